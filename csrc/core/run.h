@@ -1,0 +1,65 @@
+/* One integration as a method sees it: a finite box, a way to evaluate, and a place to report. */
+#ifndef SINGINT_RUN_H
+#define SINGINT_RUN_H
+
+#include <stdbool.h>
+
+#include "singint_core.h"
+
+typedef struct evaluator evaluator;
+
+/* Points of the box that were found singular, thinned evenly to what the caller has room for. */
+typedef struct singular_log {
+    double *rows;
+    int64_t capacity, count, seen, stride;
+} singular_log;
+
+typedef struct run {
+    int ndim, ncomp;
+    bool is_complex;
+    /* Finite, with lower < upper. A finite constant axis keeps the user's own coordinate; the
+     * evaluator maps the others, and folds the Jacobian and the sign into the values. */
+    double lower[SINGINT_MAX_DIMENSIONS], upper[SINGINT_MAX_DIMENSIONS];
+    singint_options options; /* defaults filled in; `points` are in box coordinates */
+    /* The paper's `maxpts` for cut and rec: a ceiling on the bounded part, or on one terminal
+     * cell. Zero for none. */
+    int64_t part_evals;
+
+    int64_t nfev;
+    double *integral, *error; /* the latest report; NaN and infinity before the first */
+    singint_method method;    /* who gave it */
+    singular_log singular;
+    double where[SINGINT_MAX_DIMENSIONS]; /* box coordinates, NaN for any */
+    bool has_where;
+    const char *reason; /* a sentence for the message, or NULL for the status's usual one */
+    evaluator *evaluator;
+} run;
+
+/* Evaluates a batch, laid out as for singint_batch_fn. A point where the integrand is not finite
+ * reads as zero. Anything but SINGINT_SUCCESS ends the run, and the method returns that status. A
+ * batch beyond the budget is refused whole with SINGINT_BUDGET, and a smaller one may follow. */
+singint_status run_evaluate(run *run, int64_t npoints, const double *x, double *values);
+
+/* Likewise, but values that are not finite stay so. */
+singint_status run_evaluate_raw(run *run, int64_t npoints, const double *x, double *values);
+
+int64_t run_evals_left(const run *run);
+
+/* Publishes the best estimate so far: it is the result if the run ends. Returns SINGINT_STOPPED if
+ * the progress hook asks for that. */
+singint_status run_report(run *run, const double *integral, const double *error);
+
+/* The error allowed to one real component, were `integral` the result. */
+double run_tolerance(const run *run, const double *integral, int component);
+
+bool run_converged(const run *run, const double *integral, const double *error);
+
+/* Shows a cell to the cell hook, if there is one. */
+singint_status run_show_cell(run *run, const double *lower, const double *upper, bool sampled);
+
+void run_note_singular(run *run, const double *point);
+
+/* Records why and where (either may be NULL) the run fails, and returns `status`. */
+singint_status run_fail(run *run, singint_status status, const char *reason, const double *where);
+
+#endif
