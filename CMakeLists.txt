@@ -1,25 +1,62 @@
 cmake_minimum_required(VERSION 3.25)
-project(singint VERSION 0.1.0 LANGUAGES C Fortran)
+project(singint VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Integration of functions with singularities at unknown places")
+
+option(SINGINT_TESTS "Add the target native_tests, and its programs to CTest" OFF)
+set(SINGINT_SANITIZE "" CACHE STRING "A list for -fsanitize=; also checks Fortran array bounds")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
 endif()
+
+include(cmake/Requirements.cmake)
+enable_language(Fortran)
+find_package(Threads REQUIRED)
+
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_Fortran_MODULE_DIRECTORY ${PROJECT_BINARY_DIR}/modules)
 
-find_package(Threads REQUIRED)
-find_library(SINGINT_GSL_ARCHIVE libgsl.a REQUIRED)
+# Callbacks have fixed signatures, so unused arguments are normal. No fused multiply-adds: every
+# vector width must round alike. Without -frecursive, threads would share large local arrays.
+set(c_flags -Wno-unused-parameter -fno-math-errno -fno-trapping-math)
+set(fortran_flags -Wno-unused-dummy-argument -Wno-compare-reals -frecursive)
+add_compile_options(-Wall -Wextra -ffp-contract=off
+                    "$<$<COMPILE_LANGUAGE:C>:${c_flags}>"
+                    "$<$<COMPILE_LANGUAGE:Fortran>:${fortran_flags};-Wtrampolines>")
+if(SINGINT_SANITIZE)
+  add_compile_options(-fsanitize=${SINGINT_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer $<$<COMPILE_LANGUAGE:Fortran>:-fcheck=bounds>)
+  add_link_options(-fsanitize=${SINGINT_SANITIZE})
+endif()
 
+# The native tests link these objects, and so reach what the library hides.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS csrc/*.c fortran/*.f90)
 add_library(singint_objects OBJECT ${sources})
-target_include_directories(singint_objects PUBLIC csrc/include csrc)
+target_include_directories(singint_objects
+                           PUBLIC csrc/include csrc ${CMAKE_Fortran_MODULE_DIRECTORY})
+target_include_directories(singint_objects SYSTEM PUBLIC ${SINGINT_GSL_INCLUDE_DIR})
 target_compile_definitions(singint_objects PRIVATE SINGINT_VERSION="${PROJECT_VERSION}")
-target_compile_options(singint_objects PRIVATE -Wall -Wextra -ffp-contract=off
-  $<$<COMPILE_LANGUAGE:C>:-fno-math-errno -fno-trapping-math> $<$<COMPILE_LANGUAGE:Fortran>:-frecursive>)
-target_link_libraries(singint_objects PUBLIC ${SINGINT_GSL_ARCHIVE} Threads::Threads m)
+target_link_libraries(singint_objects
+                      PUBLIC ${SINGINT_GSL_LIBRARY} ${SINGINT_CBLAS_LIBRARY} Threads::Threads m)
 
-add_library(singint SHARED)
-target_link_libraries(singint PRIVATE singint_objects)
-target_link_options(singint PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed LINKER:-z,defs)
+add_library(singint SHARED $<TARGET_OBJECTS:singint_objects>)
+set_target_properties(singint PROPERTIES LINKER_LANGUAGE C)
+target_link_libraries(singint PRIVATE $<BUILD_INTERFACE:singint_objects>)
+target_include_directories(singint INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/csrc/include>)
+if(NOT APPLE)
+  set(exports ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+  target_link_options(singint PRIVATE LINKER:--version-script=${exports} LINKER:--as-needed
+                                      LINKER:-z,defs LINKER:-z,noexecstack)
+  set_target_properties(singint PROPERTIES LINK_DEPENDS ${exports})
+endif()
+
+include(cmake/Install.cmake)
+if(SKBUILD)
+  include(cmake/PythonModule.cmake)
+endif()
+if(SINGINT_TESTS)
+  enable_testing()
+  add_subdirectory(tests/native EXCLUDE_FROM_ALL)
+endif()

@@ -1,0 +1,20 @@
+# Each test_*.c and test_*.f90 is a program, run in tests/, that exits nonzero on failure. Any
+# other source here is shared among them.
+
+file(GLOB programs CONFIGURE_DEPENDS test_*.c test_*.f90)
+file(GLOB shared CONFIGURE_DEPENDS *.c *.f90)
+list(REMOVE_ITEM shared ${programs})
+
+add_library(test_support STATIC ${shared} $<TARGET_OBJECTS:singint_objects>)
+target_link_libraries(test_support PUBLIC singint_objects)
+
+add_custom_target(native_tests)
+foreach(source IN LISTS programs)
+  cmake_path(GET source STEM name)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  set_target_properties(${name} PROPERTIES Fortran_MODULE_DIRECTORY ${name}_modules)
+  add_dependencies(native_tests ${name})
+  add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+endforeach()
