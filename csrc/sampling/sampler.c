@@ -1,0 +1,108 @@
+#include "sampling/sampler.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "core/random.h"
+
+/* Wide enough to hide the cost of a Python call, and small enough to stay in the cache. */
+static const int64_t BATCH_POINTS = 8192, BATCH_VALUES = 1 << 20;
+
+singint_status sampler_init(sampler *sampler, run *run, int replicates, int depth) {
+    int64_t each = BATCH_POINTS / replicates;
+    while (each > 1 && each * replicates * run->ncomp > BATCH_VALUES)
+        each /= 2;
+    const int64_t capacity = each * replicates;
+    *sampler = (struct sampler){.run = run, .replicates = replicates, .capacity = capacity};
+    sampler->tally = tally_create(run->ncomp, replicates, depth);
+    sampler->u = malloc((size_t)(capacity * (2 * run->ndim + 1 + run->ncomp)) * sizeof(double));
+    if (!sampler->tally || !sampler->u)
+        return SINGINT_NO_MEMORY;
+    sampler->x = sampler->u + capacity * run->ndim;
+    sampler->weights = sampler->x + capacity * run->ndim;
+    sampler->values = sampler->weights + capacity;
+    return sequence_init(&sampler->sequence, run->ndim);
+}
+
+void sampler_free(sampler *sampler) {
+    tally_destroy(sampler->tally);
+    free(sampler->u);
+}
+
+void sampler_start(sampler *sampler, const double *lower, const double *upper, uint64_t label) {
+    sampler->key = random_start(sampler->run->options.seed, label).state;
+    sampler->count = 0;
+    for (int k = 0; k < sampler->run->ndim; k++) {
+        sampler->lower[k] = lower[k];
+        sampler->width[k] = upper[k] - lower[k];
+    }
+    tally_reset(sampler->tally);
+}
+
+static void place_points(sampler *sampler, int64_t each) {
+    const int64_t size = each * sampler->replicates;
+    for (int r = 0; r < sampler->replicates; r++)
+        sequence_fill(&sampler->sequence, sampler->key + (uint64_t)r, sampler->count, each, size,
+                      sampler->u + r * each);
+    for (int64_t i = 0; i < size; i++)
+        sampler->weights[i] = 1;
+    if (sampler->hooks.warp)
+        sampler->hooks.warp(sampler->hooks.data, size, sampler->u, sampler->weights);
+    for (int k = 0; k < sampler->run->ndim; k++) {
+        const double lower = sampler->lower[k], width = sampler->width[k];
+        for (int64_t i = k * size; i < (k + 1) * size; i++)
+            sampler->x[i] = lower + width * sampler->u[i];
+    }
+}
+
+/* One batch holds `each` more points of every replicate, so a run can end after any batch. */
+static singint_status sample_batch(sampler *sampler, int64_t each) {
+    const int64_t size = each * sampler->replicates;
+    double *values = sampler->values;
+    place_points(sampler, each);
+    const singint_status status = run_evaluate(sampler->run, size, sampler->x, values);
+    if (status != SINGINT_SUCCESS)
+        return status;
+    if (sampler->hooks.inspect)
+        sampler->hooks.inspect(sampler->hooks.data, size, sampler->u, sampler->weights, values);
+    if (sampler->hooks.warp)
+        for (int64_t c = 0; c < sampler->run->ncomp; c++)
+            for (int64_t i = 0; i < size; i++)
+                values[c * size + i] *= sampler->weights[i];
+    for (int r = 0; r < sampler->replicates; r++)
+        tally_add(sampler->tally, r, each, size, values + r * each);
+    sampler->count += each;
+    return SINGINT_SUCCESS;
+}
+
+singint_status sampler_extend(sampler *sampler, int64_t count) {
+    const int64_t most = sampler->capacity / sampler->replicates;
+    if (count - sampler->count > run_evals_left(sampler->run) / sampler->replicates)
+        return SINGINT_BUDGET;
+    singint_status status = SINGINT_SUCCESS;
+    while (status == SINGINT_SUCCESS && sampler->count < count) {
+        const int64_t missing = count - sampler->count;
+        status = sample_batch(sampler, missing < most ? missing : most);
+    }
+    return status;
+}
+
+/* The volume alone may overflow or underflow where the product does not. */
+static double times_volume(const sampler *sampler, double value) {
+    double fraction = 1;
+    int exponent = 0;
+    for (int k = 0, part; k < sampler->run->ndim; k++) {
+        fraction *= frexp(sampler->width[k], &part);
+        exponent += part;
+    }
+    return ldexp(value * fraction, exponent);
+}
+
+tally_estimate sampler_read(const sampler *sampler, int component) {
+    tally_estimate estimate = tally_read(sampler->tally, component);
+    double *scaled[] = {&estimate.mean,  &estimate.spread,    &estimate.tail,
+                        &estimate.error, &estimate.magnitude, &estimate.extreme};
+    for (size_t i = 0; i < sizeof scaled / sizeof *scaled; i++)
+        *scaled[i] = times_volume(sampler, *scaled[i]);
+    return estimate;
+}
