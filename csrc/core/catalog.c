@@ -1,0 +1,33 @@
+#include "core/catalog.h"
+
+#include "methods/methods.h"
+
+static const method_entry METHODS[] = {
+    [SINGINT_AUTO] = {"auto", NULL, SINGINT_MAX_DIMENSIONS, false, NULL},
+
+    [SINGINT_LOCATE] = {"locate", NULL, SINGINT_MAX_DIMENSIONS, false, NULL},
+
+    [SINGINT_CUT] = {"cut", NULL, 12, true, NULL},
+
+    [SINGINT_REC] = {"rec", NULL, 12, true, NULL},
+
+    [SINGINT_IR] = {"ir", NULL, SINGINT_MAX_DIMENSIONS, false, NULL},
+
+    [SINGINT_MC] = {"mc", NULL, 12, true, NULL},
+
+    [SINGINT_QMC] = {"qmc", NULL, SINGINT_MAX_DIMENSIONS, true, NULL},
+};
+
+const method_entry *catalog_find(int method) {
+    const int count = (int)(sizeof METHODS / sizeof *METHODS);
+    return method >= 0 && method < count ? &METHODS[method] : NULL;
+}
+
+const char *singint_method_name(int method) {
+    const method_entry *entry = catalog_find(method);
+    return entry ? entry->name : NULL;
+}
+
+const char *singint_version(void) {
+    return SINGINT_VERSION;
+}

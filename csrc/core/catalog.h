@@ -1,0 +1,18 @@
+/* What the core knows about each method. */
+#ifndef SINGINT_CATALOG_H
+#define SINGINT_CATALOG_H
+
+#include "core/run.h"
+
+typedef struct method_entry {
+    const char *name;
+    singint_status (*integrate)(run *run);
+    int max_dimensions;
+    bool samples;                     /* converges slowly, so its default tolerance is loose */
+    int64_t (*least_evals)(int ndim); /* a smaller budget is misuse; NULL for any */
+} method_entry;
+
+/* NULL if there is no such method. */
+const method_entry *catalog_find(int method);
+
+#endif

@@ -1,0 +1,35 @@
+/* Calls the user's integrand on a batch: whole, or in slices for threads and prompt interrupts. */
+#ifndef SINGINT_DISPATCH_H
+#define SINGINT_DISPATCH_H
+
+#include <stdatomic.h>
+
+#include "core/memory.h"
+#include "core/pool.h"
+#include "singint_core.h"
+
+typedef struct dispatcher {
+    const singint_problem *problem;
+    const singint_options *options;
+    pool *pool;
+    buffer scratch; /* a share of `share` numbers for each worker */
+    int64_t share;
+    double last_asked; /* when the interrupt hook was */
+    atomic_int_fast64_t timed_slice;
+
+    /* The batch in hand. */
+    int64_t npoints, largest_slice;
+    const double *x;
+    double *values;
+    atomic_int_fast64_t next;
+    atomic_int status;
+} dispatcher;
+
+void dispatch_start(dispatcher *dispatcher, const singint_problem *problem,
+                    const singint_options *options);
+void dispatch_free(dispatcher *dispatcher);
+
+singint_status dispatch_batch(dispatcher *dispatcher, int64_t npoints, const double *x,
+                              double *values);
+
+#endif

@@ -1,0 +1,23 @@
+/* The only door to the integrand: it maps, counts, keeps the budget and judges non-finite values.
+ * Methods use it through run_evaluate. */
+#ifndef SINGINT_EVALUATOR_H
+#define SINGINT_EVALUATOR_H
+
+#include "core/dispatch.h"
+#include "core/domain.h"
+#include "core/random.h"
+#include "core/run.h"
+
+struct evaluator {
+    domain domain;
+    dispatcher dispatcher;
+    buffer mapped; /* the user's points and their Jacobians */
+    buffer probes; /* points around a non-finite value, and their values */
+    random_stream random;
+};
+
+void evaluator_start(evaluator *evaluator, const singint_problem *problem,
+                     const singint_options *options);
+void evaluator_free(evaluator *evaluator);
+
+#endif

@@ -1,0 +1,139 @@
+/* Sets up a run, hands it to a method, and turns its last report into the result. */
+#include "core/integrate.h"
+
+#include <math.h>
+
+#include "core/catalog.h"
+#include "core/evaluator.h"
+#include "core/message.h"
+#include "core/request.h"
+
+static void fill(double *numbers, int count, double value) {
+    for (int i = 0; numbers && i < count; i++)
+        numbers[i] = value;
+}
+
+static void clear_result(singint_result *result) {
+    result->integral = result->error = NAN;
+    result->nfev = result->nsingular = 0;
+    result->method = SINGINT_AUTO;
+    fill(result->where, SINGINT_MAX_DIMENSIONS, NAN);
+}
+
+static singint_status convert_hints(run *run, double *rows) {
+    const int64_t count = run->options.npoints;
+    singint_status status = SINGINT_SUCCESS;
+    if (count)
+        memcpy(rows, run->options.points, (size_t)(count * run->ndim) * sizeof *rows);
+    run->options.points = rows;
+    for (int64_t i = 0; status == SINGINT_SUCCESS && i < count; i++)
+        status = domain_to_box(&run->evaluator->domain, rows + i * run->ndim);
+    return status;
+}
+
+static singint_status run_method(run *run, double *hints) {
+    const domain *domain = &run->evaluator->domain;
+    fill(run->integral, run->ncomp, domain->is_empty ? 0 : NAN);
+    fill(run->error, run->ncomp, domain->is_empty ? 0 : INFINITY);
+    if (domain->is_empty)
+        return SINGINT_SUCCESS;
+    memcpy(run->lower, domain->lower, sizeof run->lower);
+    memcpy(run->upper, domain->upper, sizeof run->upper);
+    singint_status status = convert_hints(run, hints);
+    if (status == SINGINT_SUCCESS)
+        status = catalog_find(run->options.method)->integrate(run);
+    if (status == SINGINT_SUCCESS && !run_converged(run, run->integral, run->error))
+        return SINGINT_ROUNDOFF;
+    /* No finite error bounds the distance to an integral that does not exist. */
+    if (status == SINGINT_DIVERGENT || status == SINGINT_UNDEFINED)
+        fill(run->error, run->ncomp, INFINITY);
+    return status;
+}
+
+static singint_status publish_places(const run *run, singint_result *result) {
+    const domain *domain = &run->evaluator->domain;
+    singint_status status = SINGINT_SUCCESS;
+    if (run->has_where && result->status != SINGINT_SUCCESS) {
+        memcpy(result->where, run->where, (size_t)run->ndim * sizeof *run->where);
+        status = domain_to_user(domain, result->where);
+    }
+    for (int64_t i = 0; status == SINGINT_SUCCESS && i < run->singular.count; i++) {
+        double *point = run->singular.rows + i * run->ndim;
+        if (domain_at_infinity(domain, point, 1))
+            continue;
+        status = domain_to_user(domain, point);
+        memmove(result->singular_points + result->nsingular++ * run->ndim, point,
+                (size_t)run->ndim * sizeof *point);
+    }
+    return status;
+}
+
+static void publish(const run *run, singint_status status, singint_result *result) {
+    const size_t bytes = (size_t)run->ncomp * sizeof *run->integral;
+    result->status = status;
+    result->method = run->method;
+    result->nfev = run->nfev;
+    result->integral = run->integral[0];
+    result->error = run->error[0];
+    if (result->integrals)
+        memcpy(result->integrals, run->integral, bytes);
+    if (result->errors)
+        memcpy(result->errors, run->error, bytes);
+    /* Places may need the limits function, which is not called again once it may have failed. */
+    if (status != SINGINT_INTEGRAND_FAILED && publish_places(run, result) != SINGINT_SUCCESS)
+        result->status = SINGINT_INTEGRAND_FAILED;
+    const bool explained = result->status == (int)status && status != SINGINT_SUCCESS;
+    message_compose(result, run->ndim, explained ? run->reason : NULL);
+}
+
+static void serve(const request *request, int64_t part_evals, singint_result *result) {
+    const singint_problem *problem = &request->problem;
+    const size_t hint_numbers = (size_t)request->options.npoints * (size_t)problem->ndim;
+    double *numbers = calloc(2 * (size_t)problem->ncomp + hint_numbers, sizeof *numbers);
+    if (!numbers) {
+        fill(result->integrals, problem->ncomp, NAN);
+        fill(result->errors, problem->ncomp, INFINITY);
+        result->status = SINGINT_NO_MEMORY;
+        message_compose(result, 0, NULL);
+        return;
+    }
+    evaluator evaluator;
+    evaluator_start(&evaluator, problem, &request->options);
+    run run = {
+        .ndim = problem->ndim,
+        .ncomp = problem->ncomp,
+        .is_complex = problem->is_complex != 0,
+        .options = request->options,
+        .part_evals = part_evals,
+        .integral = numbers,
+        .error = numbers + problem->ncomp,
+        .method = (singint_method)request->options.method,
+        .singular = {.rows = result->singular_points,
+                     .capacity = result->singular_points ? result->singular_capacity : 0,
+                     .stride = 1},
+        .evaluator = &evaluator,
+    };
+    publish(&run, run_method(&run, numbers + 2 * problem->ncomp), result);
+    evaluator_free(&evaluator);
+    free(numbers);
+}
+
+singint_status integrate_with_part_limit(const singint_problem *problem,
+                                         const singint_options *options, int64_t part_evals,
+                                         singint_result *result) {
+    if (!result)
+        return SINGINT_NULL_POINTER;
+    if (result->size != sizeof *result)
+        return SINGINT_BAD_STRUCT;
+    clear_result(result);
+    request request;
+    result->status = request_read(&request, problem, options, result);
+    if (result->status == SINGINT_SUCCESS)
+        serve(&request, part_evals, result);
+    return (singint_status)result->status;
+}
+
+singint_status singint_integrate(const singint_problem *problem, const singint_options *options,
+                                 singint_result *result) {
+    return integrate_with_part_limit(problem, options, 0, result);
+}

@@ -1,0 +1,87 @@
+#include "core/run.h"
+
+#include <math.h>
+
+#include "core/evaluator.h"
+
+int64_t run_evals_left(const run *run) {
+    return run->options.max_evals - run->nfev;
+}
+
+singint_status run_report(run *run, const double *integral, const double *error) {
+    const singint_options *options = &run->options;
+    memmove(run->integral, integral, (size_t)run->ncomp * sizeof *integral);
+    memmove(run->error, error, (size_t)run->ncomp * sizeof *error);
+    if (options->progress &&
+        options->progress(run->ncomp, run->integral, run->error, run->nfev, options->hook_data))
+        return SINGINT_STOPPED;
+    return SINGINT_SUCCESS;
+}
+
+/* The size of the real or complex number that `component` belongs to. */
+static double modulus(const run *run, const double *numbers, int component) {
+    return run->is_complex ? hypot(numbers[component], numbers[component ^ 1])
+                           : fabs(numbers[component]);
+}
+
+static double whole_tolerance(const run *run, const double *integral, int component) {
+    return fmax(run->options.atol, run->options.rtol * modulus(run, integral, component));
+}
+
+double run_tolerance(const run *run, const double *integral, int component) {
+    const double share = run->is_complex ? 0.7071 : 1; /* two such errors make one by hypot */
+    return share * whole_tolerance(run, integral, component);
+}
+
+bool run_converged(const run *run, const double *integral, const double *error) {
+    for (int component = 0; component < run->ncomp; component++)
+        if (!isfinite(integral[component]) || !isfinite(error[component]) ||
+            modulus(run, error, component) > whole_tolerance(run, integral, component))
+            return false;
+    return true;
+}
+
+singint_status run_show_cell(run *run, const double *lower, const double *upper, bool sampled) {
+    if (!run->options.cell)
+        return SINGINT_SUCCESS;
+    double corners[2][SINGINT_MAX_DIMENSIONS];
+    for (int i = 0; i < 2; i++) {
+        memcpy(corners[i], i ? upper : lower, (size_t)run->ndim * sizeof *lower);
+        const singint_status status = domain_to_user(&run->evaluator->domain, corners[i]);
+        if (status != SINGINT_SUCCESS)
+            return status;
+    }
+    return run->options.cell(run->ndim, corners[0], corners[1], sampled, run->options.hook_data)
+               ? SINGINT_STOPPED
+               : SINGINT_SUCCESS;
+}
+
+void run_note_singular(run *run, const double *point) {
+    singular_log *log = &run->singular;
+    const size_t bytes = (size_t)run->ndim * sizeof *point;
+    if (log->capacity < 1 || log->seen++ % log->stride)
+        return;
+    if (log->count == log->capacity) {
+        log->count = (log->count + 1) / 2;
+        log->stride *= 2;
+        for (int64_t i = 1; i < log->count; i++)
+            memcpy(log->rows + i * run->ndim, log->rows + 2 * i * run->ndim, bytes);
+    }
+    if (log->count < log->capacity)
+        memcpy(log->rows + log->count++ * run->ndim, point, bytes);
+}
+
+singint_status run_fail(run *run, singint_status status, const char *reason, const double *where) {
+    run->reason = reason;
+    run->has_where = where != NULL;
+    if (where)
+        memmove(run->where, where, (size_t)run->ndim * sizeof *where);
+    return status;
+}
+
+singint_status run_fail_cancelled(run *run) {
+    return run_fail(run, SINGINT_ROUNDOFF,
+                    "The integral cancels to zero within its error, so roundoff bars any relative "
+                    "tolerance. Give an absolute tolerance, atol.",
+                    NULL);
+}
