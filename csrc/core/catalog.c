@@ -1,5 +1,6 @@
 #include "core/catalog.h"
 
+#include "methods/ir/ir.h"
 #include "methods/methods.h"
 
 static const method_entry METHODS[] = {
@@ -11,7 +12,7 @@ static const method_entry METHODS[] = {
 
     [SINGINT_REC] = {"rec", NULL, 12, true, NULL},
 
-    [SINGINT_IR] = {"ir", NULL, SINGINT_MAX_DIMENSIONS, false, NULL},
+    [SINGINT_IR] = {"ir", ir_integrate, SINGINT_MAX_DIMENSIONS, false, ir_least_default_evals},
 
     [SINGINT_MC] = {"mc", NULL, 12, true, NULL},
 

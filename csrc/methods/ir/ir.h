@@ -3,6 +3,7 @@
 #define SINGINT_IR_H
 
 #include "core/run.h"
+#include "methods/ir/partition.h"
 #include "methods/ir/rule.h"
 
 typedef struct ir_driver ir_driver;
@@ -21,6 +22,7 @@ typedef struct ir_setup {
 
 /* The fewest evaluations that give an estimate: the box and its two halves. */
 int64_t ir_least_evals(int ndim, rule_key key);
+int64_t ir_least_default_evals(int ndim);
 
 /* Evaluates nothing yet. `setup` may be NULL. Returns NULL if memory ran out. */
 ir_driver *ir_start(run *run, const ir_setup *setup);
@@ -48,6 +50,9 @@ int64_t ir_evals(const ir_driver *driver);
 /* The share of a component's error, from 0 to 1, that lies in cells where it does not look smooth.
  * An error at the level of rounding counts as smooth. */
 double ir_rough_share(const ir_driver *driver, int component);
+
+/* Needs ir_evals to be positive. */
+void ir_survey(const ir_driver *driver, int component, cell_survey *survey);
 
 /* Accepts NULL. */
 void ir_free(ir_driver *driver);

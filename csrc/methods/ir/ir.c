@@ -1,0 +1,105 @@
+/* The method `ir`: DCUHRE alone, with a wider search if it sees nothing. */
+#include "methods/ir/ir.h"
+
+#include <math.h>
+
+#include "methods/methods.h"
+
+/* An integrand that seems to vanish is believed after an even grid of this many cells, or in high
+ * dimensions after this many evaluations. */
+#define SEARCH_CELLS 256
+#define SEARCH_EVALS 200000
+
+/* With a larger error than this share of its magnitude, an integral is unknown, not cancelled. */
+#define CANCELLED_SHARE 0.1
+
+/* Signs of an unresolved singularity: this many halvings, and an error that is no mere rounding
+ * beside the magnitude of the deepest quarter of them. */
+#define SINGULAR_DEPTH 32
+#define UNRESOLVED_SHARE 1e-3
+
+/* The magnitude at a depth varies with where the cuts fall, so a measured fall is rough. */
+#define DIVERGENT_FALL 0.95
+#define TAIL_MARGIN 3
+
+/* Whether only zeros, or tails below the absolute tolerance, have been seen. */
+static bool saw_nothing(const run *run, const ir_driver *driver) {
+    for (int c = 0; c < run->ncomp; c++)
+        if (ir_magnitude(driver)[c] > run->options.atol)
+            return false;
+    return true;
+}
+
+static singint_status refine_and_search(run *run, ir_driver *driver) {
+    singint_status status = ir_advance(driver, NULL, INT64_MAX);
+    int64_t enough = SEARCH_CELLS * 2 * (int64_t)rule_size(run->ndim, RULE_DEFAULT);
+    if (enough > SEARCH_EVALS)
+        enough = SEARCH_EVALS;
+    while (status == SINGINT_SUCCESS && ir_evals(driver) < enough && saw_nothing(run, driver)) {
+        int64_t before = ir_evals(driver);
+        status = ir_explore(driver, 5 * before / 2);
+        if (status != SINGINT_SUCCESS || ir_evals(driver) == before)
+            break;
+        status = ir_advance(driver, NULL, INT64_MAX);
+    }
+    return status;
+}
+
+/* Cells close in on a singularity that they cannot resolve, and the magnitude at each depth then
+ * falls geometrically. Returns what that leaves beyond the deepest cell: infinity if it does not
+ * fall, and zero if the cells show no such thing. */
+static double unresolved_magnitude(const cell_survey *survey, double error) {
+    const double *by_depth = survey->magnitudes;
+    if (survey->depth < SINGULAR_DEPTH || !(by_depth[1] > 0) ||
+        error < UNRESOLVED_SHARE * by_depth[3])
+        return 0;
+    double fall = by_depth[2] / by_depth[1];
+    if (by_depth[3] < fall * by_depth[2] / 2)
+        return 0;
+    if (fall >= DIVERGENT_FALL)
+        return INFINITY;
+    return TAIL_MARGIN * by_depth[2] * fall * fall / (1 - fall);
+}
+
+/* Says why and where a component misses its tolerance, and widens its error if need be. */
+static singint_status diagnose(run *run, const ir_driver *driver, int c, singint_status status) {
+    double error = ir_error(driver)[c];
+    cell_survey survey;
+    ir_survey(driver, c, &survey);
+    double unresolved = unresolved_magnitude(&survey, error);
+    run->error[c] = fmax(run->error[c], unresolved);
+    if (status == SINGINT_BUDGET)
+        return run_fail(run, status, NULL, survey.worst);
+    if (isinf(unresolved))
+        return run_fail(run, SINGINT_DIVERGENT, NULL, survey.worst);
+    if (isinf(error))
+        return run_fail(run, status, "The sum of the values overflows. Scale the integrand down.",
+                        survey.worst);
+    if (fabs(run->integral[c]) <= error && error < CANCELLED_SHARE * ir_magnitude(driver)[c])
+        return run_fail_cancelled(run);
+    return run_fail(run, status, NULL, survey.worst);
+}
+
+/* Diagnoses each component that failed, until one diverges. */
+static singint_status explain(run *run, const ir_driver *driver, singint_status status) {
+    for (int c = 0; c < run->ncomp && status != SINGINT_DIVERGENT; c++)
+        if (isinf(ir_error(driver)[c]) ||
+            ir_error(driver)[c] > run_tolerance(run, ir_integral(driver), c))
+            status = diagnose(run, driver, c, status);
+    return status;
+}
+
+int64_t ir_least_default_evals(int ndim) {
+    return ir_least_evals(ndim, RULE_DEFAULT);
+}
+
+singint_status ir_integrate(run *run) {
+    ir_driver *driver = ir_start(run, &(ir_setup){.report = true});
+    if (!driver)
+        return SINGINT_NO_MEMORY;
+    singint_status status = refine_and_search(run, driver);
+    if ((status == SINGINT_ROUNDOFF || status == SINGINT_BUDGET) && ir_evals(driver) > 0)
+        status = explain(run, driver, status);
+    ir_free(driver);
+    return status;
+}
