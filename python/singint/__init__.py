@@ -1,0 +1,9 @@
+"""Integrals with an error you can trust, even where the integrand is singular."""
+
+from ._core import VERSION as _VERSION
+from ._integrate import integrate
+from ._progress import Progress
+from ._result import IntegrationWarning, Result, Status
+
+__all__ = ["IntegrationWarning", "Progress", "Result", "Status", "integrate"]
+__version__: str = _VERSION

@@ -1,0 +1,75 @@
+# The functions that the core calls. An exception is kept on the Run and ends the integration.
+
+cdef int evaluate_native(
+    int ndim, int64_t npoints, const double *x, int ncomp, double *values, void *data
+) noexcept nogil:
+    return call_native((<Run>data).native, ndim, ncomp, Batch(npoints, npoints, x, values))
+
+
+cdef int evaluate_batch(
+    int _ndim, int64_t npoints, const double *x, int _ncomp, double *values, void *data
+) noexcept with gil:
+    cdef Run run = <Run>data
+    try:
+        PyErr_CheckSignals()
+        return run.integrand.evaluate(Batch(npoints, npoints, x, values))
+    except BaseException as error:
+        run.error = error
+        return 1
+
+
+cdef int give_limits(
+    int axis, int64_t npoints, const double *x, double *lower, double *upper, void *data
+) noexcept with gil:
+    cdef Run run = <Run>data
+    cdef Integrand limit
+    cdef Batch batch = Batch(npoints, npoints, x, NULL)
+    cdef int side
+    try:
+        for side in range(2):
+            limit = run.limits.get((axis, side))
+            if limit is not None:
+                batch.values = upper if side else lower
+                try:
+                    limit.evaluate(batch)
+                except Restart:
+                    if limit.is_complex:
+                        raise TypeError(f"{limit.role} must be real, but was complex") from None
+                    raise
+        return 0
+    except BaseException as error:
+        run.error = error
+        return 1
+
+
+cdef int check_signals(void *data) noexcept with gil:
+    try:
+        return PyErr_CheckSignals()
+    except BaseException as error:
+        (<Run>data).error = error
+        return 1
+
+
+cdef int show_progress(
+    int _ncomp, const double *integrals, const double *errors, int64_t nfev, void *data
+) noexcept with gil:
+    cdef Run run = <Run>data
+    cdef Integrand integrand = run.integrand
+    try:
+        nfev = integrand.nfev if run.native == NULL else integrand.nfev + nfev
+        return run.on_progress(integrand.present(integrals), integrand.present_error(errors), nfev)
+    except BaseException as error:
+        run.error = error
+        return 1
+
+
+cdef int show_cell(
+    int ndim, const double *lower, const double *upper, int sampled, void *data
+) noexcept with gil:
+    cdef Run run = <Run>data
+    try:
+        run.on_cell(copy_to_array(lower, ndim), copy_to_array(upper, ndim), sampled != 0)
+        return 0
+    except BaseException as error:
+        run.error = error
+        return 1

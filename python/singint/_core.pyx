@@ -1,0 +1,279 @@
+# cython: language_level=3, cdivision=True, auto_pickle=False
+"""The bridge to singint_core.h. A smooth 1-D integral takes microseconds, so its path is all here."""
+
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.object cimport PyObject, PyObject_CallObject
+from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_New
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, NAN, fabs, fmod, isfinite
+from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
+
+from ._native cimport *
+
+import math
+import types
+
+import numpy as np
+
+from . import _compiled, _options, _values
+
+
+cdef extern from "Python.h":
+    int PyTuple_SetItem(PyObject *, Py_ssize_t, PyObject *) except -1
+
+
+cdef object prod = math.prod
+cdef object FunctionType = types.FunctionType, BuiltinFunctionType = types.BuiltinFunctionType
+cdef object ascontiguousarray = np.ascontiguousarray, errstate = np.errstate, ufunc = np.ufunc
+cdef object find_pointer = _compiled.find_pointer
+cdef object as_batch = _values.as_batch, as_numbers = _values.as_numbers
+cdef object check_arity = _values.check_arity, marks_singularity = _values.marks_singularity
+
+include "_buffers.pxi"
+include "_integrand.pxi"
+include "_trampoline.pxi"
+
+cdef enum:
+    SINGULAR_CAPACITY = 4096  # enough to draw a curve, or to list a thousand points on a line
+    SPARE_SHARE = 8  # trials and checks may take one in this many of max_evals
+
+VERSION = singint_version().decode()
+MAX_WORKERS = SINGINT_MAX_WORKERS
+cdef list METHODS = []
+while singint_method_name(len(METHODS)) != NULL:
+    METHODS.append(singint_method_name(len(METHODS)).decode())
+
+
+def status_name(int status):
+    return singint_status_name(status).decode()
+
+
+cdef double real_number(value, str name) except? -1:
+    if type(value) is float or type(value) is int:
+        return value
+    return _options.real_number(value, name)
+
+
+cdef class Run:
+    """One call of integrate: the core's structs, and what its callbacks need."""
+
+    cdef singint_problem problem
+    cdef singint_options options
+    cdef singint_result result
+    cdef double lower[SINGINT_MAX_DIMENSIONS]
+    cdef double upper[SINGINT_MAX_DIMENSIONS]
+    cdef Integrand integrand
+    cdef const NativeFunction *native  # set if the core calls the integrand without the GIL
+    cdef dict limits  # (axis, side): Integrand
+    cdef object hints, on_progress, on_cell
+    cdef object error  # raised in a callback, and carried past the core
+    cdef int64_t earlier_nfev
+
+    def __init__(self, f, bounds, tuple args, vectorized, returns):
+        singint_problem_init(&self.problem)
+        singint_options_init(&self.options)
+        singint_result_init(&self.result)
+        self.problem.lower, self.problem.upper = self.lower, self.upper
+        self.problem.data = self.options.hook_data = <void *>self
+        self.read_bounds(bounds, vectorized)
+        self.integrand = adapt(f, self.problem.ndim, args, vectorized, returns)
+
+    def __dealloc__(self):
+        free(self.result.integrals)
+
+    cdef int read_bounds(self, bounds, vectorized) except -1:
+        if type(bounds) is not tuple and type(bounds) is not list:
+            bounds = _options.listed_bounds(bounds)
+        if len(bounds) == 2 and not is_pair_like(bounds[0]) and not is_pair_like(bounds[1]):
+            bounds = (bounds,)
+        if not 0 < len(bounds) <= SINGINT_MAX_DIMENSIONS:
+            raise ValueError(
+                f"bounds must give 1 to {SINGINT_MAX_DIMENSIONS} dimensions, not {len(bounds)}"
+            )
+        self.problem.ndim = len(bounds)
+        for axis, pair in enumerate(bounds):
+            if not is_pair_like(pair) or len(pair) != 2:
+                raise ValueError(f"bounds[{axis}] must be a pair (low, high), not {pair!r:.80}")
+            low, high = pair
+            self.lower[axis] = self.read_limit(low, axis, 0, vectorized)
+            self.upper[axis] = self.read_limit(high, axis, 1, vectorized)
+        return 0
+
+    cdef double read_limit(self, limit, int axis, int side, vectorized) except? -1:
+        if not callable(limit):
+            return real_number(limit, "a limit")
+        if axis == 0:
+            raise TypeError("the limits of the first, outermost variable must be numbers")
+        if self.limits is None:
+            self.limits = {}
+        role = f"the {'upper' if side else 'lower'} limit in bounds[{axis}]"
+        self.limits[axis, side] = python_integrand(
+            limit, axis, (), None if vectorized else vectorized, FLOAT64, role
+        )
+        self.problem.variable_axes |= 1 << axis
+        self.problem.limits = give_limits
+        return side
+
+    def set_goal(self, method, rtol, atol):
+        if not isinstance(method, str) or method not in METHODS:
+            raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+        self.options.method = METHODS.index(method)
+        self.options.atol = real_number(atol, "atol")
+        if rtol is not None:
+            self.options.rtol = real_number(rtol, "rtol")
+            if self.options.rtol == 0 and self.options.atol == 0:  # the core's sign for a default
+                self.options.rtol = DBL_EPSILON / 2
+
+    def set_options(self, max_evals, points, cut, bins, rng):
+        if max_evals is not None:
+            self.options.max_evals = _options.positive_count(max_evals, "max_evals")
+            self.integrand.max_evals = self.options.max_evals
+        if points is not None:
+            self.hints = _options.hint_rows(points, self.problem.ndim)
+            self.options.points, self.options.npoints = data_of(self.hints), len(self.hints)
+        if cut is not None:
+            self.options.cut = _options.cut_parameter(cut)
+        if bins is not None:
+            self.options.bins = _options.positive_count(bins, "bins")
+        if rng is not None:
+            self.options.seed = _options.seed(rng)
+
+    def set_hooks(self, on_progress, on_cell):
+        self.on_progress, self.on_cell = on_progress, on_cell
+        self.options.progress = NULL if on_progress is None else &show_progress
+        self.options.cell = NULL if on_cell is None else &show_cell
+
+    def set_workers(self, int threads, spread):
+        self.options.workers, self.integrand.spread = threads, spread
+
+    @property
+    def is_compiled(self):
+        return isinstance(self.integrand, CompiledIntegrand)
+
+    def solve(self):
+        """Integrates, and returns the fields of a Result."""
+        if isinstance(self.integrand, CompiledIntegrand) and self.integrand.spread is None:
+            self.native = &(<CompiledIntegrand>self.integrand).function
+            self.problem.batch, self.options.interrupt = evaluate_native, check_signals
+        else:
+            self.problem.batch = evaluate_batch
+        if self.native != NULL and self.limits is None:
+            self.attempt()
+        else:
+            solve_quietly(self)
+        return self.outcome()
+
+    cdef int attempt(self) except -1:
+        cdef int ncomp = self.integrand.ncomp
+        self.problem.ncomp, self.problem.is_complex = ncomp, self.integrand.is_complex
+        free(self.result.integrals)
+        self.result.integrals = <double *>malloc(
+            (2 * ncomp + SINGULAR_CAPACITY * self.problem.ndim) * sizeof(double)
+        )
+        if self.result.integrals == NULL:
+            raise MemoryError
+        self.result.errors = self.result.integrals + ncomp
+        self.result.singular_points = self.result.errors + ncomp
+        self.result.singular_capacity = SINGULAR_CAPACITY
+        if self.options.max_evals > 0:
+            self.share_budget(True)
+        self.call_core()
+        if self.result.status == SINGINT_BAD_BUDGET:  # too tight to keep any back
+            self.share_budget(False)
+            self.call_core()
+        return 0
+
+    cdef void call_core(self) noexcept:
+        if self.native == NULL:
+            singint_integrate(&self.problem, &self.options, &self.result)
+        else:
+            with nogil:
+                singint_integrate(&self.problem, &self.options, &self.result)
+            self.integrand.nfev += self.result.nfev
+
+    cdef void share_budget(self, bint keeps_spare) noexcept:
+        """Keeps back from the core what is spent already, and what trials and checks may need."""
+        cdef int64_t left = self.integrand.max_evals - self.integrand.nfev
+        cdef PythonIntegrand integrand
+        if isinstance(self.integrand, PythonIntegrand):
+            integrand = <PythonIntegrand>self.integrand
+            if integrand.checks_arrays and integrand.mode != POINTS:
+                integrand.spare = max(0, min(integrand.spare, keeps_spare * left // SPARE_SHARE))
+                left -= integrand.spare
+        self.options.max_evals = max(left, 1)
+
+    cdef int attempt_until_settled(self) except -1:
+        self.attempt()
+        while isinstance(self.error, Restart):
+            self.error, self.earlier_nfev = None, self.integrand.nfev
+            self.attempt()
+        if self.result.status == SINGINT_SUCCESS and not self.integrand.shape_known:
+            self.learn_shape_of_zero()
+        return 0
+
+    cdef int learn_shape_of_zero(self) except -1:
+        """A box without volume needs no evaluation, but its zero has the shape of a value."""
+        try:
+            self.integrand.values_at(copy_to_array(self.lower, self.problem.ndim)[:, None])
+        except Exception:
+            pass  # the integrand owes us no value there
+        return self.attempt()
+
+    cdef tuple outcome(self):
+        cdef int c, status = self.result.status
+        message = self.result.message.decode(errors="replace")
+        if status == SINGINT_BAD_BUDGET and self.earlier_nfev > 0:
+            for c in range(self.integrand.ncomp):
+                self.result.integrals[c], self.result.errors[c] = NAN, INFINITY
+            self.error = Exhausted()
+        if isinstance(self.error, Exhausted):
+            status = SINGINT_BUDGET
+            message = "The evaluations ran out before the tolerance was met. Raise max_evals."
+        elif self.error is not None or status == SINGINT_UNDEFINED:
+            self.raise_what_a_callback_raised()
+        if status >= SINGINT_NULL_POINTER:
+            raise ValueError(message)
+        singular_points = empty((self.result.nsingular, self.problem.ndim))
+        if self.result.nsingular > 0:
+            memcpy(data_of(singular_points), self.result.singular_points, singular_points.nbytes)
+        return (
+            self.integrand.present(self.result.integrals),
+            self.integrand.present_error(self.result.errors),
+            status,
+            message,
+            self.integrand.nfev,
+            METHODS[self.result.method],
+            singular_points,
+        )
+
+    cdef int raise_what_a_callback_raised(self) except -1:
+        cdef Integrand function
+        error, self.error = self.error, None
+        for function in (self.integrand, *(self.limits or {}).values()):
+            if error is None:
+                error = function.singular_error
+            function.singular_error = None
+        if error is not None:
+            raise error
+        return 0
+
+
+cdef bint is_pair_like(item) except -1:
+    if type(item) is tuple or type(item) is list:
+        return True
+    return type(item) is not int and type(item) is not float and _options.has_length(item)
+
+
+def _attempt_until_settled(Run run):
+    run.attempt_until_settled()
+
+
+# Infinities and NaN are expected at singular points. As a decorator, errstate costs the least.
+cdef object solve_quietly = errstate(all="ignore")(_attempt_until_settled)
+
+include "_callbacks.pxi"

@@ -1,0 +1,211 @@
+# What the core's batch callback talks to: an integrand, with the kind of its values and its count.
+
+
+class Restart(BaseException):
+    """The run began on a wrong assumption about the integrand, which is now put right."""
+
+
+class Exhausted(BaseException):
+    """One more evaluation would exceed max_evals."""
+
+
+cdef class Integrand:
+    cdef int ndim
+    cdef str role  # what messages call it
+    cdef tuple shape
+    cdef bint is_complex
+    cdef int ncomp
+    cdef bint shape_known
+    cdef int64_t nfev
+    cdef int64_t max_evals
+    cdef object singular_error  # what the latest point without a value raised, if anything
+    cdef object spread  # evaluates batches on an executor, or None
+
+    cdef int setup(self, int ndim, str role, returns) except -1:
+        self.ndim, self.role, self.max_evals = ndim, role, INT64_MAX
+        self.shape, self.ncomp = (), 1
+        if returns is not None:
+            self.set_kind(returns.shape, returns.base.kind == "c")
+        return 0
+
+    cdef int set_kind(self, tuple shape, bint is_complex) except -1:
+        ncomp = prod(shape) * (1 + is_complex)
+        if not 0 < ncomp <= SINGINT_MAX_COMPONENTS:
+            raise ValueError(
+                f"a value of {self.role} must hold 1 to {SINGINT_MAX_COMPONENTS} real numbers, "
+                f"not {ncomp}"
+            )
+        self.shape, self.is_complex, self.ncomp, self.shape_known = shape, is_complex, ncomp, True
+        return 0
+
+    cdef int expect(self, tuple shape, bint is_complex) except -1:
+        """Returns only if such a value fits the buffers of the current run."""
+        if shape != self.shape and self.shape_known:
+            raise ValueError(
+                f"{self.role} must return values of one shape, but the shape changed from "
+                f"{self.shape} to {shape}"
+            )
+        if shape != self.shape or is_complex > self.is_complex:
+            self.set_kind(shape, is_complex or self.is_complex)
+            raise Restart
+        self.shape_known = True
+        return 0
+
+    cdef inline int count(self, int64_t npoints) except -1:
+        if npoints > self.max_evals - self.nfev:
+            raise Exhausted
+        self.nfev += npoints
+        return 0
+
+    cdef int evaluate(self, Batch batch) except -1:
+        raise NotImplementedError
+
+    cdef int evaluate_elsewhere(self, Batch batch, bint vectorized, bint arrays_only) except -1:
+        self.count(batch.npoints)
+        x = coordinates_of(batch, self.ndim)
+        cdef int64_t start = 0, n
+        for values, error in self.spread(x, vectorized, arrays_only):
+            n = values.shape[values.ndim - 1]
+            self.expect(values.shape[:-1], values.dtype.kind == "c")
+            store(values, part_of(batch, start, n), self.ncomp, self.is_complex)
+            start += n
+            if error is not None:
+                self.singular_error = error
+        return 0
+
+    cdef object present(self, const double *numbers):
+        if not self.shape:
+            return complex(numbers[0], numbers[1]) if self.is_complex else numbers[0]
+        array = copy_to_array(numbers, self.ncomp)
+        return (array.view(COMPLEX128) if self.is_complex else array).reshape(self.shape)
+
+    cdef object present_error(self, const double *errors):
+        if not self.is_complex:
+            return self.present(errors)
+        return abs(self.present(errors))
+
+    def values_at(self, x):
+        """The values at the columns of x, along a last axis, and what a point without one raised."""
+        x = np.ascontiguousarray(x, float)
+        cdef int64_t n = x.shape[1]
+        while True:
+            rows = empty((self.ncomp, n))
+            try:
+                self.evaluate(Batch(n, n, data_of(x), data_of(rows)))
+                break
+            except Restart:
+                pass
+        if self.is_complex:
+            parts, rows = rows, empty((self.ncomp // 2, n), COMPLEX128)
+            rows.real, rows.imag = parts[::2], parts[1::2]
+        return rows.reshape((*self.shape, n)), self.singular_error
+
+
+cdef enum Form:
+    # In the order of the signatures in _compiled.py.
+    SCALAR, SCALAR_DATA, VECTOR, VECTOR_DATA, PAPER, POINT, BATCH
+
+cdef enum:
+    MAX_COMPILED_ARGS = 256  # they share a stack buffer with the point
+
+cdef struct NativeFunction:
+    Form form
+    void *address
+    void *data
+    const double *args
+    int nargs
+
+ctypedef double scalar_fn(double) noexcept nogil
+ctypedef double scalar_data_fn(double, void *) noexcept nogil
+ctypedef double vector_fn(int, double *) noexcept nogil
+ctypedef double vector_data_fn(int, double *, void *) noexcept nogil
+ctypedef void paper_fn(const int *, const double *, const int *, double *) noexcept nogil
+
+
+cdef int call_native(const NativeFunction *f, int ndim, int ncomp, Batch batch) noexcept nogil:
+    if f.form == BATCH:
+        return (<singint_batch_fn *>f.address)(
+            ndim, batch.npoints, batch.x, ncomp, batch.values, f.data
+        )
+    cdef double x[SINGINT_MAX_DIMENSIONS + MAX_COMPILED_ARGS]
+    cdef double single = 0
+    cdef double *value = &single if ncomp == 1 else <double *>malloc(ncomp * sizeof(double))
+    cdef int k, code = value == NULL
+    cdef int64_t i = 0
+    while code == 0 and i < batch.npoints:
+        for k in range(ndim):
+            x[k] = batch.x[k * batch.stride + i]
+        for k in range(f.nargs):  # afresh, since the integrand may write to x
+            x[ndim + k] = f.args[k]
+        code = call_native_point(f, ndim, x, ncomp, value)
+        for k in range(ncomp):
+            batch.values[k * batch.stride + i] = value[k]
+        i += 1
+    if ncomp != 1:
+        free(value)
+    return code
+
+
+cdef inline int call_native_point(
+    const NativeFunction *f, int ndim, double *x, int ncomp, double *value
+) noexcept nogil:
+    if f.form == VECTOR:
+        value[0] = (<vector_fn *>f.address)(ndim + f.nargs, x)
+    elif f.form == VECTOR_DATA:
+        value[0] = (<vector_data_fn *>f.address)(ndim + f.nargs, x, f.data)
+    elif f.form == SCALAR:
+        value[0] = (<scalar_fn *>f.address)(x[0])
+    elif f.form == SCALAR_DATA:
+        value[0] = (<scalar_data_fn *>f.address)(x[0], f.data)
+    elif f.form == PAPER:
+        (<paper_fn *>f.address)(&ndim, x, &ncomp, value)
+    else:
+        return (<singint_point_fn *>f.address)(ndim, x, ncomp, value, f.data)
+    return 0
+
+
+cdef class CompiledIntegrand(Integrand):
+    cdef NativeFunction function
+    cdef object args
+
+    def __init__(self, pointer, int ndim, tuple args, returns):
+        self.setup(ndim, "the integrand", returns)
+        self.shape_known = True
+        cdef size_t address, data
+        self.function.form, address, data = pointer
+        self.function.address, self.function.data = <void *>address, <void *>data
+        if self.function.form <= SCALAR_DATA and ndim != 1:
+            raise TypeError(f"the integrand takes one double, but bounds has {ndim} variables")
+        if self.function.form <= VECTOR_DATA and self.ncomp != 1:
+            raise TypeError("a compiled integrand that returns a double has one real component")
+        if args:
+            self.set_args(args)
+
+    cdef int set_args(self, tuple args) except -1:
+        if self.function.form != VECTOR and self.function.form != VECTOR_DATA:
+            raise TypeError("only the compiled form double f(int n, double *x) takes args")
+        if len(args) > MAX_COMPILED_ARGS:
+            raise ValueError(f"a compiled integrand takes at most {MAX_COMPILED_ARGS} args")
+        self.args = np.array([real_number(arg, "an arg of a compiled integrand") for arg in args])
+        self.function.args, self.function.nargs = data_of(self.args), len(args)
+        return 0
+
+    cdef int evaluate(self, Batch batch) except -1:
+        if self.spread is not None:
+            return self.evaluate_elsewhere(batch, True, True)
+        cdef int code
+        with nogil:
+            code = call_native(&self.function, self.ndim, self.ncomp, batch)
+        if code != 0:
+            raise RuntimeError(f"the compiled integrand returned the failure code {code}")
+        return 0
+
+
+def read_capsule(capsule):
+    """The signature, address and user data of a function in a capsule."""
+    cdef const char *name = PyCapsule_GetName(capsule)
+    return (
+        name.decode() if name != NULL else "",
+        <size_t>PyCapsule_GetPointer(capsule, name),
+        <size_t>PyCapsule_GetContext(capsule),
+    )

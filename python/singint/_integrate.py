@@ -1,0 +1,142 @@
+"""The entry point: checks what the core cannot, runs it, and presents the result."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ._core import Run
+from ._options import value_type
+from ._progress import Callback, watching
+from ._result import Result, Status, warn
+from ._workers import sharing_work
+
+Limit = float | Callable[..., Any]
+Bounds = Iterable[Limit] | Iterable[Iterable[Limit]]
+CellHook = Callable[[NDArray[np.float64], NDArray[np.float64], bool], None]
+
+_STATUSES = tuple(Status)
+
+
+def integrate(
+    f: Any,
+    bounds: Bounds,
+    *,
+    method: str = "auto",
+    rtol: float | None = None,
+    atol: float = 0,
+    args: Any = (),
+    max_evals: float | None = None,
+    points: ArrayLike | None = None,
+    cut: float | None = None,
+    bins: int | None = None,
+    vectorized: bool | None = None,
+    returns: DTypeLike | None = None,
+    rng: "int | np.random.Generator | None" = None,
+    workers: Any = 1,
+    progress: bool = False,
+    callback: Callback | None = None,
+) -> Result:
+    """Integrate a function that may be singular in places nobody has located.
+
+    Parameters
+    ----------
+    f : callable
+        ``f(x, y, ..., *args)``, with one argument per variable in the order of `bounds`; real,
+        complex or array valued. Or a compiled function, which runs without the GIL: a
+        `scipy.LowLevelCallable`, a numba ``cfunc``, or a ctypes or cffi pointer.
+    bounds : sequence of (low, high)
+        One pair per variable, outermost first, or a bare pair. A limit may be infinite,
+        reversed, or a function of all earlier variables.
+    method : {"auto", "locate", "cut", "rec", "ir", "mc", "qmc"}
+        "auto" chooses by looking at the integrand.
+    rtol, atol : float, optional
+        The run succeeds once ``error <= max(atol, rtol * abs(integral))`` for each component.
+        With neither given, `rtol` is 1e-8 in 1-D, 1e-6 in 2-D, 1e-4 in 3-D, and 1e-3 above or
+        for a sampling method. With both zero, the run goes as far as rounding allows.
+    args : tuple, optional
+        Further arguments of `f`.
+    max_evals : int, optional
+        A ceiling on the number of evaluations. The default is finite.
+    points : array_like, optional
+        Hints where something happens, one row each. NaN or None stands for any coordinate.
+    cut : float, optional
+        The cut parameter of "cut". By default it comes from a pilot sample.
+    bins : int, optional
+        The grid resolution of "cut" along each axis.
+    vectorized : bool, optional
+        Whether `f` takes 1-D arrays and returns values whose last axis runs over the points. By
+        default arrays are tried, and checked against single points.
+    returns : dtype, optional
+        What a compiled `f` writes if not one real number, such as ``complex`` or ``(float, 3)``.
+    rng : int or numpy.random.Generator, optional
+        The seed of the sampling methods. The default is fixed, so runs repeat.
+    workers : int, concurrent.futures.Executor or distributed.Client, optional
+        Who evaluates `f`: a number of threads (-1 for one per core), or an executor. This never
+        changes the result.
+    progress : bool, optional
+        Whether to show a progress bar with the current value and error.
+    callback : callable, optional
+        Called with a `Progress` for each new estimate. It stops the run by returning True or
+        raising StopIteration.
+
+    Returns
+    -------
+    Result
+        It unpacks as ``(integral, error)``.
+
+    Warns
+    -----
+    IntegrationWarning
+        If the tolerance was not met. The result then holds the best value, and says why.
+
+    Examples
+    --------
+    >>> value, error = integrate(lambda x, y: np.log(abs(x - y)), [(0, 1), (0, 1)])
+    >>> round(value, 5)
+    -1.5
+    """
+    result = solve(
+        f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized, returns,
+        rng, workers, progress, callback,
+    )  # fmt: skip
+    if result.status:
+        warn(result.message)
+    return result
+
+
+def solve(
+    f: Any,
+    bounds: Bounds,
+    method: str = "auto",
+    rtol: float | None = None,
+    atol: float = 0,
+    args: Any = (),
+    max_evals: float | None = None,
+    points: ArrayLike | None = None,
+    cut: float | None = None,
+    bins: int | None = None,
+    vectorized: bool | None = None,
+    returns: DTypeLike | None = None,
+    rng: "int | np.random.Generator | None" = None,
+    workers: Any = 1,
+    progress: bool = False,
+    callback: Callback | None = None,
+    on_cell: CellHook | None = None,
+) -> Result:
+    """Do what `integrate` does, but leave the warning to the caller."""
+    if not isinstance(args, tuple):
+        args = (args,)
+    dtype = None if returns is None else value_type(returns)
+    run = Run(f, bounds, args, vectorized, dtype)
+    run.set_goal(method, rtol, atol)
+    run.set_options(max_evals, points, cut, bins, rng)
+    if workers == 1 and not progress and callback is None and on_cell is None:
+        outcome = run.solve()  # the two contexts cost more than a smooth 1-D integral
+    else:
+        with sharing_work(run, workers, (f, args, dtype)), watching(progress, callback) as report:
+            run.set_hooks(report, on_cell)
+            outcome = run.solve()
+    integral, error, status, message, nfev, used, singular_points = outcome
+    return Result(integral, error, _STATUSES[status], message, nfev, used, singular_points)

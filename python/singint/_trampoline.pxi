@@ -1,0 +1,278 @@
+# Calls a Python function on arrays where that gives the same values, and point by point otherwise.
+
+cdef enum Mode:
+    UNTRIED, ARRAYS, POINTS
+
+cdef enum:
+    # Arrays are first tried on at most this many points, since the trial may go to waste.
+    TRIAL_POINTS = 64
+    # A function can mix up its points, as np.linalg.norm([x, y]) < 1 does, and yet be right at
+    # most of them. That takes several variables as a rule, or leaves the batch flat.
+    FIRST_CHECKS_1D = 2
+    FIRST_CHECKS = 24
+    FLAT_CHECKS = 64
+    MAX_CHECKS = 512
+
+cdef double ROUNDING_MISMATCH = 1e-11  # vector and scalar library functions round differently
+cdef double GROSS_MISMATCH = 1e-3  # beyond float32 and ill conditioning
+cdef double GOLDEN_RATIO = 0.6180339887498949  # its multiples spread the checks evenly
+
+
+cdef class PythonIntegrand(Integrand):
+    cdef object f
+    cdef tuple args
+    cdef Mode mode
+    cdef bint arrays_only  # single points go as arrays of length one
+    cdef bint checks_arrays
+    cdef int64_t spare  # evaluations left for trials and checks
+    cdef int64_t nbatches, nchecks
+    cdef bint has_varied
+
+    cdef int bind(self, f, tuple args, vectorized) except -1:
+        self.f, self.args, self.spare = f, args, TRIAL_POINTS + MAX_CHECKS
+        self.checks_arrays = vectorized is None
+        self.arrays_only = bool(vectorized)
+        self.mode = UNTRIED if self.checks_arrays or self.arrays_only else POINTS
+        if type(f) is ufunc:
+            check_arity(f, self.ndim, len(args), self.role)
+            self.checks_arrays = False
+        elif type(f) is BuiltinFunctionType and f.__module__ in ("math", "cmath"):
+            self.mode, self.arrays_only = POINTS, False
+        return 0
+
+    cdef int evaluate(self, Batch batch) except -1:
+        cdef int64_t done = 0
+        if self.mode == UNTRIED and batch.npoints > 1:  # one point passes for a scalar
+            done = self.try_arrays(part_of(batch, 0, min(batch.npoints, self.trial_size())))
+            if done == batch.npoints:
+                return 0
+            batch = part_of(batch, done, batch.npoints - done)
+        if self.spread is not None and self.shape_known:
+            self.evaluate_elsewhere(batch, self.mode == ARRAYS, self.arrays_only)
+        elif self.mode == ARRAYS:
+            self.evaluate_arrays(batch)
+        else:
+            self.evaluate_points(batch)
+        if self.mode == ARRAYS and self.checks_arrays and not self.passes_later_checks(batch):
+            self.mode = POINTS
+            raise Restart
+        return 0
+
+    cdef int64_t trial_size(self) noexcept:
+        return max(2, min(<int64_t>TRIAL_POINTS, self.spare // 2))
+
+    cdef object call(self, Batch batch, bint with_arrays):
+        """Each call gets its own arrays, which the function may change or keep."""
+        self.count(batch.npoints)
+        cdef tuple arguments = PyTuple_New(self.ndim + len(self.args))
+        cdef const double *x
+        cdef Py_ssize_t k
+        for k in range(self.ndim + len(self.args)):
+            if k < self.ndim:
+                x = batch.x + k * batch.stride
+                argument = copy_to_array(x, batch.npoints) if with_arrays else x[0]
+            else:
+                argument = self.args[k - self.ndim]
+            Py_INCREF(argument)
+            PyTuple_SetItem(<PyObject *>arguments, k, <PyObject *>argument)
+        try:
+            return PyObject_CallObject(self.f, arguments)
+        except TypeError:
+            if not with_arrays or self.arrays_only:
+                check_arity(self.f, self.ndim, len(self.args), self.role)
+            raise
+
+    cdef object call_arrays(self, Batch batch):
+        value = self.call(batch, True)
+        if type(value) is ndarray and value.dtype is FLOAT64:
+            return ascontiguousarray(value) if value.ndim else value
+        return as_batch(value, batch.npoints, self.role)
+
+    cdef int evaluate_arrays(self, Batch batch) except -1:
+        try:
+            values = self.call_arrays(batch)
+        except Exception as error:
+            if not marks_singularity(error):  # as from np.vectorize around a scalar function
+                raise
+        else:
+            shape = values.shape
+            if shape and shape[-1] == batch.npoints:
+                self.expect(shape[:-1], values.dtype.kind == "c")
+                return store(values, batch, self.ncomp, self.is_complex)
+            if shape and shape != self.shape:
+                self.refuse_shape(shape, batch.npoints)
+        return self.evaluate_points(batch)
+
+    cdef int refuse_shape(self, shape, int64_t npoints) except -1:
+        raise ValueError(
+            f"{self.role} returned the shape {shape} for {npoints} points; "
+            "the last axis must run over the points"
+        )
+
+    cdef int evaluate_points(self, Batch batch) except -1:
+        cdef int64_t i
+        for i in range(batch.npoints):
+            self.evaluate_point(part_of(batch, i, 1), self.arrays_only)
+        return 0
+
+    cdef int evaluate_point(self, Batch point, bint as_array) except -1:
+        cdef int c
+        try:
+            value = self.call(point, as_array)
+        except Exception as error:
+            if not marks_singularity(error):
+                raise
+            self.singular_error = error
+            for c in range(self.ncomp):
+                point.values[c * point.stride] = NAN
+            return 0
+        if self.shape_known and not self.shape and isinstance(value, (float, int)):
+            point.values[0] = value
+            if self.is_complex:
+                point.values[point.stride] = 0
+        elif self.is_complex and not self.shape and isinstance(value, complex):
+            point.values[0], point.values[point.stride] = value.real, value.imag
+        elif not self.shape_known and isinstance(value, float):
+            point.values[0], self.shape_known = value, True
+        else:
+            self.store_point(value, point, as_array)
+        if not is_finite_at(point, 0, self.ncomp):
+            self.singular_error = None
+        return 0
+
+    cdef int store_point(self, value, Batch point, bint as_array) except -1:
+        array = as_batch(value, 1, self.role) if as_array else as_numbers(value, self.role)
+        shape = array.shape
+        if as_array and shape[-1:] == (1,):
+            shape = shape[:-1]
+        self.expect(shape, array.dtype.kind == "c")
+        return store(array, point, self.ncomp, self.is_complex)
+
+    cdef int64_t try_arrays(self, Batch batch) except -1:
+        """Settles the mode, and returns how many points of the batch got their values."""
+        self.spare -= batch.npoints
+        try:
+            values = self.call_arrays(batch)
+        except Exception as error:
+            if marks_singularity(error):
+                self.mode = ARRAYS if self.arrays_only else POINTS
+                return 0
+            if self.arrays_only:
+                raise
+            self.mode = POINTS  # a real fault shows again there
+            return 0
+        shape = values.shape
+        if not shape or shape[-1] != batch.npoints:
+            if shape and self.arrays_only and batch.npoints in shape:
+                self.refuse_shape(shape, batch.npoints)
+            self.mode = POINTS
+            return 0
+        self.spare += batch.npoints
+        return self.adopt_arrays(values, batch)
+
+    cdef int64_t adopt_arrays(self, values, Batch batch) except -1:
+        cdef bint is_complex = values.dtype is not FLOAT64 and values.dtype.kind == "c"
+        shape = values.shape[:-1]
+        if self.checks_arrays and shape and not self.has_shape_at_a_point(shape, batch):
+            self.mode = POINTS
+            return 0
+        self.expect(shape, is_complex)
+        store(values, batch, self.ncomp, self.is_complex)
+        self.mode = ARRAYS
+        if self.checks_arrays and not self.passes_first_checks(batch):
+            self.mode = POINTS
+            self.shape_known = bool(self.shape)
+            return 0
+        return batch.npoints
+
+    cdef bint has_shape_at_a_point(self, shape, Batch batch) except -1:
+        self.spare -= 1
+        try:
+            return np.shape(self.call(part_of(batch, 0, 1), False)) == shape
+        except Exception:
+            return True  # the checks that follow will tell
+
+    cdef bint passes_first_checks(self, Batch batch) except -1:
+        self.has_varied = not is_flat(batch, 1)
+        if not self.has_varied:
+            return self.passes_checks(batch, FLAT_CHECKS, True)
+        return self.passes_checks(batch, FIRST_CHECKS_1D if self.ndim == 1 else FIRST_CHECKS, True)
+
+    cdef bint passes_later_checks(self, Batch batch) except -1:
+        self.nbatches += 1
+        if not self.has_varied:
+            self.has_varied = not is_flat(batch, 1)
+            return self.passes_checks(batch, FLAT_CHECKS, False)
+        # Batches 1, 2, 4, 8, ...: a long run is watched throughout at almost no cost.
+        return self.nbatches & (self.nbatches - 1) != 0 or self.passes_checks(batch, 2, False)
+
+    cdef bint passes_checks(self, Batch batch, int64_t count, bint strict) except -1:
+        cdef int64_t i
+        for _ in range(min(count, batch.npoints)):
+            if self.spare <= 0 and self.nchecks > 0:
+                break
+            self.nchecks += 1
+            i = <int64_t>(fmod(self.nchecks * GOLDEN_RATIO, 1) * batch.npoints)
+            if is_finite_at(batch, i, self.ncomp):
+                if not self.passes_check(part_of(batch, i, 1), strict):
+                    return False
+        return True
+
+    cdef bint passes_check(self, Batch point, bint strict) except -1:
+        """Whether a point, evaluated on its own, has the value it had in its batch."""
+        cdef double difference = 0
+        if not self.arrays_only:
+            try:
+                difference = self.mismatch_alone(point, False)
+            except Exception:
+                if not strict:
+                    raise
+                self.arrays_only = True
+            else:
+                if difference <= ROUNDING_MISMATCH:
+                    return True
+                if strict and difference > GROSS_MISMATCH:
+                    return False
+        # Near a singularity, one rounding changes everything. An array of one rounds like the batch.
+        return self.mismatch_alone(point, True) <= ROUNDING_MISMATCH
+
+    cdef double mismatch_alone(self, Batch point, bint as_array) except -1:
+        cdef double x[SINGINT_MAX_DIMENSIONS]
+        cdef double pair[2]
+        cdef int k
+        for k in range(self.ndim):
+            x[k] = point.x[k * point.stride]
+        cdef Batch alone = Batch(1, 1, x, pair)
+        if self.ncomp > 2:
+            room = empty(self.ncomp)
+            alone.values = data_of(room)
+        self.spare -= 1
+        self.evaluate_point(alone, as_array)
+        self.singular_error = None
+        return mismatch(point, alone, self.ncomp)
+
+
+cdef PythonIntegrand python_integrand(f, int ndim, tuple args, vectorized, returns, str role):
+    cdef PythonIntegrand integrand = PythonIntegrand.__new__(PythonIntegrand)
+    integrand.setup(ndim, role, returns)
+    integrand.bind(f, args, vectorized)
+    return integrand
+
+
+cdef Integrand adapt(f, int ndim, tuple args, vectorized, returns):
+    pointer = None if type(f) is FunctionType else find_pointer(f)
+    if pointer is not None:
+        return CompiledIntegrand(pointer, ndim, args, returns)
+    if not callable(f):
+        raise TypeError(f"the integrand must be a function, not {type(f).__name__}")
+    return python_integrand(f, ndim, args, vectorized, returns, "the integrand")
+
+
+def evaluate(f, x, tuple args=(), returns=None, vectorized=None, bint arrays_only=False):
+    """The values of any integrand at the columns of x, and what a point without one raised."""
+    cdef Integrand integrand = adapt(f, len(x), args, vectorized, returns)
+    if vectorized is not None and isinstance(integrand, PythonIntegrand):
+        (<PythonIntegrand>integrand).mode = ARRAYS if vectorized else POINTS
+        (<PythonIntegrand>integrand).arrays_only = arrays_only
+    with errstate(all="ignore"):
+        return integrand.values_at(x)
