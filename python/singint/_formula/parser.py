@@ -144,6 +144,8 @@ class _Parser:
         # With a variable `e`, an `E` might be either a slip or the constant.
         if word in CONSTANTS and word not in self.variables:
             return self.constant(CONSTANTS[word])
+        if word in FUNCTIONS and FUNCTIONS[word].arity == 1 and self.token.text == "|":
+            return self.call_on_bars(FUNCTIONS[word], token)
         if word in FUNCTIONS:
             self.refuse(f"{word} needs its argument in brackets, as in {word}(x)", self.token)
         self.refuse(f"unknown name {token.text!r}; {self.advice(token.text)}", token)
@@ -176,6 +178,12 @@ class _Parser:
             plural = "s" * (function.arity > 1)
             self.refuse(f"{name.text} takes {wanted} argument{plural}, not {len(terms)}", name)
         return self.emit(function, terms, name)
+
+    def call_on_bars(self, function: Operation, name: Token) -> _Term:
+        term = self.operand()
+        if self.token.text == "^":
+            self.refuse(f"add brackets to show if this power is inside {name.text}", self.token)
+        return self.emit(function, [term], name)
 
     def close(self) -> None:
         opener = self.open.pop()
