@@ -17,4 +17,13 @@ foreach(source IN LISTS programs)
   add_dependencies(native_tests ${name})
   add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+  # ThreadSanitizer is slow, and has nothing to find in a program with one thread.
+  file(STRINGS ${source} threading REGEX "workers|pthread|[$]omp")
+  if(threading)
+    set_tests_properties(${name} PROPERTIES LABELS threads)
+  endif()
+endforeach()
+
+foreach(function malloc calloc realloc aligned_alloc free pthread_create)
+  target_link_options(test_allocation PRIVATE LINKER:--wrap=${function})
 endforeach()
