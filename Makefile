@@ -14,10 +14,11 @@ NEED := PYTHON=$(PYTHON) sh tools/system-packages.sh install
 PIP := python -m pip install --quiet --disable-pip-version-check
 CTEST := ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 PACKAGE = $$(python -c 'import sysconfig; print(sysconfig.get_path("platlib"))')/singint
+comma := ,
 sources = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1)))
 FILES ?= $(call sources,)
 
-.PHONY: demo build test native lint format wheel bench clean
+.PHONY: demo build test native test-packages sanitize plain lint format wheel bench clean
 .NOTPARALLEL:
 
 demo: build
@@ -36,7 +37,31 @@ native: build
 	@cmake --build build/dev --target $(or $(ONLY),native_tests) -- --quiet
 	$(CTEST) --test-dir build/dev $(if $(ONLY),--verbose --tests-regex '^$(ONLY)$$')
 
-lint: $(VENV)/.extra-lint
+test-packages: wheel plain $(VENV)/.extra-test
+	python -m pytest tests/distribution --numprocesses $(JOBS)
+
+# Configures and builds the library and the native tests in build/$(1), without Python.
+define native_tree
+@$(NEED) gfortran gsl
+@cmake -S . -B build/$(1) -G Ninja --log-level=WARNING -DSINGINT_TESTS=ON $(2)
+@cmake --build build/$(1) --target $(3) -- --quiet
+endef
+SANITIZED := -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-O1 -DCMAKE_Fortran_FLAGS=-O1
+# ThreadSanitizer cannot start under some kernels and containers.
+TSAN_RUNS = echo 'int main(void) { return 0; }' | cc -fsanitize=thread -x c - -o build/tsan/probe \
+	&& build/tsan/probe
+
+sanitize: $(VENV)/.extra-build
+	$(call native_tree,asan,$(SANITIZED) -DSINGINT_SANITIZE=address$(comma)undefined,native_tests)
+	$(CTEST) --test-dir build/asan
+	$(call native_tree,tsan,$(SANITIZED) -DSINGINT_SANITIZE=thread,native_tests)
+	@if $(TSAN_RUNS); then $(CTEST) --test-dir build/tsan --label-regex threads; \
+	else echo "ThreadSanitizer does not run on this machine: skipped"; fi
+
+plain: $(VENV)/.extra-build
+	$(call native_tree,plain,-DCMAKE_COMPILE_WARNING_AS_ERROR=ON,singint native_tests)
+
+lint: $(VENV)/.extra-lint plain
 	ruff check .
 	ruff format --check .
 	cython-lint python/singint

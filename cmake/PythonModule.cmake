@@ -4,13 +4,9 @@ find_package(Python REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD
 
 set(package ${PROJECT_SOURCE_DIR}/python/singint)
 file(GLOB cython_sources CONFIGURE_DEPENDS ${package}/*.pyx ${package}/*.pxd ${package}/*.pxi)
-if(NOT EXISTS ${package}/_core.pyx)
-  return()
-endif()
 add_custom_command(
   OUTPUT _core.c
-  COMMAND Python::Interpreter -m cython -3 --module-name singint._core -I ${PROJECT_SOURCE_DIR}/python
-          ${package}/_core.pyx -o _core.c
+  COMMAND Python::Interpreter -m cython -3 --module-name singint._core ${package}/_core.pyx -o _core.c
   DEPENDS ${cython_sources}
   VERBATIM)
 
