@@ -4,6 +4,7 @@ from ._core import VERSION as _VERSION
 from ._integrate import integrate
 from ._progress import Progress
 from ._result import IntegrationWarning, Result, Status
+from ._scan import scan
 
-__all__ = ["IntegrationWarning", "Progress", "Result", "Status", "integrate"]
+__all__ = ["IntegrationWarning", "Progress", "Result", "Status", "integrate", "scan"]
 __version__: str = _VERSION

@@ -7,12 +7,15 @@ cdef int evaluate_native(
 
 
 cdef int evaluate_batch(
-    int _ndim, int64_t npoints, const double *x, int _ncomp, double *values, void *data
+    int ndim, int64_t npoints, const double *x, int _ncomp, double *values, void *data
 ) noexcept with gil:
     cdef Run run = <Run>data
+    cdef Batch batch = Batch(npoints, npoints, x, values)
     try:
         PyErr_CheckSignals()
-        return run.integrand.evaluate(Batch(npoints, npoints, x, values))
+        if run.observer is not None:
+            run.observer.see_batch(coordinates_of(batch, ndim))
+        return run.integrand.evaluate(batch)
     except BaseException as error:
         run.error = error
         return 1
@@ -68,7 +71,7 @@ cdef int show_cell(
 ) noexcept with gil:
     cdef Run run = <Run>data
     try:
-        run.on_cell(copy_to_array(lower, ndim), copy_to_array(upper, ndim), sampled != 0)
+        run.observer.see_cell(copy_to_array(lower, ndim), copy_to_array(upper, ndim), sampled != 0)
         return 0
     except BaseException as error:
         run.error = error

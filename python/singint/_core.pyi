@@ -34,7 +34,7 @@ class Run:
     def set_hooks(
         self,
         on_progress: Callable[[Any, Any, int], bool] | None,
-        on_cell: Callable[[NDArray[np.float64], NDArray[np.float64], bool], None] | None,
+        observer: object,
     ) -> None: ...
     def set_workers(
         self,

@@ -30,7 +30,7 @@ cdef extern from "Python.h":
 cdef object prod = math.prod
 cdef object FunctionType = types.FunctionType, BuiltinFunctionType = types.BuiltinFunctionType
 cdef object ascontiguousarray = np.ascontiguousarray, errstate = np.errstate, ufunc = np.ufunc
-cdef object find_pointer = _compiled.find_pointer
+cdef object find_pointer = _compiled.find_pointer, InnermostFirst = _compiled.InnermostFirst
 cdef object as_batch = _values.as_batch, as_numbers = _values.as_numbers
 cdef object check_arity = _values.check_arity, marks_singularity = _values.marks_singularity
 
@@ -70,7 +70,7 @@ cdef class Run:
     cdef Integrand integrand
     cdef const NativeFunction *native  # set if the core calls the integrand without the GIL
     cdef dict limits  # (axis, side): Integrand
-    cdef object hints, on_progress, on_cell
+    cdef object hints, on_progress, observer
     cdef object error  # raised in a callback, and carried past the core
     cdef int64_t earlier_nfev
 
@@ -143,10 +143,10 @@ cdef class Run:
         if rng is not None:
             self.options.seed = _options.seed(rng)
 
-    def set_hooks(self, on_progress, on_cell):
-        self.on_progress, self.on_cell = on_progress, on_cell
+    def set_hooks(self, on_progress, observer):
+        self.on_progress, self.observer = on_progress, observer
         self.options.progress = NULL if on_progress is None else &show_progress
-        self.options.cell = NULL if on_cell is None else &show_cell
+        self.options.cell = NULL if observer is None else &show_cell
 
     def set_workers(self, int threads, spread):
         self.options.workers, self.integrand.spread = threads, spread
@@ -157,11 +157,12 @@ cdef class Run:
 
     def solve(self):
         """Integrates, and returns the fields of a Result."""
-        if isinstance(self.integrand, CompiledIntegrand) and self.integrand.spread is None:
+        cdef bint needs_python = self.integrand.spread is not None or self.observer is not None
+        if isinstance(self.integrand, CompiledIntegrand) and not needs_python:
             self.native = &(<CompiledIntegrand>self.integrand).function
             self.problem.batch, self.options.interrupt = evaluate_native, check_signals
         else:
-            self.problem.batch = evaluate_batch
+            self.problem.batch, self.options.workers = evaluate_batch, 1
         if self.native != NULL and self.limits is None:
             self.attempt()
         else:

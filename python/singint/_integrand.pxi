@@ -114,6 +114,7 @@ cdef struct NativeFunction:
     void *data
     const double *args
     int nargs
+    bint innermost_first
 
 ctypedef double scalar_fn(double) noexcept nogil
 ctypedef double scalar_data_fn(double, void *) noexcept nogil
@@ -134,7 +135,7 @@ cdef int call_native(const NativeFunction *f, int ndim, int ncomp, Batch batch) 
     cdef int64_t i = 0
     while code == 0 and i < batch.npoints:
         for k in range(ndim):
-            x[k] = batch.x[k * batch.stride + i]
+            x[ndim - 1 - k if f.innermost_first else k] = batch.x[k * batch.stride + i]
         for k in range(f.nargs):  # afresh, since the integrand may write to x
             x[ndim + k] = f.args[k]
         code = call_native_point(f, ndim, x, ncomp, value)
@@ -168,7 +169,7 @@ cdef class CompiledIntegrand(Integrand):
     cdef NativeFunction function
     cdef object args
 
-    def __init__(self, pointer, int ndim, tuple args, returns):
+    def __init__(self, pointer, int ndim, tuple args, returns, bint innermost_first):
         self.setup(ndim, "the integrand", returns)
         self.shape_known = True
         cdef size_t address, data
@@ -178,6 +179,9 @@ cdef class CompiledIntegrand(Integrand):
             raise TypeError(f"the integrand takes one double, but bounds has {ndim} variables")
         if self.function.form <= VECTOR_DATA and self.ncomp != 1:
             raise TypeError("a compiled integrand that returns a double has one real component")
+        if self.function.form == BATCH and innermost_first and ndim > 1:
+            raise TypeError("a compiled batch integrand needs singint.integrate")
+        self.function.innermost_first = innermost_first
         if args:
             self.set_args(args)
 
@@ -193,6 +197,7 @@ cdef class CompiledIntegrand(Integrand):
     cdef int evaluate(self, Batch batch) except -1:
         if self.spread is not None:
             return self.evaluate_elsewhere(batch, True, True)
+        self.count(batch.npoints)
         cdef int code
         with nogil:
             code = call_native(&self.function, self.ndim, self.ncomp, batch)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike
 
 from ._core import Run
 from ._options import value_type
@@ -14,7 +14,6 @@ from ._workers import sharing_work
 
 Limit = float | Callable[..., Any]
 Bounds = Iterable[Limit] | Iterable[Iterable[Limit]]
-CellHook = Callable[[NDArray[np.float64], NDArray[np.float64], bool], None]
 
 _STATUSES = tuple(Status)
 
@@ -123,20 +122,23 @@ def solve(
     workers: Any = 1,
     progress: bool = False,
     callback: Callback | None = None,
-    on_cell: CellHook | None = None,
+    observer: Any = None,
 ) -> Result:
-    """Do what `integrate` does, but leave the warning to the caller."""
+    """Do what `integrate` does, but leave the warning to the caller.
+
+    An `observer` has the methods ``see_batch(x)`` and ``see_cell(lower, upper, sampled)``.
+    """
     if not isinstance(args, tuple):
         args = (args,)
     dtype = None if returns is None else value_type(returns)
     run = Run(f, bounds, args, vectorized, dtype)
     run.set_goal(method, rtol, atol)
     run.set_options(max_evals, points, cut, bins, rng)
-    if workers == 1 and not progress and callback is None and on_cell is None:
+    if workers == 1 and not progress and callback is None and observer is None:
         outcome = run.solve()  # the two contexts cost more than a smooth 1-D integral
     else:
         with sharing_work(run, workers, (f, args, dtype)), watching(progress, callback) as report:
-            run.set_hooks(report, on_cell)
+            run.set_hooks(report, observer)
             outcome = run.solve()
     integral, error, status, message, nfev, used, singular_points = outcome
     return Result(integral, error, _STATUSES[status], message, nfev, used, singular_points)

@@ -1,5 +1,7 @@
 """What an integration returns, and how it is shown."""
 
+import contextlib
+import contextvars
 import enum
 import functools
 import math
@@ -14,6 +16,8 @@ from numpy.typing import NDArray
 
 _ERROR_DIGITS = 2
 _MAX_DIGITS = 17  # these tell any two doubles apart
+
+_is_quiet = contextvars.ContextVar("is_quiet", default=False)
 
 
 class Status(enum.IntEnum):
@@ -61,6 +65,8 @@ class Result:
         The method that gave the value.
     singular_points : ndarray
         One row of coordinates for each singular point that was found.
+    exception : Exception or None
+        What this point of a `scan` raised, if anything.
     """
 
     integral: Any
@@ -70,6 +76,7 @@ class Result:
     nfev: int
     method: str
     singular_points: NDArray[np.float64]
+    exception: Exception | None = None
 
     @property
     def success(self) -> bool:
@@ -140,8 +147,20 @@ def _meaningful_digits(value: float, error: float) -> str:
     return f"{value:#.{min(digits, _MAX_DIGITS)}g}".replace(".e", "e").rstrip(".")
 
 
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """Hold back IntegrationWarning on this thread, which a warnings filter cannot do."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue an IntegrationWarning at the line that called into this package."""
+    if _is_quiet.get():
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "singint":
         frame, level = frame.f_back, level + 1

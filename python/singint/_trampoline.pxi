@@ -21,6 +21,7 @@ cdef double GOLDEN_RATIO = 0.6180339887498949  # its multiples spread the checks
 cdef class PythonIntegrand(Integrand):
     cdef object f
     cdef tuple args
+    cdef bint innermost_first
     cdef Mode mode
     cdef bint arrays_only  # single points go as arrays of length one
     cdef bint checks_arrays
@@ -69,7 +70,7 @@ cdef class PythonIntegrand(Integrand):
         cdef Py_ssize_t k
         for k in range(self.ndim + len(self.args)):
             if k < self.ndim:
-                x = batch.x + k * batch.stride
+                x = batch.x + (self.ndim - 1 - k if self.innermost_first else k) * batch.stride
                 argument = copy_to_array(x, batch.npoints) if with_arrays else x[0]
             else:
                 argument = self.args[k - self.ndim]
@@ -260,12 +261,17 @@ cdef PythonIntegrand python_integrand(f, int ndim, tuple args, vectorized, retur
 
 
 cdef Integrand adapt(f, int ndim, tuple args, vectorized, returns):
+    cdef bint innermost_first = type(f) is InnermostFirst
+    if innermost_first:
+        f = f.function
     pointer = None if type(f) is FunctionType else find_pointer(f)
     if pointer is not None:
-        return CompiledIntegrand(pointer, ndim, args, returns)
+        return CompiledIntegrand(pointer, ndim, args, returns, innermost_first)
     if not callable(f):
         raise TypeError(f"the integrand must be a function, not {type(f).__name__}")
-    return python_integrand(f, ndim, args, vectorized, returns, "the integrand")
+    integrand = python_integrand(f, ndim, args, vectorized, returns, "the integrand")
+    integrand.innermost_first = innermost_first
+    return integrand
 
 
 def evaluate(f, x, tuple args=(), returns=None, vectorized=None, bint arrays_only=False):

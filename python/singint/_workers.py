@@ -27,13 +27,13 @@ def thread_count(workers: Any) -> int | None:
             f"workers must be a number of threads, an Executor or a Dask client, not {workers!r:.80}"
         )
     if workers == -1:
-        return min(_cores(), _core.MAX_WORKERS)
+        return min(count_cores(), _core.MAX_WORKERS)
     if not 1 <= int(workers) <= _core.MAX_WORKERS:
         raise ValueError(f"workers must be -1 or from 1 to {_core.MAX_WORKERS}, not {workers}")
     return int(workers)
 
 
-def _cores() -> int:
+def count_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -47,7 +47,7 @@ class Pool:
             slots = sum(executor.nthreads().values())
         else:
             slots = getattr(executor, "_max_workers", None)
-        self.slots: int = slots or _cores()
+        self.slots: int = slots or count_cores()
 
     def share(self, value: Any) -> Any:
         """Return what stands for `value` in many tasks. Dask then ships it once per worker."""
@@ -57,6 +57,10 @@ class Pool:
     def submit(self, function: Callable[..., Any], *args: Any) -> Any:
         options = {"pure": False} if self._is_dask else {}
         return self._executor.submit(function, *args, **options)
+
+    def blames_task(self, error: Exception) -> bool:
+        """Tell whether Dask gave up on a task because the workers that held it kept dying."""
+        return self._is_dask and type(error).__name__ == "KilledWorker"
 
 
 class _Constant:
