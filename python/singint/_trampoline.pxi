@@ -243,7 +243,7 @@ cdef class PythonIntegrand(Integrand):
         cdef int k
         for k in range(self.ndim):
             x[k] = point.x[k * point.stride]
-        cdef Batch alone = Batch(1, 1, x, pair)
+        cdef Batch alone = Batch(1, 1, &x[0], &pair[0])
         if self.ncomp > 2:
             room = empty(self.ncomp)
             alone.values = data_of(room)
