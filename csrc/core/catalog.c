@@ -2,6 +2,7 @@
 
 #include "methods/ir/ir.h"
 #include "methods/methods.h"
+#include "sampling/series.h"
 
 static const method_entry METHODS[] = {
     [SINGINT_AUTO] = {"auto", NULL, SINGINT_MAX_DIMENSIONS, false, NULL},
@@ -14,9 +15,9 @@ static const method_entry METHODS[] = {
 
     [SINGINT_IR] = {"ir", ir_integrate, SINGINT_MAX_DIMENSIONS, false, ir_least_default_evals},
 
-    [SINGINT_MC] = {"mc", NULL, 12, true, NULL},
+    [SINGINT_MC] = {"mc", mc_integrate, 12, true, series_least_evals},
 
-    [SINGINT_QMC] = {"qmc", NULL, SINGINT_MAX_DIMENSIONS, true, NULL},
+    [SINGINT_QMC] = {"qmc", qmc_integrate, SINGINT_MAX_DIMENSIONS, true, series_least_evals},
 };
 
 const method_entry *catalog_find(int method) {

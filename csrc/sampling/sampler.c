@@ -88,7 +88,7 @@ singint_status sampler_extend(sampler *sampler, int64_t count) {
 }
 
 /* The volume alone may overflow or underflow where the product does not. */
-static double times_volume(const sampler *sampler, double value) {
+double sampler_times_volume(const sampler *sampler, double value) {
     double fraction = 1;
     int exponent = 0;
     for (int k = 0, part; k < sampler->run->ndim; k++) {
@@ -103,6 +103,6 @@ tally_estimate sampler_read(const sampler *sampler, int component) {
     double *scaled[] = {&estimate.mean,  &estimate.spread,    &estimate.tail,
                         &estimate.error, &estimate.magnitude, &estimate.extreme};
     for (size_t i = 0; i < sizeof scaled / sizeof *scaled; i++)
-        *scaled[i] = times_volume(sampler, *scaled[i]);
+        *scaled[i] = sampler_times_volume(sampler, *scaled[i]);
     return estimate;
 }

@@ -41,6 +41,8 @@ void sampler_start(sampler *sampler, const double *lower, const double *upper, u
  * reach that far, nothing is evaluated and the status is SINGINT_BUDGET. */
 singint_status sampler_extend(sampler *sampler, int64_t count);
 
+double sampler_times_volume(const sampler *sampler, double value);
+
 /* The estimate of the integral over the box: the tally's, times the volume. */
 tally_estimate sampler_read(const sampler *sampler, int component);
 

@@ -43,6 +43,10 @@ int64_t series_points(const series *series) {
     return series->sampler.count * SERIES_REPLICATES;
 }
 
+int64_t series_least_evals(int ndim) {
+    return SERIES_REPLICATES * SERIES_REPLICATES;
+}
+
 bool series_exhausted(const series *series) {
     return run_evals_left(series->sampler.run) < SERIES_REPLICATES;
 }
@@ -176,6 +180,8 @@ singint_status series_advance(series *series, int64_t points) {
             return SINGINT_BUDGET;
         const int64_t left = run_evals_left(run);
         singint_status status = series_sample(series, done + (wanted < left ? wanted : left));
+        if (status == SINGINT_BUDGET) /* the evaluator spent some on values that were not finite */
+            continue;
         if (status == SINGINT_SUCCESS)
             status = run_report(run, series->integral, series->error);
         if (status != SINGINT_SUCCESS)
@@ -183,10 +189,7 @@ singint_status series_advance(series *series, int64_t points) {
         if (believable(series) && run_converged(run, series->integral, series->error))
             return SINGINT_SUCCESS;
         if (series->cancels)
-            return run_fail(run, SINGINT_ROUNDOFF,
-                            "The integral cancels to zero within its error, so no relative "
-                            "tolerance can be met; give an absolute one.",
-                            NULL);
+            return run_fail_cancelled(run);
         if (series->at_floor)
             return run_fail(run, SINGINT_ROUNDOFF,
                             "Too much of the integral lies closer to a singularity than binary64 "

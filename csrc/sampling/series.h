@@ -27,6 +27,9 @@ typedef struct series {
     } history[SERIES_STAGES];
 } series;
 
+/* The fewest evaluations from which a tail can be judged. */
+int64_t series_least_evals(int ndim);
+
 /* Call series_free even if this fails. */
 singint_status series_init(series *series, run *run);
 void series_free(series *series);

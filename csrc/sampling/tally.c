@@ -15,6 +15,10 @@ static const double ROUNDING = 16 * DBL_EPSILON;
 static const int64_t TAIL_RARITY = 16;
 /* Standard errors added to the exponent: to size the tail, and to rule out divergence. */
 static const double SIZING_MARGIN = 1, RESOLVING_MARGIN = 2.5;
+/* Fewer values than this on one side of the mean are too few to judge. */
+static const int FEWEST_OUTLIERS = 8;
+/* Set so that a pure power law of exponent 3/4 is covered as often as a normal law. */
+static const double UNLUCKY_SHORTFALL = 3;
 /* Keeps the error of an unresolved tail finite. */
 static const double LARGEST_EXPONENT = 0.95;
 
@@ -83,15 +87,16 @@ void tally_add(tally *tally, int replicate, int64_t count, int64_t stride, const
     tally->total += count;
     for (int64_t c = 0; c < tally->ncomp; c++) {
         double *high = tally->extremes + 2 * c * depth, *low = high + depth;
-        double mean = 0, magnitude = 0;
+        const double pivot = values[c * stride]; /* a nearly constant sum then keeps its digits */
+        double offset = 0, magnitude = 0;
         for (int64_t i = 0; i < count; i++) {
             const double value = values[c * stride + i];
-            mean += value * each;
+            offset += value * each - pivot * each;
             magnitude += fabs(value * each);
             keep_if_extreme(high, depth, value);
             keep_if_extreme(low, depth, -value);
         }
-        blend(&tally->means[c * tally->replicates + replicate], mean,
+        blend(&tally->means[c * tally->replicates + replicate], pivot + offset,
               (double)count / (double)tally->counts[replicate]);
         blend(&tally->magnitudes[c], magnitude, (double)count / (double)tally->total);
     }
@@ -112,27 +117,25 @@ static double standard_error(const double *means, int count, double mean) {
     return norm / sqrt((double)count * (count - 1));
 }
 
-/* Fits a power law to one tail by Hill's estimator, and adds the mass that it puts beyond the
- * level which one value of the sample should reach. */
+/* Fits a power law to one tail by Hill's estimator. `reach` is what the sample's largest value
+ * should add to the mean. The tail is the mass beyond that value, plus the shortfall of an unlucky
+ * sample, whose few largest values are all low. */
 static void add_tail(tally_estimate *estimate, const double *largest, int rank, double mean,
                      double total) {
-    while (rank > 0 && largest[rank] <= mean)
-        rank--;
-    const double threshold = largest[rank] - mean;
-    if (rank == 0) { /* a lone outlier says only that there may be more */
-        estimate->tail += fmax(threshold, 0) / total * HIDDEN_POINTS;
+    if (largest[0] - mean <= ROUNDING * estimate->magnitude)
         return;
-    }
-    double exponent = 0;
+    while (largest[rank] <= mean)
+        if (--rank < FEWEST_OUTLIERS)
+            estimate->resolved = false;
+    const double threshold = largest[rank] - mean;
+    double exponent = rank == 0;
     for (int j = 0; j < rank; j++)
         exponent += (log(largest[j] - mean) - log(threshold)) / rank;
-    const double doubt = exponent / sqrt(rank);
+    const double doubt = exponent / sqrt(fmax(rank, 1));
     const double steep = fmin(exponent + SIZING_MARGIN * doubt, LARGEST_EXPONENT);
-    const double reach = exponent < 1 ? threshold / total * pow(rank, exponent)
-                                      : (largest[0] - mean) / total;
-    estimate->tail += reach * steep / (1 - steep);
-    if (threshold <= ROUNDING * estimate->magnitude && largest[0] - mean <= ROUNDING * fabs(mean))
-        return; /* the shape of rounding noise means nothing */
+    const double reach =
+        exponent < 1 ? threshold / total * pow(rank, exponent) : (largest[0] - mean) / total;
+    estimate->tail += reach * steep * (1 / (1 - steep) + UNLUCKY_SHORTFALL * steep);
     if (exponent + RESOLVING_MARGIN * doubt >= 1)
         estimate->resolved = false;
     if (exponent > estimate->exponent) {

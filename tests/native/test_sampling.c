@@ -50,7 +50,7 @@ static void check_stretches(void) {
     CHECK(start[0] != whole[300]);
 }
 
-/* The mean of scale * |u - 0.3|^-power, in two dimensions along an oblique line. */
+/* The mean of scale * |t - 0.3|^-power, with t uniform and its level lines oblique. */
 static tally_estimate sample_power(tally *tally, const sequence *sequence, uint64_t seed,
                                    double power, double scale) {
     static double u[2 * POINTS];
@@ -74,7 +74,7 @@ static void check_errors(void) {
         for (uint64_t seed = 0; seed < 100; seed++) {
             const tally_estimate estimate = sample_power(tally, &sequence, seed, power, 1);
             covered += fabs(estimate.mean - exact) <= estimate.error;
-            loose += estimate.error > 20 * exact * pow(POINTS * REPLICATES, power - 1);
+            loose += estimate.error > 40 * exact * pow(POINTS * REPLICATES, power - 1);
         }
         CHECK_THAT(covered >= 95 && loose <= 5, "power %g: %d covered, %d loose", power, covered,
                    loose);

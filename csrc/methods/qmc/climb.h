@@ -1,0 +1,47 @@
+/* Moves points uphill in lock-step, one batch per step, and measures the peaks that they reach.
+ * The height is a gauge's deviation, so a climb also ends in a dip. */
+#ifndef SINGINT_CLIMB_H
+#define SINGINT_CLIMB_H
+
+#include "core/random.h"
+#include "methods/qmc/gauge.h"
+#include "methods/qmc/leaders.h"
+
+typedef struct climber {
+    scored_point at;
+    double direction[SINGINT_MAX_DIMENSIONS]; /* of the line through it, or its next steps */
+    double behind, ahead;                     /* the stretch of that line that holds the top */
+
+    /* The peak, seen along the line. */
+    double core;      /* the distance within which it levels off; 1 if it is broad */
+    double power;     /* outside the core it falls as distance^-power */
+    double strength;  /* the factor before that power */
+    double magnitude; /* the gauge's magnitude at the top */
+    bool is_top;      /* nothing on the line is much higher */
+} climber;
+
+typedef struct climb {
+    run *run;
+    const gauge *gauge;
+    random_stream random;
+    int capacity;
+    double *x, *values;
+} climb;
+
+/* Call climb_free even if this fails. */
+singint_status climb_init(climb *climb, run *run, const gauge *gauge);
+void climb_free(climb *climb);
+
+/* Each climbs along one random line, as far as binary64 allows. That reaches a singular surface,
+ * and misses anything smaller. At most LEADERS climb at once. */
+singint_status climb_lines(climb *climb, climber *climbers, int count);
+int64_t climb_lines_cost(int count);
+
+/* Each climbs along all axes, from a first step of `reach` to about a millionth of it. */
+singint_status climb_freely(climb *climb, climber *climbers, int count, double reach);
+int64_t climb_freely_cost(int count, int ndim);
+
+/* The point of the run's box that a point of the unit cube stands for. */
+void climb_to_box(const run *run, const double *u, double *x);
+
+#endif

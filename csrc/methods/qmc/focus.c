@@ -1,0 +1,162 @@
+#include "methods/qmc/focus.h"
+
+#include <math.h>
+
+enum { CHUNK = 128 };
+
+/* The density is this much of the way from the integrand's power to 1. The weighted integrand
+ * then falls to zero at the singularity, and so is continuous even if that is one-sided. */
+static const double OVERSHOOT = 0.15, LOGARITHM_POWER = 0.3, STEEPEST_DENSITY = 0.9;
+/* An axis along which the marginal singularity is milder than this power is left alone. */
+static const double MILDEST_POWER = 0.25;
+/* A centre further outside the cube makes no difference, except to the rounding. */
+static const double FARTHEST_CENTRE = 8;
+
+static double clamp(double x, double low, double high) {
+    return x > low ? x < high ? x : high : low;
+}
+
+/* The density (|t| + softness)^(rise - 1) along a line, with t measured from a centre. */
+typedef struct power_law {
+    double softness, rise, offset;
+} power_law;
+
+static power_law power_law_for(double power, double softness) {
+    const double steep = clamp(power + OVERSHOOT * (1 - power), LOGARITHM_POWER, STEEPEST_DENSITY);
+    return (power_law){softness, 1 - steep, pow(softness, 1 - steep)};
+}
+
+static double mass_up_to(const power_law *law, double t) {
+    return copysign(pow(fabs(t) + law->softness, law->rise) - law->offset, t);
+}
+
+/* The inverse of mass_up_to. Multiplies the weight by the Jacobian, given the line's whole mass. */
+static double place_of_mass(const power_law *law, double mass, double whole, double *weight) {
+    const double level = fabs(mass) + law->offset, distance = pow(level, 1 / law->rise);
+    *weight *= whole * distance / (level * law->rise);
+    return copysign(distance - law->softness, mass);
+}
+
+static double crowd_at_one(const power_law *law, double centre, double u, double *weight) {
+    const double start = mass_up_to(law, -centre), whole = mass_up_to(law, 1 - centre) - start;
+    return centre + place_of_mass(law, start + u * whole, whole, weight);
+}
+
+/* Each centre rules its side of the point midway between them. */
+static double crowd_at_two(const power_law *law, const double centres[2], double u,
+                           double *weight) {
+    const double middle = (centres[0] + centres[1]) / 2;
+    if (middle <= 0 || middle >= 1)
+        return crowd_at_one(law, centres[middle <= 0], u, weight);
+    const double inner = mass_up_to(law, middle - centres[0]);
+    const double start = mass_up_to(law, -centres[0]), end = mass_up_to(law, 1 - centres[1]);
+    const double whole = end - start + 2 * inner, mass = start + u * whole;
+    return mass < inner ? centres[0] + place_of_mass(law, mass, whole, weight)
+                        : centres[1] + place_of_mass(law, mass - 2 * inner, whole, weight);
+}
+
+/* The density 1 / sqrt(t^2 + width^2). */
+static double crowd_softly(double centre, double width, double u, double *weight) {
+    const double start = asinh(-centre / width), whole = asinh((1 - centre) / width) - start;
+    const double growth = exp(start + u * whole);
+    *weight *= whole * width * (growth + 1 / growth) / 2;
+    return centre + width * (growth - 1 / growth) / 2;
+}
+
+/* Sets sums[i] to row . y for `size` points, leaving out the axis `skipped` (-1 for none). */
+static void apply_row(const double *row, int ndim, int skipped, int size, const double *u,
+                      int64_t stride, double *restrict sums) {
+    for (int i = 0; i < size; i++)
+        sums[i] = row[ndim];
+    for (int k = 0; k < ndim; k++)
+        for (int i = 0; k != skipped && row[k] != 0 && i < size; i++)
+            sums[i] += row[k] * (u[k * stride + i] - 0.5);
+}
+
+static double centre_at(double y) {
+    return 0.5 + clamp(y, -FARTHEST_CENTRE, FARTHEST_CENTRE);
+}
+
+/* One axis after another. Integrating over an axis lowers the power by one, so only the last few
+ * need crowding, each within the distance that the earlier ones have put between point and flat. */
+static void warp_to_flat(const focus *focus, int size, double *u, int64_t stride, double *weights) {
+    double offsets[CHUNK], squares[CHUNK];
+    for (int i = 0; i < size; i++)
+        squares[i] = focus->softness * focus->softness;
+    for (int j = 0; j < focus->codim; j++) {
+        const double power = focus->power - (focus->codim - 1 - j);
+        const bool crowds = power > MILDEST_POWER || focus->codim == 1;
+        const power_law law = power_law_for(power, focus->softness);
+        double *line = u + focus->axes[j] * stride;
+        apply_row(focus->rows[j], focus->ndim, -1, size, u, stride, offsets);
+        for (int i = 0; i < size; i++) {
+            const double centre = centre_at(offsets[i]);
+            if (crowds)
+                line[i] = clamp(j == 0 ? crowd_at_one(&law, centre, line[i], weights + i)
+                                       : crowd_softly(centre, sqrt(squares[i]), line[i], weights + i),
+                                0, 1);
+            squares[i] += (line[i] - centre) * (line[i] - centre);
+        }
+    }
+}
+
+/* Along axes[0] the quadric is a y^2 + 2 b y + c; this gives b and c for each point. */
+static void restrict_to_lines(const focus *focus, int size, const double *u, int64_t stride,
+                              double *b, double *c) {
+    const int ndim = focus->ndim, axis = focus->axes[0];
+    double sums[CHUNK];
+    apply_row(focus->rows[axis], ndim, axis, size, u, stride, b);
+    apply_row(focus->rows[ndim], ndim, axis, size, u, stride, c);
+    for (int k = 0; k < ndim; k++) {
+        if (k == axis)
+            continue;
+        apply_row(focus->rows[k], ndim, axis, size, u, stride, sums);
+        for (int i = 0; i < size; i++)
+            c[i] += sums[i] * (u[k * stride + i] - 0.5);
+    }
+}
+
+/* Gives the real parts of the roots in order, and returns the size of their imaginary part. */
+static double find_roots(double a, double b, double c, double centres[2]) {
+    const double discriminant = b * b - a * c, root = sqrt(fabs(discriminant));
+    if (discriminant <= 0) {
+        centres[0] = centres[1] = centre_at(-b / a);
+        return clamp(root / fabs(a), 0, FARTHEST_CENTRE);
+    }
+    const double sum = -b - copysign(root, b), one = centre_at(sum / a), other = centre_at(c / sum);
+    centres[0] = fmin(one, other);
+    centres[1] = fmax(one, other);
+    return 0;
+}
+
+static void warp_to_quadric(const focus *focus, int size, double *u, int64_t stride,
+                            double *weights) {
+    const int axis = focus->axes[0];
+    const power_law crossing = power_law_for(focus->power, focus->softness);
+    double b[CHUNK], c[CHUNK], centres[2], *line = u + axis * stride;
+    restrict_to_lines(focus, size, u, stride, b, c);
+    for (int i = 0; i < size; i++) {
+        const double miss = find_roots(focus->rows[axis][axis], b[i], c[i], centres);
+        const power_law law =
+            miss > 0 ? power_law_for(focus->power, focus->softness + miss) : crossing;
+        line[i] = clamp(crowd_at_two(&law, centres, line[i], weights + i), 0, 1);
+    }
+}
+
+void focus_warp(const focus *focus, int64_t count, double *u, double *weights) {
+    for (int64_t done = 0; focus->shape != FOCUS_NONE && done < count; done += CHUNK) {
+        const int size = (int)(count - done < CHUNK ? count - done : CHUNK);
+        if (focus->shape == FOCUS_FLAT)
+            warp_to_flat(focus, size, u + done, count, weights + done);
+        else
+            warp_to_quadric(focus, size, u + done, count, weights + done);
+    }
+}
+
+double focus_quadric_distance(const focus *focus, const double *u) {
+    const int axis = focus->axes[0];
+    double b, c, centres[2];
+    restrict_to_lines(focus, 1, u, 1, &b, &c);
+    const double miss = find_roots(focus->rows[axis][axis], b, c, centres);
+    return miss + fmin(fabs(u[axis] - centres[0]), fabs(u[axis] - centres[1]));
+}

@@ -1,0 +1,244 @@
+/* Randomised quasi-Monte Carlo with adaptive importance sampling.
+ *
+ * The main sample starts uniform. Whenever it is far from the tolerance, scouts look at what makes
+ * its outliers, and small trial samples compare maps that suit what they found. If one wins, the
+ * main sample starts again through it. The result comes only from points drawn after the map was
+ * fixed, so adapting cannot bias it. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "methods/methods.h"
+#include "methods/qmc/grid.h"
+#include "methods/qmc/scout.h"
+#include "sampling/series.h"
+
+static const int64_t SMALLEST_TRIAL = 8192;
+/* The main sample is this many trials large, and grows this much before the next adaptation. */
+static const int64_t TRIALS_PER_SAMPLE = 8, GROWTH = 16;
+/* Nearer to the tolerance than this factor, to go on is cheaper than to start again. */
+static const double WORTHWHILE_SHORTFALL = 4;
+/* A map wins if it leaves less than this share of the error. A focus may even seem to lose,
+ * since it converges faster; a grid converges more slowly, as it is rough with noise. */
+static const double FOCUS_GAIN = 2, GRID_GAIN = 0.8;
+/* Grids in a row that may fail to win: more while no map gives an error that holds. */
+static const int PATIENCE = 2, MOST_GRIDS = 24;
+
+typedef struct map {
+    grid grid;   /* applied first */
+    focus focus; /* then this */
+} map;
+
+typedef struct trial_result {
+    double error;
+    bool resolved;
+} trial_result;
+
+typedef struct qmc {
+    run *run;
+    series main, trial;
+    uint64_t samples; /* started so far */
+    map chosen, candidate;
+    gauge gauge;
+    climb climb;
+    leaders outliers;
+    grid_lesson lesson;
+    findings findings;
+    double *unwarped, *scores; /* of one batch */
+} qmc;
+
+static void apply_map(const map *map, int64_t count, double *u, double *weights) {
+    grid_warp(&map->grid, count, u, weights);
+    focus_warp(&map->focus, count, u, weights);
+}
+
+static void warp_main(void *data, int64_t count, double *u, double *weights) {
+    apply_map(&((const qmc *)data)->chosen, count, u, weights);
+}
+
+static void note_outliers(void *data, int64_t count, const double *u, const double *weights,
+                          double *values) {
+    qmc *self = data;
+    if (!self->gauge.has_baseline)
+        gauge_set_baseline(&self->gauge, count, values);
+    gauge_deviations(&self->gauge, count, values, self->scores);
+    for (int64_t i = 0; i < count; i++)
+        if (leaders_admit(&self->outliers, self->scores[i]))
+            leaders_replace(&self->outliers, self->scores[i], self->run->ndim, u + i, count);
+}
+
+static void warp_trial(void *data, int64_t count, double *u, double *weights) {
+    qmc *self = data;
+    memcpy(self->unwarped, u, (size_t)(count * self->run->ndim) * sizeof *u);
+    apply_map(&self->candidate, count, u, weights);
+}
+
+static void learn_from_trial(void *data, int64_t count, const double *u, const double *weights,
+                             double *values) {
+    qmc *self = data;
+    gauge_magnitudes(&self->gauge, count, values, self->scores);
+    for (int64_t i = 0; i < count; i++)
+        self->scores[i] *= weights[i];
+    grid_learn(&self->lesson, self->run->ndim, count, self->unwarped, self->scores);
+}
+
+/* Summits are kept in the coordinates of the cube, which the grid shares only without a focus. */
+static int summits_for(const qmc *self, const map *map) {
+    return map->focus.shape == FOCUS_NONE ? self->findings.nsummits : 0;
+}
+
+/* A map that starves a known peak must answer for it, though its sample never sees the peak. */
+static void impose_findings(const qmc *self, const map *map, series *series) {
+    const findings *findings = &self->findings;
+    double summit = 0;
+    for (int s = 0; s < summits_for(self, map); s++)
+        summit = fmax(summit, findings->summits[s].score *
+                                  grid_jacobian_at(&map->grid, findings->summits[s].u));
+    for (int c = 0; c < self->run->ncomp; c++) {
+        const double scale = self->gauge.scale[c];
+        const double hidden = sampler_times_volume(&series->sampler, findings->hidden / scale);
+        series->summit[c] = sampler_times_volume(&series->sampler, summit / scale);
+        series->floor[c] = fmax(series->floor[c], hidden);
+    }
+}
+
+static singint_status try_candidate(qmc *self, int64_t points, trial_result *result) {
+    series *trial = &self->trial;
+    memset(&self->lesson, 0, sizeof self->lesson);
+    series_start(trial, self->samples++);
+    impose_findings(self, &self->candidate, trial);
+    const singint_status status = series_sample(trial, points);
+    *result = (trial_result){0, trial->resolved && !trial->blank};
+    for (int c = 0; c < self->run->ncomp; c++)
+        result->error = fmax(result->error, self->gauge.scale[c] * trial->error[c]);
+    return status;
+}
+
+static bool beats(trial_result challenger, trial_result holder, double gain) {
+    if (challenger.resolved != holder.resolved)
+        return challenger.resolved;
+    return challenger.error < gain * holder.error;
+}
+
+/* One adaptation in progress. */
+typedef struct contest {
+    int64_t points, last_eval;
+    trial_result best;
+    bool has_winner;
+} contest;
+
+static singint_status challenge(qmc *self, contest *contest, double gain, bool *wins) {
+    trial_result result;
+    const singint_status status = try_candidate(self, contest->points, &result);
+    *wins = status == SINGINT_SUCCESS && beats(result, contest->best, gain);
+    if (*wins) {
+        self->chosen = self->candidate;
+        contest->best = result;
+        contest->has_winner = true;
+    }
+    return status;
+}
+
+static singint_status challenge_with_focus(qmc *self, contest *contest) {
+    bool wins;
+    grid_init(&self->candidate.grid, self->run->ndim);
+    self->candidate.focus = self->findings.focus;
+    singint_status status = challenge(self, contest, FOCUS_GAIN, &wins);
+    if (status == SINGINT_SUCCESS && !wins) { /* the next grid needs the old map's lesson again */
+        self->candidate = self->chosen;
+        status = try_candidate(self, contest->points, &contest->best);
+    }
+    return status;
+}
+
+static singint_status challenge_with_grids(qmc *self, contest *contest) {
+    singint_status status = SINGINT_SUCCESS;
+    for (int round = 0, losses = 0; status == SINGINT_SUCCESS && round < MOST_GRIDS; round++) {
+        if ((losses >= PATIENCE && contest->best.resolved) ||
+            self->run->nfev + contest->points > contest->last_eval)
+            break;
+        bool wins;
+        grid_refine(&self->candidate.grid, &self->lesson, self->findings.summits,
+                    summits_for(self, &self->candidate));
+        status = challenge(self, contest, GRID_GAIN, &wins);
+        losses = wins ? 0 : losses + 1;
+    }
+    return status;
+}
+
+/* Spends at most half of what is left. */
+static singint_status adapt(qmc *self, int64_t trial_points) {
+    run *run = self->run;
+    contest contest = {.points = trial_points, .last_eval = run->nfev + run_evals_left(run) / 2};
+    const bool seeks_focus = self->chosen.focus.shape == FOCUS_NONE;
+    singint_status status = SINGINT_SUCCESS;
+    if (seeks_focus) {
+        gauge_set_scale(&self->gauge, run, self->main.integral, self->main.error);
+        status = scout(&self->climb, &self->outliers, run_evals_left(run) / 4, &self->findings);
+    }
+    self->candidate = self->chosen;
+    if (status == SINGINT_SUCCESS)
+        status = try_candidate(self, trial_points, &contest.best);
+    if (status == SINGINT_SUCCESS && seeks_focus && self->findings.focus.shape != FOCUS_NONE)
+        status = challenge_with_focus(self, &contest);
+    if (status == SINGINT_SUCCESS)
+        status = challenge_with_grids(self, &contest);
+    if (contest.has_winner)
+        series_start(&self->main, self->samples++);
+    impose_findings(self, &self->chosen, &self->main);
+    return status;
+}
+
+static bool should_adapt(const qmc *self, int64_t trial_points) {
+    const series *main = &self->main;
+    return !main->blank && (!main->resolved || main->shortfall > WORTHWHILE_SHORTFALL) &&
+           run_evals_left(self->run) >= series_points(main) + TRIALS_PER_SAMPLE * trial_points;
+}
+
+static singint_status integrate(qmc *self) {
+    series_start(&self->main, self->samples++);
+    for (int64_t points = SMALLEST_TRIAL;;) {
+        singint_status status = series_advance(&self->main, points);
+        if (status != SINGINT_BUDGET || series_exhausted(&self->main))
+            return status;
+        const int64_t share = points / TRIALS_PER_SAMPLE;
+        const int64_t trial_points = share > SMALLEST_TRIAL ? share : SMALLEST_TRIAL;
+        const bool adapts = should_adapt(self, trial_points);
+        if (adapts && (status = adapt(self, trial_points)) != SINGINT_SUCCESS)
+            return status;
+        points *= adapts ? GROWTH : 2;
+    }
+}
+
+static singint_status set_up(qmc *self, run *run) {
+    self->run = run;
+    grid_init(&self->chosen.grid, run->ndim);
+    if (series_init(&self->main, run) != SINGINT_SUCCESS ||
+        series_init(&self->trial, run) != SINGINT_SUCCESS ||
+        gauge_init(&self->gauge, run->ncomp) != SINGINT_SUCCESS ||
+        climb_init(&self->climb, run, &self->gauge) != SINGINT_SUCCESS)
+        return SINGINT_NO_MEMORY;
+    const int64_t capacity = self->main.sampler.capacity;
+    self->scores = malloc((size_t)(capacity * (1 + run->ndim)) * sizeof *self->scores);
+    if (!self->scores)
+        return SINGINT_NO_MEMORY;
+    self->unwarped = self->scores + capacity;
+    self->main.sampler.hooks = (sampler_hooks){warp_main, note_outliers, self};
+    self->trial.sampler.hooks = (sampler_hooks){warp_trial, learn_from_trial, self};
+    return SINGINT_SUCCESS;
+}
+
+singint_status qmc_integrate(run *run) {
+    qmc *self = calloc(1, sizeof *self);
+    if (!self)
+        return SINGINT_NO_MEMORY;
+    singint_status status = set_up(self, run);
+    if (status == SINGINT_SUCCESS)
+        status = integrate(self);
+    series_free(&self->main);
+    series_free(&self->trial);
+    gauge_free(&self->gauge);
+    climb_free(&self->climb);
+    free(self->scores);
+    free(self);
+    return status;
+}
