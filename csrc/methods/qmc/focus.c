@@ -1,6 +1,7 @@
 #include "methods/qmc/focus.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 enum { CHUNK = 128 };
 
