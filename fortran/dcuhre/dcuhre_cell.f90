@@ -180,7 +180,7 @@ contains
 
     !> A jump or kink between the outermost nodes and a face is invisible to the null rules. It
     !> shows as a guard whose value the polynomial through the axis nodes fails to predict. That
-    !> also names the axis of a jump beyond the inner nodes, which the fourth differences cannot see.
+    !> also names the axis of a jump beyond the inner nodes, which fourth differences cannot see.
     pure subroutine consult_guards(rule, f, volume, differences, estimate)
         type(rule_t), intent(in) :: rule
         real(dp), intent(in) :: f(rule%npoints), volume, differences(max_dim)
