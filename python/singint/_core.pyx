@@ -36,6 +36,7 @@ cdef object check_arity = _values.check_arity, marks_singularity = _values.marks
 
 include "_buffers.pxi"
 include "_integrand.pxi"
+include "_oneloop.pxi"
 include "_trampoline.pxi"
 
 cdef enum:
