@@ -4,10 +4,10 @@
 module dcuhre_binding
     use, intrinsic :: iso_c_binding, only: c_associated, c_bool, c_f_pointer, c_int, c_loc, &
                                            c_null_ptr, c_ptr
+    use dcuhre_bisection, only: ask, batch_size, put_back, take_batch, tell
     use dcuhre_cell, only: estimate_cell, estimate_t, place_points
     use dcuhre_kinds, only: dp, i8, max_dim
-    use dcuhre_partition, only: ask, batch_size, partition_t, put_back, reorder, start_partition, &
-                                sum_afresh, take_batch, tell
+    use dcuhre_partition, only: partition_t, reorder, start_partition, sum_afresh
     use dcuhre_rules, only: count_points, make_rule, rule_t
     use dcuhre_survey, only: survey_cells, survey_t
     implicit none(type, external)
@@ -126,17 +126,16 @@ contains
         allocate (larger(size(p%column), needed + needed/2 + spare), stat=stat)
         if (stat /= 0) return
         if (associated(p%cells)) then
-            call copy(size(p%column)*p%ncells, p%cells, larger)
+            call copy(p%cells(:, :p%ncells), larger(:, :p%ncells))
             deallocate (p%cells, stat=stat)
         end if
         p%cells => larger
     end subroutine reserve
 
     !> An assignment between the two pointers would go through a temporary.
-    pure subroutine copy(count, source, destination)
-        integer(i8), intent(in) :: count
-        real(dp), intent(in) :: source(count)
-        real(dp), intent(out) :: destination(count)
+    pure subroutine copy(source, destination)
+        real(dp), intent(in) :: source(:, :)
+        real(dp), intent(out) :: destination(:, :)
 
         destination = source
     end subroutine copy

@@ -1,7 +1,7 @@
 !> One rule on one cell: where its points lie, and what their values say.
 module dcuhre_cell
     use, intrinsic :: iso_c_binding, only: c_bool, c_int
-    use dcuhre_kinds, only: dp, i8, max_dim
+    use dcuhre_kinds, only: dp, i8, max_dim, max_orbits
     use dcuhre_rules, only: rule_t
     implicit none(type, external)
     private
@@ -67,28 +67,32 @@ contains
         type(rule_t), intent(in) :: rule
         real(dp), intent(in) :: f(rule%npoints)
         real(dp), intent(out) :: basic, nulls(4), absolute
-        real(dp) :: total
+        real(dp) :: total, bulk
         integer :: i, j, at
 
         associate (w => rule%table%weights, nu => rule%table%null_weights, first => rule%first)
             basic = w(1)*f(1)
             nulls = nu(1, :)*f(1)
+            absolute = abs(basic)
             do i = 1, rule%ndim
                 do j = 2, 3
                     at = on_axis(rule, j, i)
                     total = f(at) + f(at + 1)
+                    absolute = absolute + abs(w(j))*(abs(f(at)) + abs(f(at + 1)))
                     basic = basic + w(j)*total
                     nulls = nulls + nu(j, :)*total
                 end do
             end do
             do j = 4, rule%table%norbits
-                total = sum(f(first(j):first(j + 1) - 1))
+                total = 0
+                bulk = 0
+                do at = first(j), first(j + 1) - 1, 2
+                    total = (total + f(at)) + f(at + 1)
+                    bulk = bulk + (abs(f(at)) + abs(f(at + 1)))
+                end do
+                absolute = absolute + abs(w(j))*bulk
                 basic = basic + w(j)*total
                 nulls = nulls + nu(j, :)*total
-            end do
-            absolute = 0
-            do j = 1, rule%table%norbits
-                absolute = absolute + abs(w(j))*sum(abs(f(first(j):first(j + 1) - 1)))
             end do
         end associate
     end subroutine apply_rules
@@ -111,7 +115,7 @@ contains
 
         e = 0
         do k = 1, 3
-            do j = 1, rule%table%norbits
+            do j = 1, max_orbits
                 e(k) = max(e(k), abs(nulls(k + 1) + rule%mix(j, k)*nulls(k))*rule%mix_scale(j, k))
             end do
         end do

@@ -1,8 +1,8 @@
 !> The interface of ACM Algorithm 698, over the same partition that the core drives.
 module dcuhre_classic
+    use dcuhre_bisection, only: ask, batch_size, take_worst, tell
     use dcuhre_kinds, only: dp, i8, max_dim
-    use dcuhre_partition, only: ask, batch_size, error, integral, partition_t, &
-                                sum_afresh, take_worst, tell
+    use dcuhre_partition, only: error, integral, partition_t, sum_afresh
     use dcuhre_rules, only: count_points
     implicit none(type, external)
     private

@@ -17,6 +17,7 @@ module dcuhre_rules
         integer :: npoints
         !> Orbit j has the points first(j) to first(j + 1) - 1. Any guards follow the last orbit.
         integer :: first(max_orbits + 1)
+        real(dp) :: sizes(max_orbits)
         !> Orbits 2 to this one lie on the axes, each in the order +x, -x, +y, -y and so on.
         integer :: last_axis_orbit
         real(dp), allocatable :: nodes(:, :)
@@ -101,11 +102,13 @@ contains
         integer :: j, next
 
         next = 1
+        rule%sizes = 0
         do j = 1, rule%table%norbits
             rule%first(j) = next
             generator = rule%table%generators(:, j)
-            if (count(generator > 0) == 1) rule%last_axis_orbit = j
+            if (generator(2) <= 0) rule%last_axis_orbit = j
             call add_orbit(generator(:rule%ndim), rule%nodes, next)
+            rule%sizes(j) = next - rule%first(j)
         end do
         rule%first(rule%table%norbits + 1) = next
         if (rule%guarded) then
@@ -166,42 +169,36 @@ contains
         y = kept
     end subroutine swap
 
-    !> The sum of `weights`, one per orbit, over all points.
-    pure real(dp) function total_weight(rule, weights)
-        type(rule_t), intent(in) :: rule
-        real(dp), intent(in) :: weights(max_orbits)
-        integer :: j
-
-        total_weight = 0
-        do j = 1, rule%table%norbits
-            total_weight = total_weight + (rule%first(j + 1) - rule%first(j))*weights(j)
-        end do
-    end function total_weight
-
     pure subroutine complete_centre_weights(rule)
         type(rule_t), intent(inout) :: rule
         integer :: k
 
-        rule%table%weights(1) = ishft(1, rule%ndim) - total_weight(rule, rule%table%weights)
+        rule%table%weights(1) = ishft(1, rule%ndim) - sum(rule%sizes*rule%table%weights)
         do k = 1, 4
-            rule%table%null_weights(1, k) = -total_weight(rule, rule%table%null_weights(:, k))
+            rule%table%null_weights(1, k) = -sum(rule%sizes*rule%table%null_weights(:, k))
         end do
     end subroutine complete_centre_weights
 
     pure subroutine mix_null_rules(rule)
         type(rule_t), intent(inout) :: rule
         real(dp), parameter :: endless_mix = 100 ! Algorithm 698's stand-in for infinity
-        real(dp) :: mixed(max_orbits)
-        integer :: j, k
+        real(dp) :: mix(max_orbits), norms(max_orbits)
+        integer :: j, k, last
 
+        last = rule%table%norbits
         associate (nu => rule%table%null_weights)
             do k = 1, 3
-                do j = 1, rule%table%norbits
-                    rule%mix(j, k) = endless_mix
-                    if (abs(nu(j, k)) > 0) rule%mix(j, k) = -nu(j, k + 1)/nu(j, k)
-                    mixed = abs(nu(:, k + 1) + rule%mix(j, k)*nu(:, k))
-                    rule%mix_scale(j, k) = ishft(1, rule%ndim)/total_weight(rule, mixed)
+                do j = 1, max_orbits
+                    mix(j) = endless_mix
+                    if (abs(nu(j, k)) > 0) mix(j) = -nu(j, k + 1)/nu(j, k)
                 end do
+                norms = 0
+                do j = 1, last
+                    norms = norms + rule%sizes(j)*abs(nu(j, k + 1) + mix*nu(j, k))
+                end do
+                rule%mix(:, k) = mix
+                rule%mix_scale(:, k) = ishft(1, rule%ndim)/norms
+                rule%mix_scale(last + 1:, k) = 0
             end do
         end associate
     end subroutine mix_null_rules
@@ -209,16 +206,18 @@ contains
     pure subroutine prepare_guards(rule)
         type(rule_t), intent(inout) :: rule
         real(dp), parameter :: g = guard_position
-        real(dp) :: even
+        real(dp) :: numerator, denominator, even
         integer :: i, j
 
         associate (t => rule%table%generators(1, :), last => rule%last_axis_orbit)
             rule%strip_share = (1 - maxval(t(2:last)))/2
+            numerator = g*product(g**2 - t(2:last)**2)
             do j = 2, last
-                even = g/(2*t(j)**2)
+                denominator = 2*t(j)**2
                 do i = 2, last
-                    if (i /= j) even = even*(g**2 - t(i)**2)/(t(j)**2 - t(i)**2)
+                    if (i /= j) denominator = denominator*(t(j)**2 - t(i)**2)
                 end do
+                even = numerator/(denominator*(g**2 - t(j)**2))
                 rule%near_weights(j) = even*(g + t(j))
                 rule%far_weights(j) = even*(g - t(j))
             end do
