@@ -126,10 +126,14 @@ def test_overflow_is_named():
 
 
 @pytest.mark.parametrize("power", [0.7, 0.8, 0.9])
-def test_the_error_includes_what_binary64_cannot_resolve(power):
+def test_the_error_includes_what_a_strong_singularity_hides(power):
     for c in np.random.default_rng(0).random(20):
         exact = (c ** (1 - power) + (1 - c) ** (1 - power)) / (1 - power)
-        assert_covers(ir(lambda x, c=c: abs(x - c) ** -power, UNIT), exact, Status.ROUNDOFF)
+        f = lambda x, *others, c=c: abs(x - c) ** -power
+        assert_covers(ir(f, UNIT), exact, Status.ROUNDOFF)
+        for ndim in (1, 2, 3):
+            loose = ir(f, [UNIT] * ndim, rtol=0.03)
+            assert abs(loose.integral - exact) <= loose.error
 
 
 @pytest.mark.parametrize(

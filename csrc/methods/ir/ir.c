@@ -2,6 +2,7 @@
 #include "methods/ir/ir.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "methods/methods.h"
 
@@ -15,10 +16,11 @@
 
 /* Signs of an unresolved singularity: this many halvings, and an error that is no mere rounding
  * beside the magnitude of the deepest quarter of them. */
-#define SINGULAR_DEPTH 32
+#define SINGULAR_DEPTH 12
 #define UNRESOLVED_SHARE 1e-3
 
 /* The magnitude at a depth varies with where the cuts fall, so a measured fall is rough. */
+#define DIVERGENT_DEPTH 32
 #define DIVERGENT_FALL 0.95
 #define TAIL_MARGIN 3
 
@@ -45,9 +47,9 @@ static singint_status refine_and_search(run *run, ir_driver *driver) {
     return status;
 }
 
-/* Cells close in on a singularity that they cannot resolve, and the magnitude at each depth then
- * falls geometrically. Returns what that leaves beyond the deepest cell: infinity if it does not
- * fall, and zero if the cells show no such thing. */
+/* As cells close in on a singularity, the magnitude at each depth falls geometrically. Returns what
+ * that leaves beyond the deepest cell: infinity if it does not fall, and zero if the cells show no
+ * such thing. */
 static double unresolved_magnitude(const cell_survey *survey, double error) {
     const double *by_depth = survey->magnitudes;
     if (survey->depth < SINGULAR_DEPTH || !(by_depth[1] > 0) ||
@@ -61,16 +63,44 @@ static double unresolved_magnitude(const cell_survey *survey, double error) {
     return TAIL_MARGIN * by_depth[2] * fall * fall / (1 - fall);
 }
 
-/* Says why and where a component misses its tolerance, and widens its error if need be. */
+/* No rule sees how much a strong singularity holds between its nodes, so that is added here. */
+static double whole_error(const ir_driver *driver, int c) {
+    double error = ir_error(driver)[c];
+    cell_survey survey;
+    ir_survey(driver, c, &survey);
+    return fmax(error, unresolved_magnitude(&survey, error));
+}
+
+/* Goes on from a success until the whole error, too, meets the tolerance. */
+static singint_status resolve_singularities(run *run, ir_driver *driver) {
+    double *tolerances = malloc((size_t)run->ncomp * sizeof *tolerances);
+    singint_status status = tolerances ? SINGINT_SUCCESS : SINGINT_NO_MEMORY;
+    while (status == SINGINT_SUCCESS) {
+        bool met = true;
+        for (int c = 0; c < run->ncomp; c++) {
+            run->error[c] = whole_error(driver, c);
+            tolerances[c] = run_tolerance(run, ir_integral(driver), c);
+            if (run->error[c] > tolerances[c]) {
+                tolerances[c] = ir_error(driver)[c] / 2;
+                met = false;
+            }
+        }
+        if (met)
+            break;
+        status = ir_advance(driver, tolerances, INT64_MAX);
+    }
+    free(tolerances);
+    return status;
+}
+
+/* Says why and where a component misses its tolerance. */
 static singint_status diagnose(run *run, const ir_driver *driver, int c, singint_status status) {
     double error = ir_error(driver)[c];
     cell_survey survey;
     ir_survey(driver, c, &survey);
-    double unresolved = unresolved_magnitude(&survey, error);
-    run->error[c] = fmax(run->error[c], unresolved);
     if (status == SINGINT_BUDGET)
         return run_fail(run, status, NULL, survey.worst);
-    if (isinf(unresolved))
+    if (survey.depth >= DIVERGENT_DEPTH && isinf(unresolved_magnitude(&survey, error)))
         return run_fail(run, SINGINT_DIVERGENT, NULL, survey.worst);
     if (isinf(error))
         return run_fail(run, status, "The sum of the values overflows. Scale the integrand down.",
@@ -82,9 +112,12 @@ static singint_status diagnose(run *run, const ir_driver *driver, int c, singint
 
 /* Diagnoses each component that failed, until one diverges. */
 static singint_status explain(run *run, const ir_driver *driver, singint_status status) {
+    for (int c = 0; c < run->ncomp; c++)
+        run->error[c] = whole_error(driver, c);
+    if (run_converged(run, run->integral, run->error))
+        return SINGINT_SUCCESS;
     for (int c = 0; c < run->ncomp && status != SINGINT_DIVERGENT; c++)
-        if (isinf(ir_error(driver)[c]) ||
-            ir_error(driver)[c] > run_tolerance(run, ir_integral(driver), c))
+        if (isinf(run->error[c]) || run->error[c] > run_tolerance(run, run->integral, c))
             status = diagnose(run, driver, c, status);
     return status;
 }
@@ -98,6 +131,8 @@ singint_status ir_integrate(run *run) {
     if (!driver)
         return SINGINT_NO_MEMORY;
     singint_status status = refine_and_search(run, driver);
+    if (status == SINGINT_SUCCESS)
+        status = resolve_singularities(run, driver);
     if ((status == SINGINT_ROUNDOFF || status == SINGINT_BUDGET) && ir_evals(driver) > 0)
         status = explain(run, driver, status);
     ir_free(driver);
