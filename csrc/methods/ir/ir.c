@@ -19,6 +19,11 @@
 #define SINGULAR_DEPTH 12
 #define UNRESOLVED_SHARE 1e-3
 
+/* A rough error above this share of the magnitude may be too small by this factor, as seen with
+ * inverse powers under the rule of degree 11. */
+#define COARSE_SHARE 2e-3
+#define COARSE_MARGIN 6
+
 /* The magnitude at a depth varies with where the cuts fall, so a measured fall is rough. */
 #define DIVERGENT_DEPTH 32
 #define DIVERGENT_FALL 0.95
@@ -55,12 +60,12 @@ static double unresolved_magnitude(const cell_survey *survey, double error) {
     if (survey->depth < SINGULAR_DEPTH || !(by_depth[1] > 0) ||
         error < UNRESOLVED_SHARE * by_depth[3])
         return 0;
-    double fall = by_depth[2] / by_depth[1];
-    if (by_depth[3] < fall * by_depth[2] / 2)
-        return 0;
+    double fall = sqrt(by_depth[3] / by_depth[1]);
+    if (fall >= DIVERGENT_FALL) /* the deepest cell alone may be to blame */
+        fall = by_depth[2] / by_depth[1];
     if (fall >= DIVERGENT_FALL)
         return INFINITY;
-    return TAIL_MARGIN * by_depth[2] * fall * fall / (1 - fall);
+    return TAIL_MARGIN * by_depth[3] * fall / (1 - fall);
 }
 
 /* No rule sees how much a strong singularity holds between its nodes, so that is added here. */
@@ -71,6 +76,12 @@ static double whole_error(const ir_driver *driver, int c) {
     return fmax(error, unresolved_magnitude(&survey, error));
 }
 
+/* A loose tolerance can be met before the cells are deep enough to show a singularity. */
+static double coarse_error(const ir_driver *driver, int c) {
+    double rough = ir_rough_share(driver, c) * ir_error(driver)[c];
+    return rough > COARSE_SHARE * ir_magnitude(driver)[c] ? COARSE_MARGIN * rough : 0;
+}
+
 /* Goes on from a success until the whole error, too, meets the tolerance. */
 static singint_status resolve_singularities(run *run, ir_driver *driver) {
     double *tolerances = malloc((size_t)run->ncomp * sizeof *tolerances);
@@ -78,7 +89,7 @@ static singint_status resolve_singularities(run *run, ir_driver *driver) {
     while (status == SINGINT_SUCCESS) {
         bool met = true;
         for (int c = 0; c < run->ncomp; c++) {
-            run->error[c] = whole_error(driver, c);
+            run->error[c] = fmax(whole_error(driver, c), coarse_error(driver, c));
             tolerances[c] = run_tolerance(run, ir_integral(driver), c);
             if (run->error[c] > tolerances[c]) {
                 tolerances[c] = ir_error(driver)[c] / 2;

@@ -37,6 +37,7 @@ _MARGIN = 0.9
 # Sampling to an error this much looser costs a few percent, and shows the size of the sum.
 _REHEARSAL_SLACK = 5
 _MAX_ROUNDS = 6
+_LEAST_ALLOTMENT = 600  # every method accepts this budget
 # Under max_evals, this many terms run at once, and later ones inherit what they leave. A term that
 # runs out is all but lost unless it samples, so it may borrow from the later ones.
 _WAVE = 4
@@ -230,7 +231,7 @@ class _Sum:
             options = self.options | {"atol": error / abs(part.term.coefficient), "rng": self.seed}
             if self.budget < math.inf:
                 options["max_evals"] = int((self.budget - self.nfev) * _COST[part.size] / claims)
-            if options.get("max_evals", math.inf) > part.result.nfev:
+            if options.get("max_evals", math.inf) > max(part.result.nfev, _LEAST_ALLOTMENT):
                 jobs.append((part, options))
         with contextlib.closing(self.outcomes(jobs)) as outcomes:
             for (part, _), result in zip(jobs, outcomes, strict=True):
