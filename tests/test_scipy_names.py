@@ -1,0 +1,151 @@
+"""singint.scipy beside the installed SciPy, and on integrals that SciPy gets wrong."""
+
+import inspect
+import math
+
+import numpy as np
+import pytest
+import scipy.integrate as theirs
+
+import singint.scipy as ours
+
+INF = math.inf
+
+
+def step(x0, x1, x2):
+    return x0**2 + x1 * x2 + (1 if x0 > 0.5 + 0.25 * x1 else 0)
+
+
+CALLS = [
+    ("quad", (math.exp, 0, 1), {}),
+    ("quad", (math.exp, 1, 0), {"limit": 200}),
+    ("quad", (math.exp, 1, 1), {}),
+    ("quad", (math.sin, -1, 1), {}),
+    ("quad", (lambda x: np.exp(-x * x), -INF, INF), {}),
+    ("quad", (lambda x, a: x**a, 0, 2, 3), {"epsabs": 0, "epsrel": 1e-12}),
+    ("quad", (lambda x, a, b: a * x + b, 0, 2), {"args": (3, 4), "epsabs": -1, "limit": 5}),
+    ("quad", (lambda x: abs(x - 0.3), 0, 1), {"points": [0.3, 7]}),
+    ("quad", (lambda x: np.exp(1j * x), 0, 1), {"complex_func": True}),
+    ("quad", (lambda x: 1 / (1 + x * x), 0, INF), {"weight": "cos", "wvar": 2}),
+    ("quad", (math.exp, 0, 1), {"weight": "alg-loga", "wvar": (-0.5, 0.5)}),
+    ("quad", (math.exp, -1, 2), {"weight": "cauchy", "wvar": 0.5}),
+    ("dblquad", (lambda y, x: x * y * y, 0, 2, 0, 1), {}),
+    ("dblquad", (lambda y, x, a: a * x * y * y, 0, 2, math.sin, lambda x: 2 + x), {"args": [3]}),
+    ("dblquad", (lambda y, x: np.exp(-x - 2 * y), 0, INF, lambda x: x, INF), {}),
+    ("tplquad", (lambda z, y, x: x * y**2 * z**3, 1, 2, 0, lambda x: x, 0, lambda x, y: x - y / 2), {}),
+    ("nquad", (lambda x: x * x, [(0, 3)]), {}),
+    ("nquad", (lambda a, b, c: a * b**2 * c**3, [(0, 1), (1, 3), (2, 5)]), {"opts": {"limit": 99}}),
+    (
+        "nquad",
+        (lambda a, b, c, t: a * b + c * t, [lambda b, c, t: (b, t * c), (0, 1), lambda t: (1, t)]),
+        {"args": (3,)},
+    ),
+    ("nquad", (lambda a, b: abs(a - 0.3) * b, [(0, 1), (0, 2)]), {"opts": [{"points": [0.3]}, {}]}),
+    (
+        "nquad",
+        (step, [(0, 1), (-1, 1), (0.1, 0.8)]),
+        {"opts": [lambda x1, x2: {"points": [0.5 + 0.25 * x1]}, {}, lambda: {"epsrel": 1e-9}]},
+    ),
+    (
+        "nquad",
+        (lambda a, b: math.exp(a * b), [(0, 1), (0, 2)]),
+        {"opts": [{"weight": "sin", "wvar": 3}, {}]},
+    ),
+    (
+        "nquad",
+        (lambda a, b, t: math.exp(a * b * t), [(0, 1), (0, 2)]),
+        {"opts": [{}, {"weight": "cos", "wvar": 3}], "args": (0.5,)},
+    ),
+]
+
+
+@pytest.mark.parametrize("name", ["quad", "dblquad", "tplquad", "nquad", "cubature"])
+def test_signatures_are_scipys(name):
+    def outline(module):
+        parameters = inspect.signature(getattr(module, name)).parameters.values()
+        return [(p.name, p.kind, p.default) for p in parameters]
+
+    assert outline(ours) == outline(theirs)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("name", "arguments", "options"), CALLS)
+def test_agrees_with_scipy(name, arguments, options):
+    mine, expected = (getattr(module, name)(*arguments, **options) for module in (ours, theirs))
+    assert type(mine) is tuple
+    assert [type(item) for item in mine] == [type(item) for item in expected]
+    assert abs(mine[0] - expected[0]) <= abs(mine[1]) + abs(expected[1]) + 1e-15
+    assert abs(mine[1]) <= 3e-8 * max(1, abs(mine[0]))
+
+
+@pytest.mark.filterwarnings("error")
+def test_full_output_has_scipys_shape():
+    for options in ({}, {"complex_func": True}):
+        mine, expected = (m.quad(math.exp, 0, 1, full_output=1, **options) for m in (ours, theirs))
+        assert len(mine) == len(expected)
+        assert mine[2].keys() == expected[2].keys()
+    assert "divergent" in ours.quad(lambda x: x**-2, 0, 1, full_output=1)[3]
+    assert ours.nquad(math.hypot, [(1, 2)] * 2, full_output=True)[2]["neval"] > 0
+
+
+@pytest.mark.parametrize(
+    ("f", "a", "b", "options"),
+    [
+        (lambda x: np.exp(x[:, 0] * x[:, 1] ** 2), [0, 0], [1, 2], {}),
+        (lambda x, n: x**n, [0], [1], {"args": (np.arange(4),), "rule": "gk15"}),
+        (lambda x: x[:, :, None] * x[:, None] ** 2, [1, 0], [0, 2], {"workers": map}),
+        (lambda x: np.exp(-(x**2).sum(-1)), [-INF, 0], [INF, INF], {"workers": 1}),
+        (lambda x: np.sinc(x[:, 0]), [-1], [1], {"points": [[0]], "atol": 1e-12}),
+        (lambda x: x, [1, 0], [1, 2], {}),
+    ],
+)
+def test_cubature_agrees_with_scipy(f, a, b, options):
+    mine, expected = (module.cubature(f, a, b, **options) for module in (ours, theirs))
+    assert vars(mine).keys() == vars(expected).keys()
+    assert np.shape(mine.estimate) == np.shape(mine.error) == np.shape(expected.estimate)
+    assert (mine.status, mine.rtol, mine.atol) == ("converged", expected.rtol, expected.atol)
+    np.testing.assert_allclose(mine.estimate, expected.estimate, rtol=2e-8)
+
+
+@pytest.mark.filterwarnings("error")
+def test_singular_integrals_need_no_points():
+    value, error = ours.dblquad(lambda y, x: math.log(abs(x - y)), 0, 1, 0, 1)
+    assert abs(value + 1.5) <= error < 3e-8
+    value, error = ours.quad(lambda x: 1 / math.sqrt(abs(x - 0.5)), 0, 1)
+    assert abs(value - math.sqrt(8)) <= error < 5e-8
+
+
+def test_limits_below_the_default_bound_the_work():
+    wiggle = lambda x: np.sin(3000 * x)
+    with pytest.warns(theirs.IntegrationWarning, match="ran out"):
+        ours.quad(wiggle, 0, 1, limit=3)
+    with pytest.warns(ours.IntegrationWarning):
+        result = ours.cubature(wiggle, [0], [1], max_subdivisions=2)
+    assert result.status == "not_converged"
+
+
+def test_a_failing_inner_integral_is_not_lost():
+    with pytest.warns(ours.IntegrationWarning):
+        ours.nquad(lambda a, b: b / a**2, [(0, 1), (1, 2)], opts=[lambda b: {}, {}])
+    with pytest.warns(ours.IntegrationWarning):
+        opts = [lambda b: {"limit": 1}, {"limit": 5}]
+        ours.nquad(lambda a, b: np.sin(3000 * a), [(0, 1), (1, 2)], opts=opts)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        (lambda: ours.quad(lambda x: 1j * x, 0, 1), TypeError, "complex_func"),
+        (lambda: ours.quad(lambda x: [x, x], 0, 1), TypeError, "one number"),
+        (lambda: ours.quad(abs, 0, 1, epsabs=0, epsrel=0), ValueError, "epsrel"),
+        (lambda: ours.quad(abs, 0, 1, limit=0), ValueError, "limit"),
+        (lambda: ours.nquad(abs, [(0, 1)], opts={"tol": 1}), TypeError, "'tol'"),
+        (lambda: ours.nquad(max, [(0, 1)] * 2, opts=[{}]), ValueError, "opts has 1"),
+        (lambda: ours.cubature(abs, [0], [1], rule="simpson"), ValueError, "unknown rule"),
+        (lambda: ours.cubature(abs, [0], [1, 2]), ValueError, "one length"),
+        (lambda: ours.cubature(np.sum, [0], [1]), ValueError, "first axis"),
+    ],
+)
+def test_misuse_is_explained(call, error, words):
+    with pytest.raises(error, match=words):
+        call()
