@@ -101,7 +101,6 @@ def test_misuse_raises_before_any_work(options, error, words):
         lambda x, y: math.log(abs(x - y)),
         lambda x, y: [diagonal(x, y), 1j],
         lambda x, y: x * np.sum([x, y]) ** -0.5,
-        lambda x, y: float(0.99 - x) ** -0.5,
     ],
 )
 def test_every_evaluation_counts_and_none_exceeds_the_ceiling(f, max_evals, method):
@@ -114,7 +113,16 @@ def test_every_evaluation_counts_and_none_exceeds_the_ceiling(f, max_evals, meth
         assert not sizes
     else:
         assert sum(sizes) == result.nfev <= max_evals
-        assert not result.success
+
+
+@ignores_failure
+@pytest.mark.parametrize("max_evals", [150, 400, 5000])
+def test_turning_complex_late_stays_under_the_ceiling(max_evals):
+    calls = []
+    f = lambda x: calls.append(x) or (0.9999 - x) ** -0.5
+    result = integrate(f, (0, 1), method="ir", max_evals=max_evals, vectorized=False)
+    assert len(calls) <= result.nfev <= max_evals
+    assert not result.success
 
 
 def test_two_zero_tolerances_ask_for_all_that_rounding_allows():

@@ -16,8 +16,15 @@ def evaluate(
     args: tuple[Any, ...] = (),
     returns: np.dtype[Any] | None = None,
     vectorized: bool | None = None,
-    arrays_only: bool = False,
-) -> tuple[NDArray[Any], Exception | None]: ...
+) -> NDArray[Any]: ...
+def evaluate_part(
+    f: object,
+    args: tuple[Any, ...],
+    x: NDArray[np.float64],
+    returns: np.dtype[Any],
+    vectorized: bool,
+    arrays_only: bool,
+) -> tuple[NDArray[Any] | None, Exception | None]: ...
 @final
 class Run:
     def __init__(
@@ -40,10 +47,7 @@ class Run:
     def set_workers(
         self,
         threads: int,
-        spread: Callable[
-            [NDArray[np.float64], bool, bool], Iterable[tuple[NDArray[Any], Exception | None]]
-        ]
-        | None,
+        spread: Callable[..., Iterable[tuple[NDArray[Any] | None, Exception | None]]] | None,
     ) -> None: ...
     @property
     def is_compiled(self) -> bool: ...

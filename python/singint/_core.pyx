@@ -8,7 +8,7 @@ from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsul
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, NAN, fabs, fmod, isfinite
+from libc.math cimport INFINITY, NAN, fabs, fmod, hypot, isfinite
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
@@ -32,6 +32,7 @@ cdef object FunctionType = types.FunctionType, BuiltinFunctionType = types.Built
 cdef object ascontiguousarray = np.ascontiguousarray, errstate = np.errstate, ufunc = np.ufunc
 cdef object find_pointer = _compiled.find_pointer, InnermostFirst = _compiled.InnermostFirst
 cdef object as_batch = _values.as_batch, as_numbers = _values.as_numbers
+cdef object ShapeError = _values.ShapeError
 cdef object check_arity = _values.check_arity, marks_singularity = _values.marks_singularity
 
 include "_buffers.pxi"

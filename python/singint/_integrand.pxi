@@ -15,7 +15,7 @@ cdef class Integrand:
     cdef tuple shape
     cdef bint is_complex
     cdef int ncomp
-    cdef bint shape_known
+    cdef bint shape_known, shape_declared
     cdef int64_t nfev
     cdef int64_t max_evals
     cdef object singular_error  # what the latest point without a value raised, if anything
@@ -26,6 +26,7 @@ cdef class Integrand:
         self.shape, self.ncomp = (), 1
         if returns is not None:
             self.set_kind(returns.shape, returns.base.kind == "c")
+            self.shape_declared = True
         return 0
 
     cdef int set_kind(self, tuple shape, bint is_complex) except -1:
@@ -41,7 +42,7 @@ cdef class Integrand:
     cdef int expect(self, tuple shape, bint is_complex) except -1:
         """Returns only if such a value fits the buffers of the current run."""
         if shape != self.shape and self.shape_known:
-            raise ValueError(
+            raise ShapeError(
                 f"{self.role} must return values of one shape, but the shape changed from "
                 f"{self.shape} to {shape}"
             )
@@ -64,9 +65,10 @@ cdef class Integrand:
         self.count(batch.npoints)
         x = coordinates_of(batch, self.ndim)
         cdef int64_t start = 0, n
-        for values, error in self.spread(x, vectorized, arrays_only):
-            n = values.shape[values.ndim - 1]
-            self.expect(values.shape[:-1], values.dtype.kind == "c")
+        returns = np.dtype((COMPLEX128 if self.is_complex else FLOAT64, self.shape))
+        for values, error in self.spread(x, returns, vectorized, arrays_only):
+            self.expect(self.shape, values is None)
+            n = values.shape[-1]
             store(values, part_of(batch, start, n), self.ncomp, self.is_complex)
             start += n
             if error is not None:
@@ -82,23 +84,21 @@ cdef class Integrand:
     cdef object present_error(self, const double *errors):
         if not self.is_complex:
             return self.present(errors)
-        return abs(self.present(errors))
+        return abs(self.present(errors)) if self.shape else hypot(errors[0], errors[1])
 
-    def values_at(self, x):
-        """The values at the columns of x, along a last axis, and what a point without one raised."""
-        x = np.ascontiguousarray(x, float)
+    cdef object values_at(self, x):
+        """The values at the columns of x, or None if they showed the need for a Restart."""
+        x = ascontiguousarray(x, FLOAT64)
         cdef int64_t n = x.shape[1]
-        while True:
-            rows = empty((self.ncomp, n))
-            try:
-                self.evaluate(Batch(n, n, data_of(x), data_of(rows)))
-                break
-            except Restart:
-                pass
+        rows = empty((self.ncomp, n))
+        try:
+            self.evaluate(Batch(n, n, data_of(x), data_of(rows)))
+        except Restart:
+            return None
         if self.is_complex:
             parts, rows = rows, empty((self.ncomp // 2, n), COMPLEX128)
             rows.real, rows.imag = parts[::2], parts[1::2]
-        return rows.reshape((*self.shape, n)), self.singular_error
+        return rows.reshape((*self.shape, n))
 
 
 cdef enum Form:

@@ -137,7 +137,7 @@ def solve(
     if workers == 1 and not progress and callback is None and observer is None:
         outcome = run.solve()  # the two contexts cost more than a smooth 1-D integral
     else:
-        with sharing_work(run, workers, (f, args, dtype)), watching(progress, callback) as report:
+        with sharing_work(run, workers, (f, args)), watching(progress, callback) as report:
             run.set_hooks(report, observer)
             outcome = run.solve()
     integral, error, status, message, nfev, used, singular_points = outcome

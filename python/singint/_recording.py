@@ -59,14 +59,14 @@ class Recording:
         """Evaluate the integrand at the columns of `x`, as one real number each; NaN outside."""
         inside = np.ones(x.shape[1], bool)
         for axis, pair in enumerate(self._bounds):
-            low, high = (_core.evaluate(b, x[:axis])[0] if callable(b) else b for b in pair)
+            low, high = (_core.evaluate(b, x[:axis]) if callable(b) else b for b in pair)
             inside &= (np.minimum(low, high) <= x[axis]) & (x[axis] <= np.maximum(low, high))
         heights = np.full(x.shape[1], np.nan)
         columns = np.flatnonzero(inside)
         step = max(1, _MAX_POINTS // np.size(self.result.integral))
         for start in range(0, len(columns), step):
             part = columns[start : start + step]
-            values = self._integrand(x[:, part])[0].reshape(-1, len(part))
+            values = self._integrand(x[:, part]).reshape(-1, len(part))
             is_plain = len(values) == 1 and not np.iscomplexobj(values)
             heights[part] = values[0] if is_plain else np.hypot.reduce(np.abs(values))
         return heights
@@ -98,7 +98,6 @@ def record(f: Any, bounds: Bounds, **options: Any) -> Recording:
         args=args if isinstance(args, tuple) else (args,),
         returns=None if returns is None else value_type(returns),
         vectorized=options.get("vectorized"),
-        arrays_only=bool(options.get("vectorized")),
     )
     history = [step for step in observer.history if step.nfev < result.nfev]
     return Recording(

@@ -137,7 +137,9 @@ def format_estimate(integral: Any, error: Any) -> str:
 
 
 def _meaningful_digits(value: float, error: float) -> str:
-    if value == 0 or error == 0 or not math.isfinite(value):
+    if value == 0:
+        return "0"
+    if error == 0 or not math.isfinite(value):
         return repr(float(value))
     if not math.isfinite(error):
         return f"{value:.{_ERROR_DIGITS}g}"

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ._compiled import find_pointer
 from ._integrate import integrate, solve
 from ._options import seed
 from ._progress import progress_bar
@@ -78,6 +79,8 @@ def _rehearse(f: Any, bounds: Any, options: dict[str, Any]) -> None:
     def stop(*_: object) -> None:
         raise _Rehearsed
 
+    if not callable(f) and find_pointer(f) is None:
+        raise TypeError(f"f must be a function, not {type(f).__name__}")
     inspect.signature(f if bounds is None else integrate).bind_partial(**options)
     if bounds is not None and not callable(bounds):
         with contextlib.suppress(_Rehearsed):

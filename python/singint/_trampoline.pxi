@@ -45,10 +45,13 @@ cdef class PythonIntegrand(Integrand):
         cdef int64_t done = 0
         if self.mode == UNTRIED and batch.npoints > 1:  # one point passes for a scalar
             done = self.try_arrays(part_of(batch, 0, min(batch.npoints, self.trial_size())))
-            if done == batch.npoints:
-                return 0
-            batch = part_of(batch, done, batch.npoints - done)
-        if self.spread is not None and self.shape_known:
+        while done < batch.npoints and not self.shape_known and self.mode != ARRAYS:
+            self.evaluate_point(part_of(batch, done, 1), self.arrays_only)
+            done += 1
+        if done == batch.npoints:
+            return 0
+        batch = part_of(batch, done, batch.npoints - done)
+        if self.spread is not None:
             self.evaluate_elsewhere(batch, self.mode == ARRAYS, self.arrays_only)
         elif self.mode == ARRAYS:
             self.evaluate_arrays(batch)
@@ -111,9 +114,13 @@ cdef class PythonIntegrand(Integrand):
         )
 
     cdef int evaluate_points(self, Batch batch) except -1:
-        cdef int64_t i
-        for i in range(batch.npoints):
-            self.evaluate_point(part_of(batch, i, 1), self.arrays_only)
+        cdef int64_t i = 0
+        try:
+            for i in range(batch.npoints):
+                self.evaluate_point(part_of(batch, i, 1), self.arrays_only)
+        except Restart:
+            self.count(batch.npoints - 1 - i)  # as with workers, who get the whole batch
+            raise
         return 0
 
     cdef int evaluate_point(self, Batch point, bint as_array) except -1:
@@ -133,7 +140,7 @@ cdef class PythonIntegrand(Integrand):
                 point.values[point.stride] = 0
         elif self.is_complex and not self.shape and isinstance(value, complex):
             point.values[0], point.values[point.stride] = value.real, value.imag
-        elif not self.shape_known and isinstance(value, float):
+        elif self.ncomp == 1 and not self.shape and isinstance(value, float):
             point.values[0], self.shape_known = value, True
         else:
             self.store_point(value, point, as_array)
@@ -172,26 +179,17 @@ cdef class PythonIntegrand(Integrand):
         return self.adopt_arrays(values, batch)
 
     cdef int64_t adopt_arrays(self, values, Batch batch) except -1:
-        cdef bint is_complex = values.dtype is not FLOAT64 and values.dtype.kind == "c"
-        shape = values.shape[:-1]
-        if self.checks_arrays and shape and not self.has_shape_at_a_point(shape, batch):
-            self.mode = POINTS
-            return 0
-        self.expect(shape, is_complex)
-        store(values, batch, self.ncomp, self.is_complex)
-        self.mode = ARRAYS
-        if self.checks_arrays and not self.passes_first_checks(batch):
-            self.mode = POINTS
-            self.shape_known = bool(self.shape)
-            return 0
-        return batch.npoints
-
-    cdef bint has_shape_at_a_point(self, shape, Batch batch) except -1:
-        self.spare -= 1
         try:
-            return np.shape(self.call(part_of(batch, 0, 1), False)) == shape
-        except Exception:
-            return True  # the checks that follow will tell
+            self.expect(values.shape[:-1], values.dtype is not FLOAT64 and values.dtype.kind == "c")
+            store(values, batch, self.ncomp, self.is_complex)
+            if not self.checks_arrays or self.passes_first_checks(batch):
+                self.mode = ARRAYS
+                return batch.npoints
+        except ShapeError:  # what looked like an axis of points belongs to the value
+            if not self.checks_arrays:
+                raise
+        self.mode, self.shape_known = POINTS, self.shape_declared
+        return 0
 
     cdef bint passes_first_checks(self, Batch batch) except -1:
         self.has_varied = not is_flat(batch, 1)
@@ -225,8 +223,8 @@ cdef class PythonIntegrand(Integrand):
         if not self.arrays_only:
             try:
                 difference = self.mismatch_alone(point, False)
-            except Exception:
-                if not strict:
+            except Exception as error:
+                if not strict or isinstance(error, ShapeError):
                     raise
                 self.arrays_only = True
             else:
@@ -274,11 +272,23 @@ cdef Integrand adapt(f, int ndim, tuple args, vectorized, returns):
     return integrand
 
 
-def evaluate(f, x, tuple args=(), returns=None, vectorized=None, bint arrays_only=False):
-    """The values of any integrand at the columns of x, and what a point without one raised."""
+def evaluate(f, x, tuple args=(), returns=None, vectorized=None):
+    """The values of any integrand at the columns of x, along a last axis."""
     cdef Integrand integrand = adapt(f, len(x), args, vectorized, returns)
-    if vectorized is not None and isinstance(integrand, PythonIntegrand):
+    with errstate(all="ignore"):
+        while (values := integrand.values_at(x)) is None:
+            pass
+    return values
+
+
+def evaluate_part(f, tuple args, x, returns, bint vectorized, bint arrays_only):
+    """A worker's share of a batch, and what a point without a value raised.
+
+    The values are None if they are complex and `returns` is not.
+    """
+    cdef Integrand integrand = adapt(f, len(x), args, False, returns)
+    if isinstance(integrand, PythonIntegrand):
         (<PythonIntegrand>integrand).mode = ARRAYS if vectorized else POINTS
         (<PythonIntegrand>integrand).arrays_only = arrays_only
     with errstate(all="ignore"):
-        return integrand.values_at(x)
+        return integrand.values_at(x), integrand.singular_error

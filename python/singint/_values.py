@@ -12,6 +12,10 @@ from numpy.typing import NDArray
 _DOMAIN_ERRORS = ("math domain error", "expected a ")
 
 
+class ShapeError(ValueError):
+    """A function's values do not have one shape."""
+
+
 def marks_singularity(error: BaseException) -> bool:
     """Tell whether scalar code raises `error` where NumPy would give infinity or NaN."""
     if isinstance(error, ValueError):
@@ -23,7 +27,12 @@ def as_numbers(value: Any, role: str) -> NDArray[Any]:
     """Convert to a C-contiguous float64 or complex128 array."""
     if type(value) is not np.ndarray and hasattr(value, "filled"):  # masked means undefined
         value = (value * 1.0).filled(np.nan)
-    array = np.asarray(value)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ShapeError(
+            f"{role} must return values of one shape, but returned {_describe(value)}"
+        ) from None
     if array.dtype.kind == "O" and all(_is_number(item) for item in array.flat):
         try:
             array = array.astype(float)
@@ -38,13 +47,12 @@ def as_batch(value: Any, npoints: int, role: str) -> NDArray[Any]:
     """Convert like `as_numbers`, repeating the constants in a list such as [1, x, x * y]."""
     try:
         return as_numbers(value, role)
-    except ValueError:
+    except ShapeError:
         if not isinstance(value, list | tuple):
             raise
     parts = [as_batch(part, npoints, role) for part in value]
-    return np.stack(
-        [p if p.shape[-1:] == (npoints,) else np.repeat(p[..., None], npoints, -1) for p in parts]
-    )
+    parts = [p if p.shape[-1:] == (npoints,) else np.repeat(p[..., None], npoints, -1) for p in parts]
+    return as_numbers(parts, role)
 
 
 def check_arity(f: Callable[..., Any], nvariables: int, nargs: int, role: str) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _core
 
-Values = tuple[NDArray[Any], Exception | None]
+Values = tuple[NDArray[Any] | None, Exception | None]
 
 # Handing parts to threads and collecting them takes about a tenth of this.
 _SECONDS_WORTH_THREADS = 2e-3
@@ -95,7 +95,7 @@ def open_pool(workers: Any) -> Iterator[Pool]:
 
 @contextlib.contextmanager
 def sharing_work(run: _core.Run, workers: Any, integrand: tuple[Any, ...]) -> Iterator[None]:
-    """Put `workers` at the service of `run`. `integrand` is (f, args, returns)."""
+    """Put `workers` at the service of `run`. `integrand` is (f, args)."""
     threads = thread_count(workers)
     if threads is not None and (threads == 1 or run.is_compiled):
         run.set_workers(threads, None)
@@ -116,7 +116,7 @@ class _Spreader:
         self._always = always
         self._seconds_per_point = np.inf
 
-    def __call__(self, x: NDArray[np.float64], *mode: bool) -> list[Values]:
+    def __call__(self, x: NDArray[np.float64], *mode: Any) -> list[Values]:
         npoints = x.shape[1]
         start = time.perf_counter()
         if self._always or npoints * self._seconds_per_point > _SECONDS_WORTH_THREADS:
@@ -126,7 +126,7 @@ class _Spreader:
         self._seconds_per_point = (time.perf_counter() - start) / npoints
         return parts
 
-    def _spread(self, x: NDArray[np.float64], mode: tuple[bool, ...]) -> list[Values]:
+    def _spread(self, x: NDArray[np.float64], mode: tuple[Any, ...]) -> list[Values]:
         futures = []
         try:
             for part in np.array_split(x, min(self._pool.slots, x.shape[1]), axis=1):
@@ -138,6 +138,6 @@ class _Spreader:
             raise
 
 
-def _evaluate(integrand: tuple[Any, ...], x: NDArray[np.float64], *mode: bool) -> Values:
-    f, args, returns = integrand
-    return _core.evaluate(f, x, args, returns, *mode)
+def _evaluate(integrand: tuple[Any, ...], x: NDArray[np.float64], *mode: Any) -> Values:
+    f, args = integrand
+    return _core.evaluate_part(f, args, x, *mode)
