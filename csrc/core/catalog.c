@@ -9,9 +9,9 @@ static const method_entry METHODS[] = {
 
     [SINGINT_LOCATE] = {"locate", NULL, SINGINT_MAX_DIMENSIONS, false, NULL},
 
-    [SINGINT_CUT] = {"cut", NULL, 12, true, NULL},
+    [SINGINT_CUT] = {"cut", cut_integrate, 12, true, cut_least_evals},
 
-    [SINGINT_REC] = {"rec", NULL, 12, true, NULL},
+    [SINGINT_REC] = {"rec", rec_integrate, 12, true, rec_least_evals},
 
     [SINGINT_IR] = {"ir", ir_integrate, SINGINT_MAX_DIMENSIONS, false, ir_least_default_evals},
 

@@ -12,6 +12,12 @@ enum {
     CACHE_LINE_NUMBERS = 8 /* kept between the workers' shares of the scratch */
 };
 
+static _Thread_local const integrand_call *current_call;
+
+const integrand_call *dispatch_current_call(void) {
+    return current_call;
+}
+
 static int64_t smaller(int64_t a, int64_t b) {
     return a < b ? a : b;
 }
@@ -34,6 +40,26 @@ void dispatch_free(dispatcher *dispatcher) {
     free(dispatcher->scratch.data);
 }
 
+static int call_as_given(const singint_problem *problem, int64_t count, const double *x,
+                         double *values) {
+    return problem->point
+               ? problem->point(problem->ndim, x, problem->ncomp, values, problem->data)
+               : problem->batch(problem->ndim, count, x, problem->ncomp, values, problem->data);
+}
+
+static inline int call_user(const dispatcher *dispatcher, int64_t first, int64_t count,
+                            const double *x, double *values) {
+    if (!dispatcher->listener)
+        return call_as_given(dispatcher->problem, count, x, values);
+    const integrand_call call = {dispatcher->listener, values,       first, count,
+                                 dispatcher->npoints,  dispatcher->x};
+    const integrand_call *outer = current_call;
+    current_call = &call;
+    const int failed = call_as_given(dispatcher->problem, count, x, values);
+    current_call = outer;
+    return failed;
+}
+
 static int call_points(const dispatcher *dispatcher, int64_t first, int64_t count, double *value) {
     const singint_problem problem = *dispatcher->problem;
     const int64_t stride = dispatcher->npoints;
@@ -43,7 +69,7 @@ static int call_points(const dispatcher *dispatcher, int64_t first, int64_t coun
         double point[SINGINT_MAX_DIMENSIONS];
         for (int axis = 0; axis < problem.ndim; axis++)
             point[axis] = x[axis * stride + i];
-        if (problem.point(problem.ndim, point, problem.ncomp, value, problem.data))
+        if (call_user(dispatcher, i, 1, point, value))
             return 1;
         for (int component = 0; component < problem.ncomp; component++)
             values[component * stride + i] = value[component];
@@ -58,7 +84,7 @@ static int call_batch(const dispatcher *dispatcher, int64_t first, int64_t count
     double *values = x + problem->ndim * count;
     for (int axis = 0; axis < problem->ndim; axis++)
         memcpy(x + axis * count, dispatcher->x + axis * stride + first, bytes);
-    if (problem->batch(problem->ndim, count, x, problem->ncomp, values, problem->data))
+    if (call_user(dispatcher, first, count, x, values))
         return 1;
     for (int component = 0; component < problem->ncomp; component++)
         memcpy(dispatcher->values + component * stride + first, values + component * count, bytes);
@@ -101,10 +127,11 @@ singint_status dispatch_batch(dispatcher *dispatcher, int64_t npoints, const dou
                               double *values) {
     const singint_problem *problem = dispatcher->problem;
     const int workers = dispatcher->options->workers;
+    dispatcher->npoints = npoints;
+    dispatcher->x = x;
     if (problem->batch && workers == 1 && !dispatcher->options->interrupt)
-        return problem->batch(problem->ndim, npoints, x, problem->ncomp, values, problem->data)
-                   ? SINGINT_INTEGRAND_FAILED
-                   : SINGINT_SUCCESS;
+        return call_user(dispatcher, 0, npoints, x, values) ? SINGINT_INTEGRAND_FAILED
+                                                            : SINGINT_SUCCESS;
 
     const int64_t width = problem->ndim + problem->ncomp;
     const int64_t slices = workers == 1 ? 1 : SLICES_PER_WORKER * workers;
@@ -116,8 +143,6 @@ singint_status dispatch_batch(dispatcher *dispatcher, int64_t npoints, const dou
         !(dispatcher->pool = pool_start(workers - 1, take_slices, dispatcher)))
         return SINGINT_NO_MEMORY;
 
-    dispatcher->npoints = npoints;
-    dispatcher->x = x;
     dispatcher->values = values;
     dispatcher->next = 0;
     dispatcher->status = SINGINT_SUCCESS;

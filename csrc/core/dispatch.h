@@ -8,9 +8,22 @@
 #include "core/pool.h"
 #include "singint_core.h"
 
+/* One call of the integrand, for code that the integrand calls back. */
+typedef struct integrand_call {
+    void *listener;
+    double *values;       /* what the integrand was given to fill */
+    int64_t first, count; /* which points of the batch those are */
+    int64_t npoints;      /* the whole batch, */
+    const double *x;      /* and its points */
+} integrand_call;
+
+/* The innermost call on this thread that has a listener, or NULL. */
+const integrand_call *dispatch_current_call(void);
+
 typedef struct dispatcher {
     const singint_problem *problem;
     const singint_options *options;
+    void *listener; /* see run_listen */
     pool *pool;
     buffer scratch; /* a share of `share` numbers for each worker */
     int64_t share;

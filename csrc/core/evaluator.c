@@ -91,6 +91,11 @@ static void gather_suspects(run *run, int64_t npoints, const double *t, const do
     }
 }
 
+void run_listen(run *run, void *listener) {
+    evaluator *evaluator = run->evaluator;
+    evaluator->dispatcher.listener = evaluator->domain.is_identity ? listener : NULL;
+}
+
 static double random_near(run *run, int axis, double centre) {
     const double radius = fmax(PROBE_RADIUS * (run->upper[axis] - run->lower[axis]),
                                PROBE_RADIUS_ULPS * DBL_EPSILON * fabs(centre));
@@ -109,7 +114,10 @@ static singint_status probe(run *run, int count, point_set *suspects) {
         for (int axis = 0; axis < run->ndim; axis++)
             t[axis * count + i] =
                 random_near(run, axis, suspects->points[i % suspects->count][axis]);
+    void *listener = run->evaluator->dispatcher.listener;
+    run_listen(run, NULL); /* these points are no part of the method's batch */
     const singint_status status = call_integrand(run, count, t, values);
+    run_listen(run, listener);
     if (status == SINGINT_SUCCESS)
         gather_suspects(run, count, t, values, suspects);
     return status;

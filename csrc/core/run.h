@@ -43,6 +43,10 @@ singint_status run_evaluate(run *run, int64_t npoints, const double *x, double *
 /* Likewise, but values that are not finite stay so. */
 singint_status run_evaluate_raw(run *run, int64_t npoints, const double *x, double *values);
 
+/* Until it is reset to NULL, code that the integrand calls finds `listener` through
+ * dispatch_current_call; but not on a mapped domain, where the integrand's values are not final. */
+void run_listen(run *run, void *listener);
+
 int64_t run_evals_left(const run *run);
 
 /* Publishes the best estimate so far: it is the result if the run ends. Returns SINGINT_STOPPED if

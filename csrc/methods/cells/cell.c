@@ -1,0 +1,165 @@
+#include "methods/cells/cell.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "core/random.h"
+
+/* In a narrower cell, rounding moves the points too far. */
+static const double NARROWEST_ULPS = 64;
+/* Takes x^-0.95 to one part in a million, and keeps volumes far from underflow. */
+static const int DEEPEST = 400;
+/* Wide enough to hide the cost of a Python call, yet small with many components. */
+static const int64_t BATCH_POINTS = 8192, BATCH_VALUES = 1 << 20;
+
+cell_list cell_list_start(int ndim, int64_t own_numbers) {
+    const int64_t header = sizeof(cell) / sizeof(double);
+    return (cell_list){.stride = header + 3 * ndim + own_numbers};
+}
+
+void cell_copy(const cell_list *list, cell *copy, const cell *original) {
+    memcpy(copy, original, (size_t)list->stride * sizeof(double));
+}
+
+cell *cell_append(cell_list *list, const cell *original) {
+    if (!buffer_reserve(&list->memory, (list->count + 1) * list->stride))
+        return NULL;
+    cell *added = cell_at(list, list->count++);
+    if (original) {
+        cell_copy(list, added, original);
+    } else {
+        memset(added, 0, (size_t)list->stride * sizeof(double));
+        added->component = -1;
+    }
+    return added;
+}
+
+double cell_volume(int ndim, const double *corners) {
+    double volume = 1;
+    for (int k = 0; k < ndim; k++)
+        volume *= corners[ndim + k] - corners[k];
+    return volume;
+}
+
+bool cell_can_halve(const run *run, const cell *cell, int axis) {
+    const double lower = cell->numbers[axis], upper = cell->numbers[run->ndim + axis];
+    const double spacing = fmax(DBL_EPSILON * fmax(fabs(lower), fabs(upper)), DBL_MIN);
+    return cell->depth < DEEPEST && upper - lower > NARROWEST_ULPS * spacing;
+}
+
+int cell_widest_axis(const run *run, const cell *cell) {
+    int widest = 0;
+    double largest = 0;
+    for (int k = 0; k < run->ndim; k++) {
+        const double share =
+            (cell->numbers[run->ndim + k] - cell->numbers[k]) / (run->upper[k] - run->lower[k]);
+        if (share > largest && cell_can_halve(run, cell, k)) {
+            largest = share;
+            widest = k;
+        }
+    }
+    return widest;
+}
+
+void cell_halve(int ndim, cell *cell, int side) {
+    double *lower = cell->numbers + cell->axis, *upper = lower + ndim;
+    *(side ? lower : upper) = *lower + (*upper - *lower) / 2;
+    cell->key = random_start(cell->key, (uint64_t)side).state;
+    cell->depth++;
+}
+
+void cell_surround(const run *run, const cell *cell, double margin, double *corners) {
+    for (int k = 0; k < run->ndim; k++) {
+        const double lower = cell->numbers[k], upper = cell->numbers[run->ndim + k];
+        corners[k] = fmax(lower - margin * (upper - lower), run->lower[k]);
+        corners[run->ndim + k] = fmin(upper + margin * (upper - lower), run->upper[k]);
+    }
+}
+
+void cell_keep_peak_within(int ndim, cell *cell, const double *corners) {
+    const double *place = cell->numbers + 2 * ndim;
+    for (int k = 0; k < ndim; k++)
+        if (place[k] < corners[k] || place[k] > corners[ndim + k])
+            cell->component = -1;
+}
+
+bool cell_hook_applies(const run *run, singint_status status) {
+    return run->options.cell && (status == SINGINT_SUCCESS || status == SINGINT_BUDGET ||
+                                 status == SINGINT_ROUNDOFF || status == SINGINT_DIVERGENT);
+}
+
+int64_t cell_batch_target(const run *run) {
+    const int64_t fitting = BATCH_VALUES / run->ncomp;
+    return fitting < BATCH_POINTS ? fitting : BATCH_POINTS;
+}
+
+bool cell_batch_resize(cell_batch *batch, const run *run, int64_t size) {
+    if (!buffer_reserve(&batch->memory, 1 + size * (run->ndim + run->ncomp)))
+        return false;
+    batch->size = size;
+    batch->x = batch->memory.data;
+    batch->values = batch->x + size * run->ndim;
+    return true;
+}
+
+void cell_sample(const sequence *sequence, uint64_t key, const double *corners, int count,
+                 cell_batch *batch, int64_t first) {
+    const int ndim = sequence->ndim, each = count / CELL_REPLICATES;
+    for (int r = 0; r < CELL_REPLICATES; r++)
+        sequence_fill(sequence, key + (uint64_t)r, 0, each, batch->size,
+                      batch->x + first + r * each);
+    for (int k = 0; k < ndim; k++) {
+        double *x = batch->x + k * batch->size + first;
+        const double lower = corners[k], width = corners[ndim + k] - lower;
+        for (int i = 0; i < count; i++)
+            x[i] = lower + width * x[i];
+    }
+}
+
+cell_reading cell_read(const double *values, int count, double volume) {
+    const int each = count / CELL_REPLICATES;
+    const double weight = 1.0 / each;
+    double means[CELL_REPLICATES] = {0}, mean = 0, magnitude = 0, low = *values, high = *values;
+    for (int r = 0; r < CELL_REPLICATES; r++) {
+        for (int i = r * each; i < (r + 1) * each; i++) {
+            means[r] += values[i] * weight;
+            magnitude += fabs(values[i]) * (weight / CELL_REPLICATES);
+            low = values[i] < low ? values[i] : low;
+            high = values[i] > high ? values[i] : high;
+        }
+        mean += means[r] / CELL_REPLICATES;
+    }
+    /* The replicates may agree by luck, but any one point could have fallen elsewhere. */
+    const double one_point = high / count - low / count;
+    if (one_point == 0)
+        return (cell_reading){low * volume, 0, fabs(low) * volume, low, high};
+    double squares = 0;
+    for (int r = 0; r < CELL_REPLICATES; r++) {
+        const double deviation = (means[r] - mean) / one_point;
+        squares += deviation * deviation / (CELL_REPLICATES * (CELL_REPLICATES - 1));
+    }
+    const double sigma = one_point * sqrt(fmax(squares, 1));
+    return (cell_reading){mean * volume, sigma * volume, magnitude * volume, low, high};
+}
+
+double cell_excess(const cell_reading *reading, double value) {
+    return fmax(0, fmax(value - reading->high, reading->low - value));
+}
+
+void cell_note_peak(int ndim, cell *cell, const cell_batch *batch, int64_t first, int count,
+                    int component) {
+    const double *values = batch->values + component * batch->size + first;
+    double mean = 0;
+    for (int i = 0; i < count; i++)
+        mean += values[i] * (1.0 / count);
+    int farthest = 0;
+    for (int i = 1; i < count; i++)
+        if (fabs(values[i] - mean) > fabs(values[farthest] - mean))
+            farthest = i;
+    if (cell->component == component && fabs(cell->peak - mean) > fabs(values[farthest] - mean))
+        return;
+    cell->component = component;
+    cell->peak = values[farthest];
+    for (int k = 0; k < ndim; k++)
+        cell->numbers[2 * ndim + k] = batch->x[k * batch->size + first + farthest];
+}

@@ -1,0 +1,36 @@
+/* f = b_c + s_c: splits values at the cut, and lists the cells of those beyond it as seeds.
+ *
+ * singint_cut_callback does this from inside the integrand, on whichever thread that runs, and
+ * keeps a ledger point by point. split_finish does it for the points that were left out. */
+#ifndef SINGINT_SPLIT_H
+#define SINGINT_SPLIT_H
+
+#include "methods/cut/grid.h"
+
+typedef enum split_part { PART_BOUNDED, PART_SINGULAR } split_part;
+
+typedef struct split {
+    run *run;
+    grid *grid;
+    const double *cuts; /* one for each component */
+    split_part part;
+    bool sows; /* whether seeds are listed */
+    /* The ledger of the batch. */
+    buffer wholes; /* f, laid out like the values */
+    buffer marks;  /* for each point, its seed cell or what else became of it */
+} split;
+
+void split_free(split *split);
+
+/* Prepares for batches of up to `npoints`, from now until split_stop. */
+singint_status split_start(split *split, split_part part, bool sows, int64_t npoints);
+void split_stop(split *split);
+
+/* After each batch: leaves the part in `values`, and f in `wholes`. */
+singint_status split_finish(split *split, int64_t npoints, const double *x, double *values);
+
+/* All of the above for one batch, around run_evaluate. */
+singint_status split_evaluate(split *split, split_part part, bool sows, int64_t npoints,
+                              const double *x, double *values);
+
+#endif

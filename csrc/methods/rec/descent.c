@@ -1,0 +1,307 @@
+/* The recursion runs on a stack of its own, so that the cells on top can share a batch. Each level
+ * leaves at most a batch of cells behind, so memory grows only with depth. */
+#include "methods/rec/descent.h"
+
+#include <float.h>
+
+#include "core/random.h"
+#include "methods/cells/blowup.h"
+
+enum {
+    DIVIDE = 8, /* a task beside those of look_task */
+    REC_STREAM = 0x726563
+};
+/* A terminal cell needs the square of its score in samples. Beyond this score, dividing is the
+ * better bet even if the last division did not pay. */
+static const double LARGEST_TERMINAL_SCORE = 4;
+/* A cell is divided around a hint until it spans this share of the box. */
+static const double HINT_WIDTH = 0x1p-10;
+
+singint_status descent_init(descent *self, run *run) {
+    const cell_list empty = look_list(run);
+    *self = (descent){.looker = {.run = run,
+                                 .rule = rule_new(run->ndim, RULE_DEFAULT),
+                                 .rule_points = rule_size(run->ndim, RULE_DEFAULT),
+                                 .sample_points = look_sample_size(run->ndim)},
+                      .accounts = calloc((size_t)run->ncomp, sizeof *self->accounts),
+                      .worst = cell_list_start(run->ndim, 0),
+                      .finals = cell_list_start(run->ndim, 0),
+                      .stack = empty,
+                      .in_hand = empty};
+    if (!self->looker.rule || !self->accounts)
+        return SINGINT_NO_MEMORY;
+    for (int c = 0; c < run->ncomp; c++)
+        if (!cell_append(&self->worst, NULL))
+            return SINGINT_NO_MEMORY;
+    return sequence_init(&self->looker.sequence, run->ndim);
+}
+
+void descent_free(descent *self) {
+    rule_free(self->looker.rule);
+    free(self->looker.batch.memory.data);
+    free(self->accounts);
+    free(self->worst.memory.data);
+    free(self->finals.memory.data);
+    free(self->stack.memory.data);
+    free(self->in_hand.memory.data);
+}
+
+/* The most that one ordinary look takes. */
+static int64_t look_cost(const descent *self) {
+    return self->looker.rule_points + self->looker.sample_points;
+}
+
+/* The evaluations that finish a cell, if no more divisions are decided on. */
+static int64_t debt(const descent *self, const cell *cell) {
+    if (cell->task == DIVIDE)
+        return 4 * look_cost(self);
+    return cell->task == LOOK_ESTIMATE ? 2 * look_cost(self) : look_size(&self->looker, cell);
+}
+
+static bool can_afford(descent *self, int64_t evals) {
+    const run *run = self->looker.run;
+    const bool affords = self->owed_evals + evals + blowup_reserve(run) <= run_evals_left(run);
+    self->starved |= !affords;
+    return affords;
+}
+
+static singint_status push(descent *self, cell *cell, int task) {
+    cell->task = (int16_t)task;
+    self->owed_evals += debt(self, cell);
+    return cell_append(&self->stack, cell) ? SINGINT_SUCCESS : SINGINT_NO_MEMORY;
+}
+
+/* Step 2: scores a cell by its error over the tolerable one, in the component where that is
+ * largest, and returns that component. */
+static int judge(const descent *self, cell *cell) {
+    const run *run = self->looker.run;
+    const finding *findings = look_findings(run, cell);
+    int leader = 0;
+    cell->score = 0;
+    for (int c = 0; c < run->ncomp; c++) {
+        const descent_account *account = &self->accounts[c];
+        const finding *found = &findings[c];
+        const double score =
+            cell->task == LOOK_ESTIMATE
+                ? found->error / account->tolerable
+                : fmax(found->suspicion / account->tolerable, found->sigma / account->ruinous);
+        if (score > cell->score || (cell->score == 0 && found->error > findings[leader].error)) {
+            cell->score = score;
+            leader = c;
+        }
+    }
+    const int axis = findings[leader].axis;
+    cell->axis = (int16_t)(axis >= 0 ? axis : cell_widest_axis(run, cell));
+    return leader;
+}
+
+static bool holds_hint(const run *run, const cell *cell, const double *hint) {
+    for (int k = 0; k < run->ndim; k++)
+        if (hint[k] < cell->numbers[k] || hint[k] > cell->numbers[run->ndim + k])
+            return false;
+    return true;
+}
+
+/* Whether the cell is still wide around a hint. If so, it sets the axis. */
+static bool aim_at_hint(const run *run, cell *cell) {
+    double widest = HINT_WIDTH;
+    for (int64_t i = 0; i < run->options.npoints; i++) {
+        const double *hint = run->options.points + i * run->ndim;
+        for (int k = 0; k < run->ndim && holds_hint(run, cell, hint); k++) {
+            const double share =
+                (cell->numbers[run->ndim + k] - cell->numbers[k]) / (run->upper[k] - run->lower[k]);
+            if (!isnan(hint[k]) && share > widest) {
+                widest = share;
+                cell->axis = (int16_t)k;
+            }
+        }
+    }
+    return widest > HINT_WIDTH;
+}
+
+static bool can_divide(descent *self, const cell *cell) {
+    return cell_can_halve(self->looker.run, cell, cell->axis) &&
+           can_afford(self, 4 * look_cost(self));
+}
+
+/* Step 5: the sample that should bring a terminal cell to the tolerable error. */
+static int terminal_samples(descent *self, const cell *cell) {
+    const int64_t ceiling = self->looker.run->part_evals;
+    const int first = self->looker.sample_points;
+    int samples = first;
+    if (cell->score <= LARGEST_TERMINAL_SCORE)
+        while (samples < first * cell->score * cell->score &&
+               can_afford(self, 2 * samples + self->looker.rule_points))
+            samples *= 2;
+    while (ceiling && samples > ceiling)
+        samples /= 2;
+    return samples;
+}
+
+/* Steps 3 to 5, for a cell that has its estimate. */
+static singint_status decide(descent *self, cell *cell, bool division_paid) {
+    const run *run = self->looker.run;
+    const finding *findings = look_findings(run, cell);
+    int task = 0;
+    bool rule_falls_short = false;
+    for (int c = 0; c < run->ncomp; c++) {
+        task |= (findings[c].looks_smooth ? LOOK_AROUND : 0) |
+                (findings[c].by_rule ? 0 : LOOK_AFRESH);
+        rule_falls_short |= findings[c].by_rule && findings[c].error > self->accounts[c].tolerable;
+    }
+    const bool is_terminal = !division_paid && !rule_falls_short && //
+                             cell->score <= LARGEST_TERMINAL_SCORE;
+    const bool wants_division = aim_at_hint(run, cell) || cell->depth < self->least_depth ||
+                                (cell->score > 1 && !is_terminal);
+    if (wants_division && can_divide(self, cell))
+        return push(self, cell, DIVIDE);
+    cell->samples = terminal_samples(self, cell);
+    return push(self, cell, task);
+}
+
+static void book(descent *self, cell *cell, int component) {
+    const run *run = self->looker.run;
+    const finding *found = look_findings(run, cell) + component;
+    descent_account *account = &self->accounts[component];
+    const double sigma = hypot(found->sigma, found->suspicion);
+    account->total.integral += found->integral;
+    account->total.magnitude += found->magnitude;
+    account->total.bound += found->bound;
+    total_add_sigma(&account->total, sigma);
+
+    const double error = fmax(found->error, sigma);
+    if (error > 0 && cell_can_halve(run, cell, cell->axis)) {
+        const double settled = found->error / fmax(1, found->error / account->tolerable);
+        account->largest = fmax(account->largest, fmax(settled, sigma));
+    } else {
+        account->stuck.bound += found->bound;
+        total_add_sigma(&account->stuck, sigma);
+    }
+    if (error > account->worst) {
+        account->worst = error;
+        cell_copy(&self->worst, cell_at(&self->worst, component), cell);
+    }
+}
+
+/* A cell is final after its second look, unless that has shown the first to be badly wrong. */
+static singint_status conclude(descent *self, cell *cell) {
+    const run *run = self->looker.run;
+    if (cell->score > 1 && can_divide(self, cell))
+        return push(self, cell, DIVIDE);
+    for (int c = 0; c < run->ncomp; c++)
+        book(self, cell, c);
+    self->cells++;
+    if (run->options.cell && !cell_append(&self->finals, cell))
+        return SINGINT_NO_MEMORY;
+    return SINGINT_SUCCESS;
+}
+
+/* Moves a cell from the stack into the hand, as its two halves if it is to be divided. */
+static bool take_cell(descent *self, int64_t *npoints) {
+    const int ndim = self->looker.run->ndim;
+    const cell *top = cell_at(&self->stack, --self->stack.count);
+    for (int side = 0; side < (top->task == DIVIDE ? 2 : 1); side++) {
+        cell *taken = cell_append(&self->in_hand, top);
+        if (!taken)
+            return false;
+        if (top->task == DIVIDE) {
+            cell_halve(ndim, taken, side);
+            cell_keep_peak_within(ndim, taken, taken->numbers);
+            taken->task = LOOK_ESTIMATE;
+        }
+        *npoints += look_size(&self->looker, taken);
+    }
+    return true;
+}
+
+static singint_status evaluate_top(descent *self) {
+    looker *looker = &self->looker;
+    int64_t npoints = 0;
+    self->in_hand.count = 0;
+    while (self->stack.count && npoints < cell_batch_target(looker->run))
+        if (!take_cell(self, &npoints))
+            return SINGINT_NO_MEMORY;
+    if (!cell_batch_resize(&looker->batch, looker->run, npoints))
+        return SINGINT_NO_MEMORY;
+    for (int64_t i = 0, first = 0; i < self->in_hand.count; i++) {
+        look_place(looker, cell_at(&self->in_hand, i), first);
+        first += look_size(looker, cell_at(&self->in_hand, i));
+    }
+    self->owed_evals -= npoints;
+    return run_evaluate(looker->run, npoints, looker->batch.x, looker->batch.values);
+}
+
+static void read_cell(descent *self, cell *cell, int64_t *first) {
+    const looker *looker = &self->looker;
+    const int size = (int)look_size(looker, cell);
+    look_read(looker, cell, *first);
+    const int leader = judge(self, cell);
+    cell_note_peak(looker->run->ndim, cell, &looker->batch, *first, size, leader);
+    *first += size;
+}
+
+/* Reads a cell and its sibling, if any, which lies next to it in the hand. */
+static singint_status read_estimates(descent *self, int64_t *index, int64_t *first) {
+    cell *halves[2] = {cell_at(&self->in_hand, (*index)++)};
+    const int count = halves[0]->depth ? 2 : 1;
+    if (count == 2)
+        halves[1] = cell_at(&self->in_hand, (*index)++);
+    const double undivided = halves[0]->score;
+    double divided = 0;
+    for (int side = 0; side < count; side++) {
+        read_cell(self, halves[side], first);
+        divided = hypot(divided, halves[side]->score);
+    }
+    /* Step 4: halving doubles the sample, which alone would gain the root of two. */
+    const bool paid = divided < undivided / sqrt(2);
+    singint_status status = SINGINT_SUCCESS;
+    for (int side = 0; status == SINGINT_SUCCESS && side < count; side++) {
+        self->owed_evals -= look_cost(self);
+        const bool error_is_here = count == 1 || halves[!side]->score <= 1;
+        status = decide(self, halves[side], paid || error_is_here);
+    }
+    return status;
+}
+
+static singint_status read_batch(descent *self) {
+    singint_status status = SINGINT_SUCCESS;
+    for (int64_t index = 0, first = 0; status == SINGINT_SUCCESS && index < self->in_hand.count;) {
+        cell *cell = cell_at(&self->in_hand, index);
+        if (cell->task == LOOK_ESTIMATE) {
+            status = read_estimates(self, &index, &first);
+        } else {
+            index++;
+            read_cell(self, cell, &first);
+            status = conclude(self, cell);
+        }
+    }
+    return status;
+}
+
+singint_status descent_pass(descent *self) {
+    const run *run = self->looker.run;
+    for (int c = 0; c < run->ncomp; c++) {
+        descent_account *account = &self->accounts[c];
+        *account = (descent_account){.tolerable = account->tolerable, .ruinous = account->ruinous};
+    }
+    self->looker.pass++;
+    self->cells = self->finals.count = self->stack.count = 0;
+    self->starved = false;
+
+    cell *box = cell_append(&self->stack, NULL);
+    if (!box)
+        return SINGINT_NO_MEMORY;
+    memcpy(box->numbers, run->lower, (size_t)run->ndim * sizeof(double));
+    memcpy(box->numbers + run->ndim, run->upper, (size_t)run->ndim * sizeof(double));
+    box->key = random_start(run->options.seed, REC_STREAM).state;
+    box->task = LOOK_ESTIMATE;
+    self->owed_evals = debt(self, box);
+
+    singint_status status = SINGINT_SUCCESS;
+    while (status == SINGINT_SUCCESS && self->stack.count) {
+        status = evaluate_top(self);
+        if (status == SINGINT_SUCCESS)
+            status = read_batch(self);
+    }
+    return status;
+}

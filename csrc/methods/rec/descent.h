@@ -1,0 +1,38 @@
+/* One pass of the recursion over the whole box, depth first. */
+#ifndef SINGINT_DESCENT_H
+#define SINGINT_DESCENT_H
+
+#include "methods/cells/total.h"
+#include "methods/rec/look.h"
+
+/* What a pass is asked, and what it finds, for one component. */
+typedef struct descent_account {
+    double tolerable; /* the error that one cell may have */
+    double ruinous;   /* the standard error with which one cell would spoil the pass */
+    cell_total total;
+    cell_total stuck; /* the errors that no division can lower */
+    double largest;   /* the largest error of a cell that could be divided */
+    double worst;     /* the largest error of any cell */
+} descent_account;
+
+typedef struct descent {
+    looker looker;
+    descent_account *accounts;
+    int least_depth;
+    int64_t cells;      /* the final ones */
+    bool starved;       /* some cell was left undivided for lack of evaluations */
+    cell_list worst;    /* for each component, the cell that has the `worst` error */
+    cell_list finals;   /* kept only for the cell hook */
+    cell_list stack;    /* cells that wait */
+    cell_list in_hand;  /* the cells of the batch */
+    int64_t owed_evals; /* to finish the pass without another division */
+} descent;
+
+/* Call descent_free even if this fails. */
+singint_status descent_init(descent *descent, run *run);
+void descent_free(descent *descent);
+
+/* Reads `least_depth` and each account's first two fields, and fills in the rest. */
+singint_status descent_pass(descent *descent);
+
+#endif

@@ -1,0 +1,150 @@
+#include "methods/rec/look.h"
+
+#include <math.h>
+
+#include "core/random.h"
+
+enum { LEAST_SAMPLE = 32 };
+/* The errors of rules add up linearly and those of samples in quadrature, so a rule's weighs more.
+ */
+static const double RULE_WEIGHT = 4;
+static const double COMPATIBLE_SIGMAS = 4;
+/* A smooth function does not leave the range of the nodes by this share of that range. */
+static const double OUTLIER_SHARE = 0.5;
+/* A curve that clips a cell between its points runs on into this margin, where nodes meet it. It
+ * can have taken only a sliver, so only a share of the larger cell's error counts. */
+static const double MARGIN = 0.1, SLIVER_SHARE = 1.0 / 32;
+/* The first sample was picked for being calm, yet it still guards against a calmer second one. */
+static const double FIRST_SAMPLE_SHARE = 0.5;
+
+int look_sample_size(int ndim) {
+    int size = LEAST_SAMPLE;
+    while (2 * size <= rule_size(ndim, RULE_DEFAULT) + 1)
+        size *= 2;
+    return size;
+}
+
+cell_list look_list(const run *run) {
+    return cell_list_start(run->ndim, run->ncomp * (int64_t)(sizeof(finding) / sizeof(double)));
+}
+
+static int rule_points(const looker *looker, const cell *cell) {
+    return cell->task & (LOOK_ESTIMATE | LOOK_AROUND) ? looker->rule_points : 0;
+}
+
+static int sample_points(const looker *looker, const cell *cell) {
+    if (cell->task & LOOK_ESTIMATE)
+        return looker->sample_points;
+    return cell->task & LOOK_AFRESH ? cell->samples : 0;
+}
+
+int64_t look_size(const looker *looker, const cell *cell) {
+    return rule_points(looker, cell) + sample_points(looker, cell);
+}
+
+/* Where the rule is applied. */
+typedef struct frame {
+    double centre[SINGINT_MAX_DIMENSIONS], half_widths[SINGINT_MAX_DIMENSIONS];
+    double volume;
+} frame;
+
+static void find_frame(const run *run, const cell *cell, frame *frame) {
+    double corners[2 * SINGINT_MAX_DIMENSIONS];
+    cell_surround(run, cell, cell->task & LOOK_AROUND ? MARGIN : 0, corners);
+    for (int k = 0; k < run->ndim; k++) {
+        frame->half_widths[k] = (corners[run->ndim + k] - corners[k]) / 2;
+        frame->centre[k] = corners[k] + frame->half_widths[k];
+    }
+    frame->volume = cell_volume(run->ndim, corners);
+}
+
+void look_place(looker *looker, const cell *cell, int64_t first) {
+    cell_batch *batch = &looker->batch;
+    const int nodes = rule_points(looker, cell), samples = sample_points(looker, cell);
+    if (nodes) {
+        frame frame;
+        find_frame(looker->run, cell, &frame);
+        rule_place(looker->rule, frame.centre, frame.half_widths, batch->size, batch->x + first);
+    }
+    if (samples) {
+        const uint64_t label = 2 + (cell->task & LOOK_AFRESH ? looker->pass : 0);
+        cell_sample(&looker->sequence, random_start(cell->key, label).state, cell->numbers, samples,
+                    batch, first + nodes);
+    }
+}
+
+static cell_reading range_of(const double *values, int count) {
+    cell_reading range = {.low = *values, .high = *values};
+    for (int i = 1; i < count; i++) {
+        range.low = values[i] < range.low ? values[i] : range.low;
+        range.high = values[i] > range.high ? values[i] : range.high;
+    }
+    return range;
+}
+
+/* How far the values of `seen`, or an inherited peak, lie outside the range of `known`. */
+static double surprise(const cell_reading *known, const cell_reading *seen, const double *peak) {
+    const double own = fmax(cell_excess(known, seen->low), cell_excess(known, seen->high));
+    return peak ? fmax(own, cell_excess(known, *peak)) : own;
+}
+
+/* Step 1: the lower error wins if rule and sample are compatible, and else the larger. A spike
+ * that only one of them met counts against the other. */
+static finding compete(const looker *looker, const rule_estimate *rule, const double *values,
+                       double volume, const double *peak) {
+    const int count = looker->sample_points;
+    const cell_reading nodes = range_of(values, looker->rule_points);
+    const cell_reading sample = cell_read(values + looker->rule_points, count, volume);
+    const double sigma = fmax(sample.sigma, surprise(&sample, &nodes, peak) / count * volume);
+    const double rule_error = rule->error > rule->noise ? RULE_WEIGHT * rule->error : 0;
+    const double gap = fabs(rule->integral - sample.integral);
+    const bool compatible =
+        gap <= rule->error + rule->noise + rule->rounding + COMPATIBLE_SIGMAS * sigma &&
+        surprise(&nodes, &sample, peak) <= OUTLIER_SHARE * (nodes.high - nodes.low);
+
+    finding found = {.magnitude = sample.magnitude, .axis = rule->axis};
+    found.by_rule = compatible && rule_error < sigma;
+    found.looks_smooth = found.by_rule || sigma == 0;
+    if (found.by_rule) {
+        found.integral = rule->integral;
+        found.bound = rule->error + rule->rounding;
+        found.error = rule_error;
+    } else {
+        found.integral = sample.integral;
+        found.sigma = sigma;
+        found.error = compatible || sigma == 0 ? sigma : fmax(sigma, rule->error);
+    }
+    return found;
+}
+
+static void confirm_by_sample(const looker *looker, const cell *cell, const double *values,
+                              double volume, finding *found) {
+    const cell_reading sample = cell_read(values, cell->samples, volume);
+    const double earlier = found->sigma * looker->sample_points / cell->samples;
+    found->integral = sample.integral;
+    found->sigma = fmax(sample.sigma, FIRST_SAMPLE_SHARE * earlier);
+}
+
+void look_read(const looker *looker, cell *cell, int64_t first) {
+    const run *run = looker->run;
+    const int nodes = rule_points(looker, cell);
+    const double volume = cell_volume(run->ndim, cell->numbers);
+    frame frame;
+    find_frame(run, cell, &frame);
+    for (int c = 0; c < run->ncomp; c++) {
+        const double *values = looker->batch.values + c * looker->batch.size + first;
+        finding *found = look_findings(run, cell) + c;
+        rule_estimate rule = {0};
+        if (nodes)
+            rule_reduce(looker->rule, frame.centre, frame.half_widths, values, &rule);
+        if (cell->task & LOOK_ESTIMATE)
+            *found =
+                compete(looker, &rule, values, volume, cell->component == c ? &cell->peak : NULL);
+        if (cell->task & LOOK_AROUND && found->looks_smooth && rule.error > rule.noise) {
+            found->suspicion = SLIVER_SHARE * rule.error * (volume / frame.volume);
+            found->axis = rule.axis;
+        }
+        if (cell->task & LOOK_AFRESH && !found->by_rule)
+            confirm_by_sample(looker, cell, values + nodes, volume, found);
+    }
+}
