@@ -5,7 +5,7 @@
 #include "methods/cells/blowup.h"
 
 enum {
-    REPLICATES = 16,
+    REPLICATES = 8,
     EXTREMES = 64,
     LEAD = 4,   /* the competitor that is ahead gets up to this multiple of the other's effort */
     GROWTH = 4, /* of the effort in one call */
@@ -15,6 +15,8 @@ enum {
 static const double OUTLIER_SHARE = 0.5;
 /* Where b_c is rough, DCUHRE's error is itself uncertain, and counts this many times. */
 static const double ROUGH_FACTOR = 2;
+/* A step that all replicates place alike is the usual way for a bounded sample to err. */
+static const double SAMPLE_FACTOR = 1.4;
 
 static void widen_range(double *range, const double *values, int64_t count) {
     double low = range[0], high = range[1];
@@ -108,7 +110,7 @@ static void settle(bounded *self, int component) {
         if (!is_flat && (gap > account->rule_error + sample.error || rule_missed_values(account)))
             account->rule_error = fmax(account->rule_error, gap + sample.error);
         if (sample.resolved && !is_flat)
-            account->sample_error = sample.error;
+            account->sample_error = SAMPLE_FACTOR * sample.error;
         if (account->sample_error < account->rule_error)
             account->integral = sample.mean;
         account->magnitude = fmax(account->magnitude, sample.magnitude);
@@ -126,19 +128,23 @@ static singint_status settle_all(bounded *self, singint_status status) {
     return self->failure;
 }
 
-static singint_status extend_sample(bounded *self, int64_t evals) {
-    if (evals < REPLICATES || evals - sample_evals(self) > allowance(self))
+/* Adds `extra` points, or as many as are allowed if that is a fair part of them. */
+static singint_status extend_sample(bounded *self, int64_t extra) {
+    const int64_t least = extra / 4;
+    while (extra > least && extra > allowance(self))
+        extra /= 2;
+    if (extra < REPLICATES || extra > allowance(self))
         return SINGINT_BUDGET;
     singint_status status = split_start(self->split, PART_BOUNDED, true, self->sampler.capacity);
     if (status == SINGINT_SUCCESS)
-        status = sampler_extend(&self->sampler, evals / REPLICATES);
+        status = sampler_extend(&self->sampler, self->sampler.count + extra / REPLICATES);
     split_stop(self->split);
     return status;
 }
 
 singint_status bounded_search(bounded *self) {
     const int64_t before = sample_evals(self);
-    const singint_status status = extend_sample(self, 2 * before);
+    const singint_status status = extend_sample(self, before);
     self->exhausted |= sample_evals(self) == before;
     return settle_all(self, status);
 }
@@ -187,15 +193,15 @@ singint_status bounded_improve(bounded *self, const double *goals) {
         if (before >= ceiling || self->exhausted || (self->at_roundoff && rule_leads))
             break;
         const bool rules_turn = rule_leads ? by_rule <= LEAD * sample_evals(self)
-                                           : LEAD * by_rule < sample_evals(self);
-        if (!rules_turn)
-            status = settle_all(self, extend_sample(self, 2 * sample_evals(self)));
-        if (status == SINGINT_SUCCESS && bounded_evals(self) == before)
+                                           : 2 * LEAD * by_rule <= sample_evals(self);
+        if (rule_leads && !rules_turn)
+            status = settle_all(self, extend_sample(self, sample_evals(self)));
+        if (status == SINGINT_SUCCESS && bounded_evals(self) == before &&
+            (rule_leads || rules_turn))
             status = advance_rule(self, goals);
-        if (status == SINGINT_SUCCESS && bounded_evals(self) == before && !self->at_roundoff)
+        if (status == SINGINT_SUCCESS && bounded_evals(self) == before &&
+            !(self->at_roundoff && rule_leads))
             status = bounded_search(self);
-        else if (bounded_evals(self) == before)
-            break;
     }
     return status;
 }

@@ -41,12 +41,12 @@ static double magnitude(const cutter *self, int component) {
     return self->bounded.accounts[component].magnitude + self->singular.totals[component].magnitude;
 }
 
-/* Adds the two parts, and sets the errors at which the next round aims. */
+/* Adds the two parts, whose errors are independent, and sets the errors at which the next round aims. */
 static void sum_up(cutter *self) {
     for (int c = 0; c < self->run->ncomp; c++) {
         const bounded_account *bounded = &self->bounded.accounts[c];
         self->integral[c] = bounded->integral + singular_integral(&self->singular, c);
-        self->error[c] = bounded->error + error_of_singular(self, c);
+        self->error[c] = hypot(bounded->error, error_of_singular(self, c));
     }
     for (int c = 0; c < self->run->ncomp; c++) {
         const double aim = AIM * run_tolerance(self->run, self->integral, c);
@@ -68,9 +68,10 @@ static int leader(const cutter *self) {
     return leader;
 }
 
-/* Each part may have half of the round's error, and whatever the other leaves unused. */
+/* Each part may have half of the round's squared error, and whatever the other leaves unused. */
 static double goal_beside(const cutter *self, int component, double other_error) {
-    return fmax(self->units[component] / 2, self->units[component] - other_error);
+    const double used = other_error / self->units[component];
+    return self->units[component] * sqrt(fmax(1 - used * used, 0.5));
 }
 
 static singint_status improve_bounded(cutter *self) {

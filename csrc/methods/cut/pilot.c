@@ -8,6 +8,8 @@ enum { PILOT_POINTS = 1024, BUDGET_SHARE = 16, PILOT_STREAM = 0x70696c };
 /* Twice the level that a tenth of the nonzero values exceed. That leaves a tame function whole,
  * and around a singularity it makes s_c thick enough for the spread to follow. */
 static const double CUT_QUANTILE = 0.9, CUT_FACTOR = 2;
+/* Yet at most this multiple of the mean of |f|, since a high jump in b_c is dear. */
+static const double CUT_MEANS = 4;
 /* If the pilot sees only zeros, whatever turns up later is a seed. */
 static const double BLANK_CUT = 0x1p-1000;
 
@@ -17,13 +19,17 @@ static int ascending(const void *a, const void *b) {
 }
 
 static double choose_cut(const double *values, int count) {
-    double sizes[PILOT_POINTS];
+    double sizes[PILOT_POINTS], mean = 0;
     int nonzero = 0;
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
+        mean += fabs(values[i]) / count;
         if (values[i] != 0)
             sizes[nonzero++] = fabs(values[i]);
+    }
+    if (mean == 0)
+        return BLANK_CUT;
     qsort(sizes, (size_t)nonzero, sizeof *sizes, ascending);
-    return nonzero ? CUT_FACTOR * sizes[(int)(CUT_QUANTILE * (nonzero - 1))] : BLANK_CUT;
+    return fmin(CUT_FACTOR * sizes[(int)(CUT_QUANTILE * (nonzero - 1))], CUT_MEANS * mean);
 }
 
 static double share_beyond(const run *run, const cell_batch *batch, int count, const double *cuts) {

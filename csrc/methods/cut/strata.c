@@ -18,6 +18,7 @@ enum {
 static const double MARGIN = 0.125;
 /* The scouted error guards against a calm measurement, by this share. */
 static const double SCOUTED_SHARE = 0.4;
+static const double SPIKE_INFLATION = 3; /* at most; more is taken for a discovery */
 
 void strata_start(strata *self, split *split, const sequence *sequence, const double *units) {
     const cell_list empty = cell_list_start(split->run->ndim, 0);
@@ -189,8 +190,7 @@ static singint_status halve_hand(strata *self) {
             lower->depth = INT16_MAX; /* never again */
             continue;
         }
-        if (lower->samples > SCOUT_POINTS)
-            set_samples(self, lower, lower->samples / 2);
+        set_samples(self, lower, lower->samples > 4 * SCOUT_POINTS ? lower->samples / 4 : SCOUT_POINTS);
         self->measure_cost += lower->samples;
         cell *upper = cell_append(&self->in_hand, NULL);
         if (!upper)
@@ -209,10 +209,10 @@ static singint_status halve_hand(strata *self) {
     return status;
 }
 
-/* Halving pays at once in one or two dimensions. In more, a larger sample is better at first. */
+/* Halving costs scouting, and gains less in more dimensions, so a larger sample comes first. */
 static bool should_halve(const strata *self, const cell *cell) {
     const run *run = self->split->run;
-    const int enough = run->ndim <= 2 ? SCOUT_POINTS : run->ndim * run->ndim * SCOUT_POINTS / 4;
+    const int enough = run->ndim * run->ndim * SCOUT_POINTS;
     const int64_t strata = self->cells.count + 2 * (self->in_hand.count + 1);
     return cell->samples >= enough && strata * self->cells.stride <= STRATA_NUMBERS &&
            cell_can_halve(run, cell, cell_widest_axis(run, cell));
@@ -273,7 +273,10 @@ singint_status strata_refine(strata *self, double factor, int64_t evals) {
     const run *run = self->split->run;
     const int64_t limit = run->nfev + evals;
     double largest, present = survey(self, &largest);
-    const double goal = factor * present;
+    /* Spikes from the last measurement inflate the scores, and new ones would follow if only those
+     * were removed. So the gain counts from the scores as they were before it. */
+    const double calm = self->calm / self->units[self->calm_component];
+    const double goal = factor * fmin(present, fmax(calm, present / SPIKE_INFLATION));
     singint_status status = SINGINT_SUCCESS;
     while (status == SINGINT_SUCCESS && present > goal) {
         /* Those well above an even share of the goal; there are many, so the batch is wide. */
@@ -303,6 +306,10 @@ static void measure_cell(strata *self, cell *cell, int64_t first, cell_total *to
 singint_status strata_measure(strata *self, cell_total *totals) {
     const run *run = self->split->run;
     const uint64_t round = random_start(run->options.seed, SCOUT_LABEL + ++self->round).state;
+    const cell *worst = strata_worst(self);
+    double largest;
+    self->calm_component = worst ? worst->component : 0;
+    self->calm = survey(self, &largest) * self->units[self->calm_component];
     memset(totals, 0, (size_t)run->ncomp * sizeof *totals);
     singint_status status = SINGINT_SUCCESS;
     for (int64_t begin = 0, end = 0; status == SINGINT_SUCCESS && end < self->cells.count;

@@ -18,6 +18,8 @@ typedef struct strata {
     cell_batch batch;
     uint64_t round;
     int64_t measure_cost; /* the sum of the cells' samples */
+    double calm;          /* the scores, added in quadrature, before the latest measurement */
+    int calm_component;   /* in whose terms that is */
 } strata;
 
 void strata_start(strata *strata, split *split, const sequence *sequence, const double *units);

@@ -257,8 +257,7 @@ static singint_status read_estimates(descent *self, int64_t *index, int64_t *fir
     singint_status status = SINGINT_SUCCESS;
     for (int side = 0; status == SINGINT_SUCCESS && side < count; side++) {
         self->owed_evals -= look_cost(self);
-        const bool error_is_here = count == 1 || halves[!side]->score <= 1;
-        status = decide(self, halves[side], paid || error_is_here);
+        status = decide(self, halves[side], paid);
     }
     return status;
 }
