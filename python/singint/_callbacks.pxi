@@ -7,7 +7,7 @@ cdef int evaluate_native(
 
 
 cdef int evaluate_batch(
-    int ndim, int64_t npoints, const double *x, int _ncomp, double *values, void *data
+    int ndim, int64_t npoints, const double *x, int ncomp, double *values, void *data
 ) noexcept with gil:
     cdef Run run = <Run>data
     cdef Batch batch = Batch(npoints, npoints, x, values)
@@ -15,7 +15,9 @@ cdef int evaluate_batch(
         PyErr_CheckSignals()
         if run.observer is not None:
             run.observer.see_batch(coordinates_of(batch, ndim))
-        return run.integrand.evaluate(batch)
+        run.integrand.evaluate(batch)
+        singint_cut_callback(&ndim, x, &ncomp, values)  # does nothing unless the method is cut
+        return 0
     except BaseException as error:
         run.error = error
         return 1

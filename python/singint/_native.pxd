@@ -66,3 +66,7 @@ cdef extern from "singint_core.h" nogil:
     const char *singint_status_name(int)
     const char *singint_method_name(int)
     const char *singint_version()
+
+
+cdef extern from "singint.h" nogil:
+    void singint_cut_callback(const int *, const double *, const int *, double *)
