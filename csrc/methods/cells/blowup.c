@@ -17,6 +17,7 @@ enum {
 static const double ZOOM = 4;          /* per sweep */
 static const double GROWTH = 1.02;     /* less is no growth */
 static const double FINEST = 0x1p-100; /* of the box: growth this far down is taken to go on */
+static const double SHORTEST_FIRST_STEP = 0x1p-26; /* leaves room to zoom in */
 /* Growth that ends this close to the spacing of the numbers was ended by rounding. */
 static const double ROUNDING_REACH = 256 * DBL_EPSILON;
 /* The power comes from two cubes: one well above the summit's uncertainty, and one larger. */
@@ -34,9 +35,10 @@ typedef struct climber {
     cell_batch *batch;
     int component;
     int first_axis, end_axis; /* those along which it moves */
-    double point[SINGINT_MAX_DIMENSIONS], step[SINGINT_MAX_DIMENSIONS];
+    double point[SINGINT_MAX_DIMENSIONS];
+    double step;         /* half the length of a line, as a share of the box */
     double base, height; /* the height is the distance of the value from the base */
-    double scale;        /* the step at which it last grew, as a share of the box */
+    double scale;        /* the step at which it last grew */
     bool unbounded;
 } climber;
 
@@ -49,7 +51,7 @@ static int descending(const void *a, const void *b) {
     return (x < y) - (x > y);
 }
 
-/* Evaluates the batch, and returns the heights there. */
+/* Evaluates a line, and returns the heights there. */
 static singint_status find_heights(climber *self, double **heights) {
     const cell_batch *batch = self->batch;
     const singint_status status = run_evaluate_raw(self->run, batch->size, batch->x, batch->values);
@@ -78,8 +80,9 @@ static singint_status search_line(climber *self, int axis, bool *goes_on) {
     double *x = self->batch->x, *line = x + axis * LINE_POINTS, *heights;
     for (int i = 0; i < run->ndim * LINE_POINTS; i++)
         x[i] = self->point[i / LINE_POINTS];
-    const double lower = fmax(self->point[axis] - self->step[axis], run->lower[axis]);
-    const double upper = fmin(self->point[axis] + self->step[axis], run->upper[axis]);
+    const double reach = self->step * box_width(run, axis);
+    const double lower = fmax(self->point[axis] - reach, run->lower[axis]);
+    const double upper = fmin(self->point[axis] + reach, run->upper[axis]);
     for (int i = 0; i < LINE_POINTS; i++)
         line[i] = lower + (upper - lower) * ((i + 0.5) / LINE_POINTS);
     const singint_status status = find_heights(self, &heights);
@@ -108,30 +111,30 @@ static double blur(const climber *self) {
 
 static singint_status climb(climber *self) {
     singint_status status = SINGINT_SUCCESS;
+    self->base = NAN;
+    self->height = 0;
     self->scale = 1;
+    self->unbounded = false;
     for (int sweep = 0, idle = 0; sweep < MOST_SWEEPS && idle < IDLE_SWEEPS; sweep++) {
         const double before = self->height;
         bool goes_on = false;
-        double scale = 0;
-        for (int k = self->first_axis; status == SINGINT_SUCCESS && k < self->end_axis; k++) {
+        for (int k = self->first_axis; status == SINGINT_SUCCESS && k < self->end_axis; k++)
             status = search_line(self, k, &goes_on);
-            scale = fmax(scale, self->step[k] / box_width(self->run, k));
-        }
         idle = self->height > GROWTH * before ? 0 : idle + 1;
         if (!idle)
-            self->scale = scale;
+            self->scale = self->step;
         if (status != SINGINT_SUCCESS || self->scale <= blur(self))
             break;
-        for (int k = self->first_axis; !goes_on && k < self->end_axis; k++)
-            self->step[k] = scale / ZOOM * box_width(self->run, k);
+        self->step = goes_on ? fmin(2 * self->step, 1) : self->step / ZOOM;
     }
     self->unbounded |= self->scale <= blur(self);
     return status;
 }
 
-/* The heights in a cube around the summit, largest first. Every cube gets the same pattern. */
-static singint_status survey(climber *self, double radius, int count, double **heights) {
-    const run *run = self->run;
+/* The values in a cube around the summit, largest first. Every cube gets the same pattern. */
+static singint_status survey(climber *self, double radius, int count, double **values) {
+    run *run = self->run;
+    cell_batch *batch = self->batch;
     double corners[2 * SINGINT_MAX_DIMENSIONS];
     for (int k = 0; k < run->ndim; k++) {
         const bool moves = k >= self->first_axis && k < self->end_axis;
@@ -139,32 +142,34 @@ static singint_status survey(climber *self, double radius, int count, double **h
         corners[k] = fmax(self->point[k] - reach, run->lower[k]);
         corners[run->ndim + k] = fmin(self->point[k] + reach, run->upper[k]);
     }
-    if (!cell_batch_resize(self->batch, run, count))
+    if (!cell_batch_resize(batch, run, count))
         return SINGINT_NO_MEMORY;
     const uint64_t key = random_start(run->options.seed, BLOWUP_STREAM).state;
-    cell_sample(self->sequence, key, corners, count, self->batch, 0);
-    const singint_status status = find_heights(self, heights);
+    cell_sample(self->sequence, key, corners, count, batch, 0);
+    const singint_status status = run_evaluate(run, count, batch->x, batch->values);
+    *values = batch->values + self->component * batch->size;
     if (status == SINGINT_SUCCESS)
-        qsort(*heights, (size_t)count, sizeof **heights, descending);
+        qsort(*values, (size_t)count, sizeof **values, descending);
     return status;
 }
 
-/* Climbs, and finds the p of distance^-p around the summit: zero for a wide peak or a step. */
+/* Climbs, and finds the p of distance^-p around the summit: zero for a wide peak, a step or a
+ * logarithm. Only the spread of the values counts, so a background drops out. */
 static singint_status find_power(climber *self, double *power) {
     singint_status status = climb(self);
     const double radius = INNER_RADIUS * self->scale;
     *power = 0;
     if (status != SINGINT_SUCCESS || radius * RADIUS_RATIO > LARGEST_RADIUS)
         return status;
-    double levels[2], *heights;
+    double spreads[2], *values;
     for (int i = 0; i < 2; i++) {
-        status = survey(self, i ? radius * RADIUS_RATIO : radius, SURVEY_POINTS, &heights);
+        status = survey(self, i ? radius * RADIUS_RATIO : radius, SURVEY_POINTS, &values);
         if (status != SINGINT_SUCCESS)
             return status;
-        levels[i] = heights[SURVEY_POINTS / 8];
+        spreads[i] = values[SURVEY_POINTS / 8] / 2 - values[SURVEY_POINTS * 7 / 8] / 2;
     }
-    if (levels[0] > 0 && levels[1] > 0)
-        *power = (log(levels[0]) - log(levels[1])) / log(RADIUS_RATIO);
+    if (spreads[0] > 0 && spreads[1] > 0)
+        *power = (log(spreads[0]) - log(spreads[1])) / log(RADIUS_RATIO);
     return SINGINT_SUCCESS;
 }
 
@@ -183,9 +188,7 @@ static singint_status cross_surfaces(const climber *summit, double *exponent) {
         climber line = *summit;
         line.first_axis = axis;
         line.end_axis = axis + 1;
-        line.height = 0;
-        line.unbounded = false;
-        line.step[axis] = LINE_REACH * box_width(run, axis);
+        line.step = LINE_REACH;
         for (int k = 0; k < run->ndim; k++) {
             const double offset = LINE_OFFSET * (1 + random_uniform(&random)) * box_width(run, k);
             line.point[k] += line.point[k] + offset < run->upper[k] ? offset : -offset;
@@ -203,8 +206,13 @@ static singint_status find_codimension(climber *self, double power, double *codi
     double *heights, hill = 0;
     const singint_status status =
         survey(self, INNER_RADIUS * RADIUS_RATIO * self->scale, CODIMENSION_POINTS, &heights);
-    if (status != SINGINT_SUCCESS || heights[rank] == 0)
+    if (status != SINGINT_SUCCESS)
         return status;
+    for (int i = 0; i < CODIMENSION_POINTS; i++)
+        heights[i] = fabs(heights[i]);
+    qsort(heights, CODIMENSION_POINTS, sizeof *heights, descending);
+    if (heights[rank] == 0)
+        return SINGINT_SUCCESS;
     for (int i = 0; i < rank; i++)
         hill += (log(heights[i]) - log(heights[rank])) / rank;
     *codimension = fmin(fmax(round(power / hill), 2), self->run->ndim);
@@ -234,10 +242,11 @@ singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence
                     .batch = &blowup->batch,
                     .component = start->component,
                     .end_axis = ndim,
-                    .base = NAN};
+                    .step = 1};
     for (int k = 0; k < ndim; k++) {
         self.point[k] = start->numbers[2 * ndim + k];
-        self.step[k] = start->numbers[ndim + k] - start->numbers[k];
+        const double side = (start->numbers[ndim + k] - start->numbers[k]) / box_width(run, k);
+        self.step = fmin(self.step, fmax(2 * side, SHORTEST_FIRST_STEP));
     }
     double exponent;
     const singint_status status = find_exponent(&self, &exponent);

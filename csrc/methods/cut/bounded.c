@@ -161,7 +161,8 @@ static singint_status advance_rule(bounded *self, const double *tolerances) {
 }
 
 singint_status bounded_begin(bounded *self, int64_t evals) {
-    const int64_t least = ir_least_evals(self->split->run->ndim, RULE_DEFAULT);
+    const int ndim = self->split->run->ndim;
+    const int64_t least = ir_least_evals(ndim, RULE_DEFAULT) + 3 * 2 * ndim; /* with its guards */
     while (evals > 1 && 2 * evals > allowance(self))
         evals /= 2;
     singint_status status = ir_advance(self->driver, NULL, evals > least ? evals : least);

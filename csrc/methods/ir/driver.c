@@ -59,7 +59,8 @@ ir_driver *ir_start(run *run, const ir_setup *setup) {
 
     /* The least budget that DCUHRE accepts has no room for guards. */
     int64_t plain = rule_size(run->ndim, driver->setup.key), guards = 2 * run->ndim;
-    bool guarded = run_evals_left(run) >= 3 * (plain + guards);
+    int64_t least = 3 * (plain + guards);
+    bool guarded = run_evals_left(run) >= least && (!run->part_evals || run->part_evals >= least);
     driver->cell_evals = guarded ? plain + guards : plain;
     driver->cells =
         partition_new(run->ndim, run->lower, run->upper, run->ncomp, driver->setup.key, guarded);
