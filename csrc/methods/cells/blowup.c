@@ -11,7 +11,7 @@ enum {
     IDLE_SWEEPS = 6, /* without growth, after which a summit is flat */
     SURVEY_POINTS = 256,
     CODIMENSION_POINTS = 4096, /* Hill's estimate from a sixteenth of these is good to 6 % */
-    TYPICAL_EVALS_PER_AXIS = 2000,
+    TYPICAL_EVALS_PER_AXIS = 3000,
     BLOWUP_STREAM = 0x626c6f77
 };
 static const double ZOOM = 4;          /* per sweep */
@@ -234,8 +234,8 @@ static singint_status find_exponent(climber *self, double *exponent) {
     return status;
 }
 
-singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence,
-                              const cell *start) {
+static singint_status examine_from(blowup *blowup, run *run, const sequence *sequence,
+                                   const cell *start) {
     const int ndim = run->ndim;
     climber self = {.run = run,
                     .sequence = sequence,
@@ -260,6 +260,14 @@ singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence
         run_note_singular(run, self.point);
     blowup->exponent = fmax(blowup->exponent, exponent);
     return SINGINT_SUCCESS;
+}
+
+singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence, const cell *worst,
+                              const cell *deepest) {
+    singint_status status = examine_from(blowup, run, sequence, worst);
+    if (status == SINGINT_SUCCESS && deepest && deepest->key != worst->key)
+        status = examine_from(blowup, run, sequence, deepest);
+    return status;
 }
 
 int64_t blowup_reserve(const run *run) {

@@ -53,9 +53,10 @@ singint_status bounded_init(bounded *self, split *split) {
     const ir_setup setup = {.evaluate = evaluate_nodes, .context = self};
     *self = (bounded){.split = split,
                       .driver = ir_start(run, &setup),
+ .tolerances = malloc((size_t)run->ncomp * sizeof(double)),
                       .accounts = malloc((size_t)run->ncomp * sizeof *self->accounts)};
     const singint_status status = sampler_init(&self->sampler, run, REPLICATES, EXTREMES);
-    if (status != SINGINT_SUCCESS || !self->driver || !self->accounts)
+    if (status != SINGINT_SUCCESS || !self->driver || !self->accounts || !self->tolerances)
         return SINGINT_NO_MEMORY;
     for (int c = 0; c < run->ncomp; c++)
         self->accounts[c] = (bounded_account){.error = INFINITY,
@@ -70,6 +71,7 @@ void bounded_free(bounded *self) {
     ir_free(self->driver);
     sampler_free(&self->sampler);
     free(self->accounts);
+    free(self->tolerances);
 }
 
 static int64_t sample_evals(const bounded *self) {
@@ -150,10 +152,12 @@ singint_status bounded_search(bounded *self) {
 }
 
 /* Doubles the rule's effort. A part goes to the largest cells, where a rough b_c may hide. */
-static singint_status advance_rule(bounded *self, const double *tolerances) {
+static singint_status advance_rule(bounded *self, const double *goals) {
+    for (int c = 0; c < self->split->run->ncomp; c++)
+        self->tolerances[c] = goals[c] / ROUGH_FACTOR;
     const int64_t before = ir_evals(self->driver), allowed = allowance(self);
     const int64_t extra = before < allowed ? before : allowed;
-    singint_status status = ir_advance(self->driver, tolerances, before + extra - extra / 4);
+    singint_status status = ir_advance(self->driver, self->tolerances, before + extra - extra / 4);
     self->at_roundoff = status == SINGINT_ROUNDOFF;
     if (status == SINGINT_SUCCESS || status == SINGINT_BUDGET)
         status = ir_explore(self->driver, ir_evals(self->driver) + extra / 4);
@@ -194,7 +198,7 @@ singint_status bounded_improve(bounded *self, const double *goals) {
         if (before >= ceiling || self->exhausted || (self->at_roundoff && rule_leads))
             break;
         const bool rules_turn = rule_leads ? by_rule <= LEAD * sample_evals(self)
-                                           : 2 * LEAD * by_rule <= sample_evals(self);
+                                           : LEAD * by_rule <= sample_evals(self);
         if (rule_leads && !rules_turn)
             status = settle_all(self, extend_sample(self, sample_evals(self)));
         if (status == SINGINT_SUCCESS && bounded_evals(self) == before &&

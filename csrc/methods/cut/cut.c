@@ -100,7 +100,7 @@ static singint_status examine(cutter *self) {
     const cell *start = strata_worst(&self->singular.strata);
     singint_status status =
         blowup_examine(&self->blowup, self->run, &self->singular.sampler.sequence,
-                       start ? start : cell_at(&self->highest, 0));
+                       start ? start : cell_at(&self->highest, 0), strata_deepest(&self->singular.strata));
     if (status != SINGINT_SUCCESS || start)
         return status;
     status = split_evaluate(&self->split, PART_BOUNDED, true, 1, self->blowup.summit, self->goals);

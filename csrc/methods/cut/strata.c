@@ -341,3 +341,13 @@ const cell *strata_worst(const strata *self) {
     }
     return worst;
 }
+
+const cell *strata_deepest(const strata *self) {
+    const cell *deepest = NULL;
+    for (int64_t i = 0; i < self->cells.count; i++) {
+        const cell *cell = cell_at(&self->cells, i);
+        if (badness(self, cell) > 0 && cell->depth > (deepest ? deepest->depth : 0))
+            deepest = cell;
+    }
+    return deepest;
+}

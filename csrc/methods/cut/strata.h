@@ -38,4 +38,7 @@ singint_status strata_measure(strata *strata, cell_total *totals);
 /* The stratum with the largest error, or NULL if none has any. */
 const cell *strata_worst(const strata *strata);
 
+/* Among those with an error, the one that was halved most often, or NULL if none was. */
+const cell *strata_deepest(const strata *strata);
+
 #endif

@@ -14,6 +14,7 @@ enum {
 /* A terminal cell needs the square of its score in samples. Beyond this score, dividing is the
  * better bet even if the last division did not pay. */
 static const double LARGEST_TERMINAL_SCORE = 4;
+static const double SMOOTH_SUSPICION = 1.0 / 16;
 /* A cell is divided around a hint until it spans this share of the box. */
 static const double HINT_WIDTH = 0x1p-10;
 
@@ -24,14 +25,14 @@ singint_status descent_init(descent *self, run *run) {
                                  .rule_points = rule_size(run->ndim, RULE_DEFAULT),
                                  .sample_points = look_sample_size(run->ndim)},
                       .accounts = calloc((size_t)run->ncomp, sizeof *self->accounts),
-                      .worst = cell_list_start(run->ndim, 0),
+                      .suspects = cell_list_start(run->ndim, 0),
                       .finals = cell_list_start(run->ndim, 0),
                       .stack = empty,
                       .in_hand = empty};
     if (!self->looker.rule || !self->accounts)
         return SINGINT_NO_MEMORY;
-    for (int c = 0; c < run->ncomp; c++)
-        if (!cell_append(&self->worst, NULL))
+    for (int i = 0; i < 2 * run->ncomp; i++)
+        if (!cell_append(&self->suspects, NULL))
             return SINGINT_NO_MEMORY;
     return sequence_init(&self->looker.sequence, run->ndim);
 }
@@ -40,7 +41,7 @@ void descent_free(descent *self) {
     rule_free(self->looker.rule);
     free(self->looker.batch.memory.data);
     free(self->accounts);
-    free(self->worst.memory.data);
+    free(self->suspects.memory.data);
     free(self->finals.memory.data);
     free(self->stack.memory.data);
     free(self->in_hand.memory.data);
@@ -177,9 +178,15 @@ static void book(descent *self, cell *cell, int component) {
         account->stuck.bound += found->bound;
         total_add_sigma(&account->stuck, sigma);
     }
-    if (error > account->worst) {
-        account->worst = error;
-        cell_copy(&self->worst, cell_at(&self->worst, component), cell);
+    /* A cell that the rule has mastered is an unlikely place for a singularity. */
+    const double suspicion = found->by_rule ? SMOOTH_SUSPICION * error : found->sigma;
+    if (suspicion > account->worst) {
+        account->worst = suspicion;
+        cell_copy(&self->suspects, descent_worst(self, component), cell);
+    }
+    if (found->sigma > 0 && cell->depth > account->deepest) {
+        account->deepest = cell->depth;
+        cell_copy(&self->suspects, descent_deepest(self, component), cell);
     }
 }
 

@@ -12,7 +12,8 @@ typedef struct descent_account {
     cell_total total;
     cell_total stuck; /* the errors that no division can lower */
     double largest;   /* the largest error of a cell that could be divided */
-    double worst;     /* the largest error of any cell */
+    double worst;     /* the largest error of any cell, or zero if there is none */
+    int deepest; /* the depth of the deepest sampled cell that has an error */
 } descent_account;
 
 typedef struct descent {
@@ -21,12 +22,20 @@ typedef struct descent {
     int least_depth;
     int64_t cells;      /* the final ones */
     bool starved;       /* some cell was left undivided for lack of evaluations */
-    cell_list worst;    /* for each component, the cell that has the `worst` error */
+    cell_list suspects; /* for each component, the worst cell and the deepest */
     cell_list finals;   /* kept only for the cell hook */
     cell_list stack;    /* cells that wait */
     cell_list in_hand;  /* the cells of the batch */
     int64_t owed_evals; /* to finish the pass without another division */
 } descent;
+
+static inline cell *descent_worst(const descent *descent, int component) {
+    return cell_at(&descent->suspects, 2 * component);
+}
+
+static inline cell *descent_deepest(const descent *descent, int component) {
+    return cell_at(&descent->suspects, 2 * component + 1);
+}
 
 /* Call descent_free even if this fails. */
 singint_status descent_init(descent *descent, run *run);

@@ -71,10 +71,11 @@ static singint_status examine_worst_cell(recursion *self) {
     const int component = leader(self);
     if (self->descent.accounts[component].worst == 0)
         return SINGINT_SUCCESS;
-    cell *worst = cell_at(&self->descent.worst, component);
-    worst->component = component;
+    cell *worst = descent_worst(&self->descent, component);
+    cell *deepest = descent_deepest(&self->descent, component);
+    worst->component = deepest->component = component;
     const singint_status status =
-        blowup_examine(&self->blowup, self->run, &self->descent.looker.sequence, worst);
+        blowup_examine(&self->blowup, self->run, &self->descent.looker.sequence, worst, self->descent.accounts[component].deepest ? deepest : NULL);
     sum_up(self);
     return status;
 }
