@@ -200,7 +200,8 @@ static singint_status cross_surfaces(const climber *summit, double *exponent) {
     return status;
 }
 
-/* For a set that is no surface: the whole number that makes Hill's estimate agree with the power. */
+/* For a set that is no surface: the whole number that makes Hill's estimate agree with the power.
+ */
 static singint_status find_codimension(climber *self, double power, double *codimension) {
     const int rank = CODIMENSION_POINTS / 16;
     double *heights, hill = 0;

@@ -53,7 +53,7 @@ singint_status bounded_init(bounded *self, split *split) {
     const ir_setup setup = {.evaluate = evaluate_nodes, .context = self};
     *self = (bounded){.split = split,
                       .driver = ir_start(run, &setup),
- .tolerances = malloc((size_t)run->ncomp * sizeof(double)),
+                      .tolerances = malloc((size_t)run->ncomp * sizeof(double)),
                       .accounts = malloc((size_t)run->ncomp * sizeof *self->accounts)};
     const singint_status status = sampler_init(&self->sampler, run, REPLICATES, EXTREMES);
     if (status != SINGINT_SUCCESS || !self->driver || !self->accounts || !self->tolerances)

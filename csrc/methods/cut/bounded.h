@@ -19,7 +19,7 @@ typedef struct bounded {
     ir_driver *driver;
     sampler sampler;
     bounded_account *accounts;
-    double *tolerances; /* for the driver */
+    double *tolerances;     /* for the driver */
     singint_status failure; /* of a hook of the sampler, which cannot return it */
     bool exhausted;         /* no evaluations are left for it */
     bool at_roundoff;

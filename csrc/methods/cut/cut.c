@@ -14,8 +14,8 @@ enum {
     SPARE_EVALS = 256,     /* the least for the pilot and for s_c */
     ARRAYS = 5
 };
-static const double AIM = 0.9;       /* of the tolerance, so that a round seldom just misses it */
-static const double ROUND_GAIN = 3;  /* the most by which a round tries to lower the error */
+static const double AIM = 0.9;        /* of the tolerance, so that a round seldom just misses it */
+static const double ROUND_GAIN = 3;   /* the most by which a round tries to lower the error */
 static const double LEAST_GAIN = 1.2; /* a round of s_c is dear, so it never aims at less */
 
 typedef struct cutter {
@@ -41,7 +41,8 @@ static double magnitude(const cutter *self, int component) {
     return self->bounded.accounts[component].magnitude + self->singular.totals[component].magnitude;
 }
 
-/* Adds the two parts, whose errors are independent, and sets the errors at which the next round aims. */
+/* Adds the two parts, whose errors are independent, and sets the errors at which the next round
+ * aims. */
 static void sum_up(cutter *self) {
     for (int c = 0; c < self->run->ncomp; c++) {
         const bounded_account *bounded = &self->bounded.accounts[c];
@@ -98,9 +99,9 @@ static singint_status improve_singular(cutter *self) {
 /* Looks for the power of a singularity, and makes its place a seed if it lies beyond the cut. */
 static singint_status examine(cutter *self) {
     const cell *start = strata_worst(&self->singular.strata);
-    singint_status status =
-        blowup_examine(&self->blowup, self->run, &self->singular.sampler.sequence,
-                       start ? start : cell_at(&self->highest, 0), strata_deepest(&self->singular.strata));
+    singint_status status = blowup_examine(
+        &self->blowup, self->run, &self->singular.sampler.sequence,
+        start ? start : cell_at(&self->highest, 0), strata_deepest(&self->singular.strata));
     if (status != SINGINT_SUCCESS || start)
         return status;
     status = split_evaluate(&self->split, PART_BOUNDED, true, 1, self->blowup.summit, self->goals);

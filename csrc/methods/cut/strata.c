@@ -64,7 +64,8 @@ static void score(const strata *self, cell *cell, int64_t first, int count, cell
     int leader = 0;
     double leading = 0;
     for (int c = 0; c < run->ncomp; c++) {
-        const cell_reading reading = cell_read(batch.values + c * batch.size + first, count, volume);
+        const cell_reading reading =
+            cell_read(batch.values + c * batch.size + first, count, volume);
         double sigma = reading.sigma;
         if (c == cell->component)
             sigma = fmax(sigma, totals ? SCOUTED_SHARE * cell->score
@@ -190,7 +191,8 @@ static singint_status halve_hand(strata *self) {
             lower->depth = INT16_MAX; /* never again */
             continue;
         }
-        set_samples(self, lower, lower->samples > 4 * SCOUT_POINTS ? lower->samples / 4 : SCOUT_POINTS);
+        set_samples(self, lower,
+                    lower->samples > 4 * SCOUT_POINTS ? lower->samples / 4 : SCOUT_POINTS);
         self->measure_cost += lower->samples;
         cell *upper = cell_append(&self->in_hand, NULL);
         if (!upper)

@@ -146,8 +146,8 @@ static singint_status decide(descent *self, cell *cell, bool division_paid) {
     int task = 0;
     bool rule_falls_short = false;
     for (int c = 0; c < run->ncomp; c++) {
-        task |= (findings[c].looks_smooth ? LOOK_AROUND : 0) |
-                (findings[c].by_rule ? 0 : LOOK_AFRESH);
+        task |=
+            (findings[c].looks_smooth ? LOOK_AROUND : 0) | (findings[c].by_rule ? 0 : LOOK_AFRESH);
         rule_falls_short |= findings[c].by_rule && findings[c].error > self->accounts[c].tolerable;
     }
     const bool is_terminal = !division_paid && !rule_falls_short && //

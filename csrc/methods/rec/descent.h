@@ -13,7 +13,7 @@ typedef struct descent_account {
     cell_total stuck; /* the errors that no division can lower */
     double largest;   /* the largest error of a cell that could be divided */
     double worst;     /* the largest error of any cell, or zero if there is none */
-    int deepest; /* the depth of the deepest sampled cell that has an error */
+    int deepest;      /* the depth of the deepest sampled cell that has an error */
 } descent_account;
 
 typedef struct descent {

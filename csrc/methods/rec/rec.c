@@ -75,7 +75,8 @@ static singint_status examine_worst_cell(recursion *self) {
     cell *deepest = descent_deepest(&self->descent, component);
     worst->component = deepest->component = component;
     const singint_status status =
-        blowup_examine(&self->blowup, self->run, &self->descent.looker.sequence, worst, self->descent.accounts[component].deepest ? deepest : NULL);
+        blowup_examine(&self->blowup, self->run, &self->descent.looker.sequence, worst,
+                       self->descent.accounts[component].deepest ? deepest : NULL);
     sum_up(self);
     return status;
 }
