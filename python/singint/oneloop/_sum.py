@@ -41,6 +41,7 @@ _LEAST_ALLOTMENT = 600  # every method accepts this budget
 # Under max_evals, this many terms run at once, and later ones inherit what they leave. A term that
 # runs out is all but lost unless it samples, so it may borrow from the later ones.
 _WAVE = 4
+_CLAIM = {3: 0.2, 4: 1.0}
 _LENDERS_KEEP = 1 / 3
 
 _ADVICE = {
@@ -204,7 +205,7 @@ class _Sum:
         while pending:
             wave = pending if self.budget == math.inf else pending[:_WAVE]
             pending = pending[len(wave) :]
-            self.run_wave(wave, sum(_COST[part.size] for part, _ in pending))
+            self.run_wave(wave, sum(_CLAIM[part.size] for part, _ in pending))
         return self.nfev > before
 
     def shares(self, allowed: float) -> list[tuple[_Part, float]]:
@@ -223,14 +224,14 @@ class _Sum:
             settled += enough
 
     def run_wave(self, wave: list[tuple[_Part, float]], later_cost: float) -> None:
-        claims = sum(_COST[part.size] for part, _ in wave)
+        claims = sum(_CLAIM[part.size] for part, _ in wave)
         claims += later_cost * (1 if self.samples else _LENDERS_KEEP)
         jobs = []
         for part, error in wave:
             self.seed = (self.seed * 6364136223846793005 + 1442695040888963407) % 2**64  # Knuth's
             options = self.options | {"atol": error / abs(part.term.coefficient), "rng": self.seed}
             if self.budget < math.inf:
-                options["max_evals"] = int((self.budget - self.nfev) * _COST[part.size] / claims)
+                options["max_evals"] = int((self.budget - self.nfev) * _CLAIM[part.size] / claims)
             if options.get("max_evals", math.inf) > max(part.result.nfev, _LEAST_ALLOTMENT):
                 jobs.append((part, options))
         with contextlib.closing(self.outcomes(jobs)) as outcomes:
