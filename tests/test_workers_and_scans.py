@@ -145,7 +145,7 @@ def test_an_endless_scan_reads_a_bounded_way_ahead(workers):
 def test_a_scan_survives_a_killed_worker(client, tmp_path):
     marker = tmp_path / "killed"
     results = scan(dies, (0, 2), range(1, 60), args=(30, marker), workers=client)
-    assert list(results) == list(scan(dies, (0, 2), range(1, 60), args=(30, marker)))
+    assert list(results) == list(scan(dies, (0, 2), range(1, 60), args=(None, None)))
     assert marker.exists()
 
 
