@@ -13,7 +13,7 @@ cdef class Integrand:
     cdef int ndim
     cdef str role  # what messages call it
     cdef tuple shape
-    cdef bint is_complex
+    cdef bint is_complex, is_real_scalar
     cdef int ncomp
     cdef bint shape_known, shape_declared
     cdef int64_t nfev
@@ -23,7 +23,7 @@ cdef class Integrand:
 
     cdef int setup(self, int ndim, str role, returns) except -1:
         self.ndim, self.role, self.max_evals = ndim, role, INT64_MAX
-        self.shape, self.ncomp = (), 1
+        self.shape, self.ncomp, self.is_real_scalar = (), 1, True
         if returns is not None:
             self.set_kind(returns.shape, returns.base.kind == "c")
             self.shape_declared = True
@@ -37,6 +37,7 @@ cdef class Integrand:
                 f"not {ncomp}"
             )
         self.shape, self.is_complex, self.ncomp, self.shape_known = shape, is_complex, ncomp, True
+        self.is_real_scalar = not shape and not is_complex
         return 0
 
     cdef int expect(self, tuple shape, bint is_complex) except -1:

@@ -21,6 +21,7 @@ cdef double GOLDEN_RATIO = 0.6180339887498949  # its multiples spread the checks
 cdef class PythonIntegrand(Integrand):
     cdef object f
     cdef tuple args
+    cdef int nargs
     cdef bint innermost_first
     cdef Mode mode
     cdef bint arrays_only  # single points go as arrays of length one
@@ -30,12 +31,14 @@ cdef class PythonIntegrand(Integrand):
     cdef bint has_varied
 
     cdef int bind(self, f, tuple args, vectorized) except -1:
-        self.f, self.args, self.spare = f, args, TRIAL_POINTS + MAX_CHECKS
+        self.f, self.args, self.nargs = f, args, len(args)
+        self.spare = TRIAL_POINTS + MAX_CHECKS
         self.checks_arrays = vectorized is None
         self.arrays_only = bool(vectorized)
         self.mode = UNTRIED if self.checks_arrays or self.arrays_only else POINTS
         if type(f) is ufunc:
-            check_arity(f, self.ndim, len(args), self.role)
+            if f.nin != self.ndim + self.nargs:  # a surplus argument would pass for its output
+                check_arity(f, self.ndim, self.nargs, self.role)
             self.checks_arrays = False
         elif type(f) is BuiltinFunctionType and f.__module__ in ("math", "cmath"):
             self.mode, self.arrays_only = POINTS, False
@@ -46,7 +49,7 @@ cdef class PythonIntegrand(Integrand):
         if self.mode == UNTRIED and batch.npoints > 1:  # one point passes for a scalar
             done = self.try_arrays(part_of(batch, 0, min(batch.npoints, self.trial_size())))
         while done < batch.npoints and not self.shape_known and self.mode != ARRAYS:
-            self.evaluate_point(part_of(batch, done, 1), self.arrays_only)
+            self.evaluate_points(part_of(batch, done, 1), self.arrays_only)
             done += 1
         if done == batch.npoints:
             return 0
@@ -56,7 +59,7 @@ cdef class PythonIntegrand(Integrand):
         elif self.mode == ARRAYS:
             self.evaluate_arrays(batch)
         else:
-            self.evaluate_points(batch)
+            self.evaluate_points(batch, self.arrays_only)
         if self.mode == ARRAYS and self.checks_arrays and not self.passes_later_checks(batch):
             self.mode = POINTS
             raise Restart
@@ -68,10 +71,10 @@ cdef class PythonIntegrand(Integrand):
     cdef object call(self, Batch batch, bint with_arrays):
         """Each call gets its own arrays, which the function may change or keep."""
         self.count(batch.npoints)
-        cdef tuple arguments = PyTuple_New(self.ndim + len(self.args))
+        cdef tuple arguments = PyTuple_New(self.ndim + self.nargs)
         cdef const double *x
         cdef Py_ssize_t k
-        for k in range(self.ndim + len(self.args)):
+        for k in range(self.ndim + self.nargs):
             if k < self.ndim:
                 x = batch.x + (self.ndim - 1 - k if self.innermost_first else k) * batch.stride
                 argument = copy_to_array(x, batch.npoints) if with_arrays else x[0]
@@ -79,12 +82,7 @@ cdef class PythonIntegrand(Integrand):
                 argument = self.args[k - self.ndim]
             Py_INCREF(argument)
             PyTuple_SetItem(<PyObject *>arguments, k, <PyObject *>argument)
-        try:
-            return PyObject_CallObject(self.f, arguments)
-        except TypeError:
-            if not with_arrays or self.arrays_only:
-                check_arity(self.f, self.ndim, len(self.args), self.role)
-            raise
+        return PyObject_CallObject(self.f, arguments)
 
     cdef object call_arrays(self, Batch batch):
         value = self.call(batch, True)
@@ -105,7 +103,7 @@ cdef class PythonIntegrand(Integrand):
                 return store(values, batch, self.ncomp, self.is_complex)
             if shape and shape != self.shape:
                 self.refuse_shape(shape, batch.npoints)
-        return self.evaluate_points(batch)
+        return self.evaluate_points(batch, self.arrays_only)
 
     cdef int refuse_shape(self, shape, int64_t npoints) except -1:
         raise ValueError(
@@ -113,48 +111,48 @@ cdef class PythonIntegrand(Integrand):
             "the last axis must run over the points"
         )
 
-    cdef int evaluate_points(self, Batch batch) except -1:
-        cdef int64_t i = 0
-        try:
-            for i in range(batch.npoints):
-                self.evaluate_point(part_of(batch, i, 1), self.arrays_only)
-        except Restart:
-            self.count(batch.npoints - 1 - i)  # as with workers, who get the whole batch
-            raise
+    cdef int evaluate_points(self, Batch batch, bint as_arrays) except -1:
+        cdef int64_t c, i = 0
+        while i < batch.npoints:
+            try:  # entered once, since that costs as much as a cheap call
+                while i < batch.npoints:
+                    self.evaluate_point(part_of(batch, i, 1), as_arrays)
+                    i += 1
+            except Restart:
+                self.count(batch.npoints - 1 - i)  # as with workers, who get the whole batch
+                raise
+            except Exception as error:
+                if not marks_singularity(error):
+                    self.explain(error)
+                    raise
+                self.singular_error = error
+                for c in range(self.ncomp):
+                    batch.values[c * batch.stride + i] = NAN
+                i += 1
         return 0
 
-    cdef int evaluate_point(self, Batch point, bint as_array) except -1:
-        cdef int c
-        try:
-            value = self.call(point, as_array)
-        except Exception as error:
-            if not marks_singularity(error):
-                raise
-            self.singular_error = error
-            for c in range(self.ncomp):
-                point.values[c * point.stride] = NAN
-            return 0
-        if self.shape_known and not self.shape and isinstance(value, (float, int)):
-            point.values[0] = value
-            if self.is_complex:
-                point.values[point.stride] = 0
-        elif self.is_complex and not self.shape and isinstance(value, complex):
-            point.values[0], point.values[point.stride] = value.real, value.imag
-        elif self.ncomp == 1 and not self.shape and isinstance(value, float):
+    cdef inline int evaluate_point(self, Batch point, bint as_array) except -1:
+        value = self.call(point, as_array)
+        if self.is_real_scalar and (type(value) is float or isinstance(value, (float, int))):
             point.values[0], self.shape_known = value, True
+        elif self.is_complex and not self.shape and isinstance(value, (complex, float, int)):
+            point.values[0], point.values[point.stride] = value.real, value.imag
+            self.shape_known = True
         else:
-            self.store_point(value, point, as_array)
-        if not is_finite_at(point, 0, self.ncomp):
+            array = as_batch(value, 1, self.role) if as_array else as_numbers(value, self.role)
+            shape = array.shape
+            if as_array and shape[-1:] == (1,):
+                shape = shape[:-1]
+            self.expect(shape, array.dtype.kind == "c")
+            store(array, point, self.ncomp, self.is_complex)
+        if self.singular_error is not None and not is_finite_at(point, 0, self.ncomp):
             self.singular_error = None
         return 0
 
-    cdef int store_point(self, value, Batch point, bint as_array) except -1:
-        array = as_batch(value, 1, self.role) if as_array else as_numbers(value, self.role)
-        shape = array.shape
-        if as_array and shape[-1:] == (1,):
-            shape = shape[:-1]
-        self.expect(shape, array.dtype.kind == "c")
-        return store(array, point, self.ncomp, self.is_complex)
+    cdef int explain(self, error) except -1:
+        if isinstance(error, TypeError):
+            check_arity(self.f, self.ndim, self.nargs, self.role)
+        return 0
 
     cdef int64_t try_arrays(self, Batch batch) except -1:
         """Settles the mode, and returns how many points of the batch got their values."""
@@ -162,12 +160,10 @@ cdef class PythonIntegrand(Integrand):
         try:
             values = self.call_arrays(batch)
         except Exception as error:
-            if marks_singularity(error):
-                self.mode = ARRAYS if self.arrays_only else POINTS
-                return 0
-            if self.arrays_only:
+            if self.arrays_only and not marks_singularity(error):
+                self.explain(error)
                 raise
-            self.mode = POINTS  # a real fault shows again there
+            self.mode = ARRAYS if self.arrays_only else POINTS  # a real fault shows again there
             return 0
         shape = values.shape
         if not shape or shape[-1] != batch.npoints:
@@ -246,7 +242,7 @@ cdef class PythonIntegrand(Integrand):
             room = empty(self.ncomp)
             alone.values = data_of(room)
         self.spare -= 1
-        self.evaluate_point(alone, as_array)
+        self.evaluate_points(alone, as_array)
         self.singular_error = None
         return mismatch(point, alone, self.ncomp)
 

@@ -58,7 +58,7 @@ def as_batch(value: Any, npoints: int, role: str) -> NDArray[Any]:
 def check_arity(f: Callable[..., Any], nvariables: int, nargs: int, role: str) -> None:
     """Raise TypeError if `f` is known not to take that many arguments."""
     count = nvariables + nargs
-    if isinstance(f, np.ufunc):  # it would take a surplus argument for its output
+    if isinstance(f, np.ufunc):
         if f.nin == count:
             return
         reason = f"{f.__name__} takes {f.nin}"
