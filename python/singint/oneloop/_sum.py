@@ -147,8 +147,11 @@ class _Sum:
     def integrate(self) -> Result:
         try:
             self.run_pilot()
-            tolerance = self.tolerance(self.cautious_size())
-            self.run_round(tolerance * (_REHEARSAL_SLACK if self.samples else 1))
+            if self.samples:
+                size = max(abs(self.value()), self.scatter())
+                self.run_round(_REHEARSAL_SLACK * self.tolerance(size))
+            else:
+                self.run_round(self.tolerance(self.cautious_size()))
             for _ in range(_MAX_ROUNDS):
                 if self.converged() or not self.run_round(self.tolerance(abs(self.value()))):
                     break
@@ -177,11 +180,13 @@ class _Sum:
     def converged(self) -> bool:
         return self.error() <= self.tolerance(abs(self.value()))
 
+    def scatter(self) -> float:
+        return _PILOT_SCATTER * math.hypot(*(part.error for part in self.parts))
+
     def cautious_size(self) -> float:
         """Too small a guess costs a little more accuracy; too large a one, a second round."""
         size = abs(self.value())
-        scatter = _PILOT_SCATTER * math.hypot(*(part.error for part in self.parts))
-        return size * size / (size + scatter) if size else 0
+        return size * size / (size + self.scatter()) if size else 0
 
     def run_pilot(self) -> None:
         least = sum(_LEAST_EVALS[len(term.keep)] for term in self.terms)
