@@ -11,6 +11,9 @@ static const double RULE_WEIGHT = 4;
 static const double COMPATIBLE_SIGMAS = 4;
 /* A smooth function does not leave the range of the nodes by this share of that range. */
 static const double OUTLIER_SHARE = 0.5;
+/* Null rules can vanish by accident. Where the nodes span this many mean deviations of the sample,
+ * as beside a singularity, that would be grave, so the rule's error counts this many times. */
+static const double PEAKED_DEVIATIONS = 12, PEAKED_FACTOR = 32;
 /* A curve that clips a cell between its points runs on into this margin, where nodes meet it. It
  * can have taken only a sliver, so only a share of the larger cell's error counts. */
 static const double MARGIN = 0.1, SLIVER_SHARE = 1.0 / 32;
@@ -88,6 +91,13 @@ static double surprise(const cell_reading *known, const cell_reading *seen, cons
     return peak ? fmax(own, cell_excess(known, *peak)) : own;
 }
 
+static bool is_peaked(const cell_reading *nodes, const double *sample, int count, double mean) {
+    double deviation = 0;
+    for (int i = 0; i < count; i++)
+        deviation += fabs(sample[i] - mean) * (1.0 / count);
+    return nodes->high - nodes->low > PEAKED_DEVIATIONS * deviation;
+}
+
 /* Step 1: the lower error wins if rule and sample are compatible, and else the larger. A spike
  * that only one of them met counts against the other. */
 static finding compete(const looker *looker, const rule_estimate *rule, const double *values,
@@ -96,7 +106,10 @@ static finding compete(const looker *looker, const rule_estimate *rule, const do
     const cell_reading nodes = range_of(values, looker->rule_points);
     const cell_reading sample = cell_read(values + looker->rule_points, count, volume);
     const double sigma = fmax(sample.sigma, surprise(&sample, &nodes, peak) / count * volume);
-    const double rule_error = rule->error > rule->noise ? RULE_WEIGHT * rule->error : 0;
+    const bool is_noise = rule->error <= rule->noise;
+    const bool is_doubtful = !is_noise && is_peaked(&nodes, values + looker->rule_points, count, sample.integral / volume);
+    const double bound = (is_doubtful ? PEAKED_FACTOR : 1) * rule->error;
+    const double rule_error = is_noise ? 0 : RULE_WEIGHT * bound;
     const double gap = fabs(rule->integral - sample.integral);
     const bool compatible =
         gap <= rule->error + rule->noise + rule->rounding + COMPATIBLE_SIGMAS * sigma &&
@@ -107,7 +120,7 @@ static finding compete(const looker *looker, const rule_estimate *rule, const do
     found.looks_smooth = found.by_rule || sigma == 0;
     if (found.by_rule) {
         found.integral = rule->integral;
-        found.bound = rule->error + rule->rounding;
+        found.bound = bound + rule->rounding;
         found.error = rule_error;
     } else {
         found.integral = sample.integral;
