@@ -7,6 +7,9 @@
 #include "methods/qmc/gauge.h"
 #include "methods/qmc/leaders.h"
 
+/* A first step that suits a peak of unknown width. */
+static const double CLIMB_REACH = 0.05;
+
 typedef struct climber {
     scored_point at;
     double direction[SINGINT_MAX_DIMENSIONS]; /* of the line through it, or its next steps */

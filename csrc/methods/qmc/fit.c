@@ -5,11 +5,14 @@
 
 #include "methods/qmc/gauge.h"
 
-enum { WIDTH = SINGINT_MAX_DIMENSIONS + 1, MOST_TERMS = WIDTH * (WIDTH + 1) / 2 };
+enum {
+    WIDTH = SINGINT_MAX_DIMENSIONS + 1,
+    MOST_TERMS = WIDTH * (WIDTH + 1) / 2 + (SINGINT_MAX_DIMENSIONS - 1) * FOCUS_BENDS
+};
 
 /* Added to the diagonal, per point, so that an exact fit leaves the matrix positive definite. */
 static const double RIDGE = 1e-14;
-static const int INVERSE_ITERATIONS = 30;
+static const int INVERSE_ITERATIONS = 12;
 
 static double dot(int count, const double *a, const double *b) {
     double sum = 0;
@@ -66,8 +69,35 @@ void fit_flat(focus *focus, int ndim, const scored_point *points, int count, dou
     }
 }
 
-int fit_quadric_terms(int ndim) {
-    return (ndim + 1) * (ndim + 2) / 2;
+int fit_terms(int ndim, bool is_bent) {
+    return (ndim + 1) * (ndim + 2) / 2 + (is_bent ? (ndim - 1) * FOCUS_BENDS : 0);
+}
+
+/* The terms of a curved surface at a point, and their slopes along the axis of the focus. */
+static void list_terms(const focus *focus, const scored_point *point, double *terms,
+                       double *slopes) {
+    const int ndim = focus->ndim, axis = focus->axes[0];
+    memset(slopes, 0, MOST_TERMS * sizeof *slopes);
+    for (int j = 0; j <= ndim; j++)
+        for (int k = 0; k <= j; k++) {
+            const double first = coordinate(point, ndim, j), second = coordinate(point, ndim, k);
+            *terms++ = first * second;
+            *slopes++ = (j == axis ? second : 0) + (k == axis ? first : 0);
+        }
+    for (int k = 0; focus->is_bent && k < ndim; k++)
+        if (k != axis) {
+            focus_bend_terms(point->u[k], terms);
+            terms += FOCUS_BENDS;
+        }
+}
+
+static void store_coefficients(focus *focus, const double *coefficients) {
+    for (int j = 0; j <= focus->ndim; j++)
+        for (int k = 0; k <= j; k++)
+            focus->rows[j][k] = focus->rows[k][j] = *coefficients++ / (j == k ? 1 : 2);
+    for (int k = 0; focus->is_bent && k < focus->ndim; k++)
+        for (int n = 0; k != focus->axes[0] && n < FOCUS_BENDS; n++)
+            focus->bends[k][n] = *coefficients++;
 }
 
 /* In place, on the lower triangle. */
@@ -79,73 +109,62 @@ static void factor_cholesky(int size, double (*matrix)[MOST_TERMS], double least
         }
 }
 
-/* The eigenvector of the least eigenvalue, by inverse iteration. */
-static void least_eigenvector(int size, double (*factor)[MOST_TERMS], double *vector) {
+static void solve_cholesky(int size, double (*factor)[MOST_TERMS], double *vector) {
     for (int i = 0; i < size; i++)
-        vector[i] = sin(i + 1.0); /* no symmetry of the surface makes this orthogonal to it */
+        vector[i] = (vector[i] - dot(i, factor[i], vector)) / factor[i][i];
+    for (int i = size - 1; i >= 0; i--) {
+        vector[i] /= factor[i][i];
+        subtract(i, vector, vector[i], factor[i]);
+    }
+}
+
+typedef struct workspace {
+    double moments[MOST_TERMS][MOST_TERMS], slopes[LEADERS][MOST_TERMS];
+} workspace;
+
+/* After Taubin (1991): the function that is least on the points for its slope there, which is an
+ * eigenvector, found by inverse iteration. */
+static void fit_along_axis(focus *focus, workspace *work, const scored_point *points, int count) {
+    const int size = fit_terms(focus->ndim, focus->is_bent);
+    double terms[MOST_TERMS], coefficients[MOST_TERMS], numbers[LEADERS];
+    memset(work->moments, 0, (size_t)size * sizeof *work->moments);
+    for (int i = 0; i < count; i++) {
+        list_terms(focus, points + i, terms, work->slopes[i]);
+        for (int row = 0; row < size; row++) {
+            subtract(row + 1, work->moments[row], -terms[row], terms);
+            work->moments[row][row] += RIDGE;
+        }
+        numbers[i] = 1 + sin(i); /* any start that no symmetry of the surface cancels */
+    }
+    factor_cholesky(size, work->moments, RIDGE * count);
     for (int round = 0; round < INVERSE_ITERATIONS; round++) {
-        for (int i = 0; i < size; i++)
-            vector[i] = (vector[i] - dot(i, factor[i], vector)) / factor[i][i];
-        for (int i = size - 1; i >= 0; i--) {
-            vector[i] /= factor[i][i];
-            subtract(i, vector, vector[i], factor[i]);
-        }
-        const double norm = sqrt(dot(size, vector, vector));
-        for (int i = 0; i < size; i++)
-            vector[i] /= norm;
+        const double norm = sqrt(dot(count, numbers, numbers));
+        memset(coefficients, 0, sizeof coefficients);
+        for (int i = 0; i < count; i++)
+            subtract(size, coefficients, -numbers[i] / norm, work->slopes[i]);
+        solve_cholesky(size, work->moments, coefficients);
+        for (int i = 0; i < count; i++)
+            numbers[i] = dot(size, work->slopes[i], coefficients);
     }
+    store_coefficients(focus, coefficients);
+    for (int i = 0; i < count; i++)
+        numbers[i] = focus_distance(focus, points[i].u);
+    focus->softness = quantile(numbers, count, 0.5);
 }
 
-static void add_moments(double (*moments)[MOST_TERMS], int ndim, const scored_point *point) {
-    double terms[MOST_TERMS];
-    int size = 0;
-    for (int j = 0; j <= ndim; j++)
-        for (int k = 0; k <= j; k++)
-            terms[size++] = coordinate(point, ndim, j) * coordinate(point, ndim, k);
-    for (int i = 0; i < size; i++) {
-        subtract(i + 1, moments[i], -terms[i], terms);
-        moments[i][i] += RIDGE;
-    }
-}
-
-/* The axis that crosses the surface most squarely. */
-static int steepest_axis(const focus *focus, const scored_point *points, int count) {
-    int best = 0;
-    double steepest = 0;
-    for (int k = 0; k < focus->ndim; k++) {
-        double steepness = 0;
-        for (int i = 0; i < count; i++) {
-            double slope = 0;
-            for (int j = 0; j <= focus->ndim; j++)
-                slope += focus->rows[k][j] * coordinate(points + i, focus->ndim, j);
-            steepness += fabs(slope);
-        }
-        best = steepness > steepest ? k : best;
-        steepest = fmax(steepest, steepness);
-    }
-    return best;
-}
-
-/* Of all coefficient vectors of length 1, the one that is least on the points. */
-singint_status fit_quadric(focus *focus, int ndim, const scored_point *points, int count) {
-    const int size = fit_quadric_terms(ndim);
-    double(*moments)[MOST_TERMS] = calloc((size_t)size, sizeof *moments);
-    if (!moments)
+/* The axis with the least distances both suits the model and crosses the surface squarely. */
+singint_status fit_curved(focus *focus, int ndim, const scored_point *points, int count,
+                          bool is_bent) {
+    workspace *work = malloc(sizeof *work);
+    if (!work)
         return SINGINT_NO_MEMORY;
-    double coefficients[MOST_TERMS], distances[LEADERS];
-    for (int i = 0; i < count; i++)
-        add_moments(moments, ndim, points + i);
-    factor_cholesky(size, moments, RIDGE * count);
-    least_eigenvector(size, moments, coefficients);
-    free(moments);
-
-    *focus = (struct focus){.shape = FOCUS_QUADRIC, .ndim = ndim, .codim = 1};
-    for (int j = 0, term = 0; j <= ndim; j++)
-        for (int k = 0; k <= j; k++)
-            focus->rows[j][k] = focus->rows[k][j] = coefficients[term++] / (j == k ? 1 : 2);
-    focus->axes[0] = steepest_axis(focus, points, count);
-    for (int i = 0; i < count; i++)
-        distances[i] = focus_quadric_distance(focus, points[i].u);
-    focus->softness = quantile(distances, count, 0.5);
+    for (int axis = 0; axis < ndim; axis++) {
+        struct focus fitted = {
+            .shape = FOCUS_CURVED, .ndim = ndim, .codim = 1, .axes = {axis}, .is_bent = is_bent};
+        fit_along_axis(&fitted, work, points, count);
+        if (axis == 0 || fitted.softness < focus->softness)
+            *focus = fitted;
+    }
+    free(work);
     return SINGINT_SUCCESS;
 }

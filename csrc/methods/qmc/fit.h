@@ -10,9 +10,10 @@
  * that is the whole cube. */
 void fit_flat(focus *focus, int ndim, const scored_point *points, int count, double slack);
 
-/* The number of coefficients of a quadric; fit_quadric needs more points than that. */
-int fit_quadric_terms(int ndim);
+/* The number of coefficients of a curved surface; a fit needs more points than that. */
+int fit_terms(int ndim, bool is_bent);
 
-singint_status fit_quadric(focus *focus, int ndim, const scored_point *points, int count);
+singint_status fit_curved(focus *focus, int ndim, const scored_point *points, int count,
+                          bool is_bent);
 
 #endif

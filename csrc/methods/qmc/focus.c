@@ -1,13 +1,12 @@
 #include "methods/qmc/focus.h"
 
 #include <math.h>
-#include <stdbool.h>
 
 enum { CHUNK = 128 };
 
 /* The density is this much of the way from the integrand's power to 1. The weighted integrand
  * then falls to zero at the singularity, and so is continuous even if that is one-sided. */
-static const double OVERSHOOT = 0.15, LOGARITHM_POWER = 0.3, STEEPEST_DENSITY = 0.9;
+static const double OVERSHOOT = 0.15, LOGARITHM_POWER = 0.3, STEEPEST_DENSITY = 0.97;
 /* An axis along which the marginal singularity is milder than this power is left alone. */
 static const double MILDEST_POWER = 0.25;
 /* A centre further outside the cube makes no difference, except to the rounding. */
@@ -101,7 +100,16 @@ static void warp_to_flat(const focus *focus, int size, double *u, int64_t stride
     }
 }
 
-/* Along axes[0] the quadric is a y^2 + 2 b y + c; this gives b and c for each point. */
+static void add_bends(const double *bends, int size, const double *u, double *restrict sums) {
+    for (int i = 0; i < size; i++) {
+        double terms[FOCUS_BENDS];
+        focus_bend_terms(u[i], terms);
+        for (int n = 0; n < FOCUS_BENDS; n++)
+            sums[i] += bends[n] * terms[n];
+    }
+}
+
+/* Along axes[0] the surface is a y^2 + 2 b y + c; this gives b and c for each point. */
 static void restrict_to_lines(const focus *focus, int size, const double *u, int64_t stride,
                               double *b, double *c) {
     const int ndim = focus->ndim, axis = focus->axes[0];
@@ -114,6 +122,8 @@ static void restrict_to_lines(const focus *focus, int size, const double *u, int
         apply_row(focus->rows[k], ndim, axis, size, u, stride, sums);
         for (int i = 0; i < size; i++)
             c[i] += sums[i] * (u[k * stride + i] - 0.5);
+        if (focus->is_bent)
+            add_bends(focus->bends[k], size, u + k * stride, c);
     }
 }
 
@@ -130,7 +140,7 @@ static double find_roots(double a, double b, double c, double centres[2]) {
     return 0;
 }
 
-static void warp_to_quadric(const focus *focus, int size, double *u, int64_t stride,
+static void warp_to_curved(const focus *focus, int size, double *u, int64_t stride,
                             double *weights) {
     const int axis = focus->axes[0];
     const power_law crossing = power_law_for(focus->power, focus->softness);
@@ -144,17 +154,35 @@ static void warp_to_quadric(const focus *focus, int size, double *u, int64_t str
     }
 }
 
-void focus_warp(const focus *focus, int64_t count, double *u, double *weights) {
+static void warp_to_walls(const walls *walls, int64_t count, double *line, double *weights) {
+    const power_law law = power_law_for(walls->power, walls->softness);
+    for (int64_t i = 0; i < count; i++)
+        line[i] = clamp(walls->count == 1 ? crowd_at_one(&law, walls->places[0], line[i], weights + i)
+                                          : crowd_at_two(&law, walls->places, line[i], weights + i),
+                        0, 1);
+}
+
+static bool moves_along(const focus *focus, int axis) {
+    for (int j = 0; j < focus->codim; j++)
+        if (focus->axes[j] == axis)
+            return true;
+    return false;
+}
+
+void focus_warp(const focus *focus, const walls *walls, int64_t count, double *u, double *weights) {
+    for (int k = 0; k < SINGINT_MAX_DIMENSIONS; k++)
+        if (walls[k].count > 0 && !moves_along(focus, k))
+            warp_to_walls(walls + k, count, u + k * count, weights);
     for (int64_t done = 0; focus->shape != FOCUS_NONE && done < count; done += CHUNK) {
         const int size = (int)(count - done < CHUNK ? count - done : CHUNK);
         if (focus->shape == FOCUS_FLAT)
             warp_to_flat(focus, size, u + done, count, weights + done);
         else
-            warp_to_quadric(focus, size, u + done, count, weights + done);
+            warp_to_curved(focus, size, u + done, count, weights + done);
     }
 }
 
-double focus_quadric_distance(const focus *focus, const double *u) {
+double focus_distance(const focus *focus, const double *u) {
     const int axis = focus->axes[0];
     double b, c, centres[2];
     restrict_to_lines(focus, 1, u, 1, &b, &c);

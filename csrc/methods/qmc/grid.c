@@ -4,6 +4,9 @@
 
 /* The shares of each axis's points kept for the uniform density, and for summits out of reach. */
 static const double UNIFORM_SHARE = 0.04, SUMMIT_SHARE = 0.4;
+/* Among several peaks, one that a sample happens to slight would be lost within a few rounds, so
+ * this share of the points then stays where it is. */
+static const double INERTIA = 0.3;
 /* The heaviest points count at most this many times the lightest of them. */
 static const double HEAVIEST_RATIO = 8;
 /* The slope at an end stays above this share of its bin's, so that the map stays invertible. */
@@ -142,14 +145,17 @@ void grid_refine(grid *grid, grid_lesson *lesson, const scored_point *summits, i
         if (summits[s].score * grid_jacobian_at(grid, summits[s].u) > HEAVIEST_RATIO * heaviest)
             missed[nmissed++] = summits[s].u;
 
+    const double inertia = nsummits > 1 && !grid->is_identity ? INERTIA : 0;
+    const double learnt = 1 - UNIFORM_SHARE - inertia - (nmissed ? SUMMIT_SHARE : 0);
+
     for (int k = 0; k < grid->ndim; k++) {
         grid_axis *axis = &grid->axes[k];
         double shares[GRID_BINS];
         for (int bin = 0; bin < GRID_BINS; bin++)
-            shares[bin] = UNIFORM_SHARE * bin_slope(axis, bin) / GRID_BINS;
+            shares[bin] = (inertia + UNIFORM_SHARE * bin_slope(axis, bin)) / GRID_BINS;
         for (int s = 0; s < nmissed; s++)
             shares[bin_holding(axis, missed[s][k])] += SUMMIT_SHARE / nmissed;
-        add_smoothed(shares, lesson->masses[k], 1 - UNIFORM_SHARE - (nmissed ? SUMMIT_SHARE : 0));
+        add_smoothed(shares, lesson->masses[k], learnt);
         equalise(axis, shares);
     }
     grid->is_identity = false;

@@ -22,10 +22,13 @@ static const double WORTHWHILE_SHORTFALL = 4;
 static const double FOCUS_GAIN = 2, GRID_GAIN = 0.8;
 /* Grids in a row that may fail to win: more while no map gives an error that holds. */
 static const int PATIENCE = 2, MOST_GRIDS = 24;
+/* Each scouting sees only the strongest singularities that the map has not yet tamed. */
+static const int MOST_SCOUTINGS = 2 * SINGINT_MAX_DIMENSIONS;
 
 typedef struct map {
     grid grid;   /* applied first */
-    focus focus; /* then this */
+    walls walls[SINGINT_MAX_DIMENSIONS];
+    focus focus; /* applied last */
 } map;
 
 typedef struct trial_result {
@@ -40,7 +43,7 @@ typedef struct qmc {
     map chosen, candidate;
     gauge gauge;
     climb climb;
-    leaders outliers;
+    leaders outliers; /* of the latest sample, by weighted deviation */
     grid_lesson lesson;
     findings findings;
     double *unwarped, *scores; /* of one batch */
@@ -48,7 +51,7 @@ typedef struct qmc {
 
 static void apply_map(const map *map, int64_t count, double *u, double *weights) {
     grid_warp(&map->grid, count, u, weights);
-    focus_warp(&map->focus, count, u, weights);
+    focus_warp(&map->focus, map->walls, count, u, weights);
 }
 
 static void warp_main(void *data, int64_t count, double *u, double *weights) {
@@ -62,8 +65,8 @@ static void note_outliers(void *data, int64_t count, const double *u, const doub
         gauge_set_baseline(&self->gauge, count, values);
     gauge_deviations(&self->gauge, count, values, self->scores);
     for (int64_t i = 0; i < count; i++)
-        if (leaders_admit(&self->outliers, self->scores[i]))
-            leaders_replace(&self->outliers, self->scores[i], self->run->ndim, u + i, count);
+        if (leaders_admit(&self->outliers, self->scores[i] * weights[i]))
+            leaders_replace(&self->outliers, self->scores[i] * weights[i], self->run->ndim, u + i, count);
 }
 
 static void warp_trial(void *data, int64_t count, double *u, double *weights) {
@@ -75,15 +78,16 @@ static void warp_trial(void *data, int64_t count, double *u, double *weights) {
 static void learn_from_trial(void *data, int64_t count, const double *u, const double *weights,
                              double *values) {
     qmc *self = data;
+    note_outliers(self, count, u, weights, values);
     gauge_magnitudes(&self->gauge, count, values, self->scores);
     for (int64_t i = 0; i < count; i++)
         self->scores[i] *= weights[i];
     grid_learn(&self->lesson, self->run->ndim, count, self->unwarped, self->scores);
 }
 
-/* Summits are kept in the coordinates of the cube, which the grid shares only without a focus. */
+/* A focus on a ridge takes care of the summits along it. */
 static int summits_for(const qmc *self, const map *map) {
-    return map->focus.shape == FOCUS_NONE ? self->findings.nsummits : 0;
+    return map->focus.shape != FOCUS_NONE && self->findings.is_ridge ? 0 : self->findings.nsummits;
 }
 
 /* A map that starves a known peak must answer for it, though its sample never sees the peak. */
@@ -104,12 +108,15 @@ static void impose_findings(const qmc *self, const map *map, series *series) {
 static singint_status try_candidate(qmc *self, int64_t points, trial_result *result) {
     series *trial = &self->trial;
     memset(&self->lesson, 0, sizeof self->lesson);
+    memset(&self->outliers, 0, sizeof self->outliers);
     series_start(trial, self->samples++);
     impose_findings(self, &self->candidate, trial);
     const singint_status status = series_sample(trial, points);
     *result = (trial_result){0, trial->resolved && !trial->blank};
-    for (int c = 0; c < self->run->ncomp; c++)
+    for (int c = 0; c < self->run->ncomp; c++) {
         result->error = fmax(result->error, self->gauge.scale[c] * trial->error[c]);
+        result->resolved &= trial->summit[c] <= sampler_read(&trial->sampler, c).magnitude * (double)points;
+    }
     return status;
 }
 
@@ -138,14 +145,39 @@ static singint_status challenge(qmc *self, contest *contest, double gain, bool *
     return status;
 }
 
-static singint_status challenge_with_focus(qmc *self, contest *contest) {
-    bool wins;
-    grid_init(&self->candidate.grid, self->run->ndim);
-    self->candidate.focus = self->findings.focus;
-    singint_status status = challenge(self, contest, FOCUS_GAIN, &wins);
-    if (status == SINGINT_SUCCESS && !wins) { /* the next grid needs the old map's lesson again */
-        self->candidate = self->chosen;
-        status = try_candidate(self, contest->points, &contest->best);
+static bool has_room(const qmc *self, const contest *contest, int trials) {
+    return self->run->nfev + trials * contest->points <= contest->last_eval;
+}
+
+static singint_status send_scouts(qmc *self, const contest *contest) {
+    self->findings.focus = self->chosen.focus;
+    memcpy(self->findings.walls, self->chosen.walls, sizeof self->chosen.walls);
+    return scout(&self->climb, &self->outliers, (contest->last_eval - self->run->nfev) / 2,
+                 &self->findings);
+}
+
+static singint_status try_chosen(qmc *self, contest *contest) {
+    self->candidate = self->chosen;
+    return try_candidate(self, contest->points, &contest->best);
+}
+
+/* Leaves the chosen map as the candidate, with its lesson. */
+static singint_status challenge_with_findings(qmc *self, contest *contest) {
+    singint_status status = send_scouts(self, contest);
+    if (status == SINGINT_SUCCESS)
+        status = try_chosen(self, contest);
+    for (int round = 0; round < MOST_SCOUTINGS; round++) {
+        if (status != SINGINT_SUCCESS || !self->findings.is_news || !has_room(self, contest, 2))
+            break;
+        bool wins;
+        grid_init(&self->candidate.grid, self->run->ndim);
+        self->candidate.focus = self->findings.focus;
+        memcpy(self->candidate.walls, self->findings.walls, sizeof self->candidate.walls);
+        status = challenge(self, contest, FOCUS_GAIN, &wins);
+        if (status == SINGINT_SUCCESS && !wins)
+            return try_chosen(self, contest);
+        if (status == SINGINT_SUCCESS)
+            status = send_scouts(self, contest);
     }
     return status;
 }
@@ -153,8 +185,7 @@ static singint_status challenge_with_focus(qmc *self, contest *contest) {
 static singint_status challenge_with_grids(qmc *self, contest *contest) {
     singint_status status = SINGINT_SUCCESS;
     for (int round = 0, losses = 0; status == SINGINT_SUCCESS && round < MOST_GRIDS; round++) {
-        if ((losses >= PATIENCE && contest->best.resolved) ||
-            self->run->nfev + contest->points > contest->last_eval)
+        if ((losses >= PATIENCE && contest->best.resolved) || !has_room(self, contest, 1))
             break;
         bool wins;
         grid_refine(&self->candidate.grid, &self->lesson, self->findings.summits,
@@ -169,22 +200,14 @@ static singint_status challenge_with_grids(qmc *self, contest *contest) {
 static singint_status adapt(qmc *self, int64_t trial_points) {
     run *run = self->run;
     contest contest = {.points = trial_points, .last_eval = run->nfev + run_evals_left(run) / 2};
-    const bool seeks_focus = self->chosen.focus.shape == FOCUS_NONE;
-    singint_status status = SINGINT_SUCCESS;
-    if (seeks_focus) {
-        gauge_set_scale(&self->gauge, run, self->main.integral, self->main.error);
-        status = scout(&self->climb, &self->outliers, run_evals_left(run) / 4, &self->findings);
-    }
-    self->candidate = self->chosen;
-    if (status == SINGINT_SUCCESS)
-        status = try_candidate(self, trial_points, &contest.best);
-    if (status == SINGINT_SUCCESS && seeks_focus && self->findings.focus.shape != FOCUS_NONE)
-        status = challenge_with_focus(self, &contest);
+    gauge_set_scale(&self->gauge, run, self->main.integral, self->main.error);
+    singint_status status = challenge_with_findings(self, &contest);
     if (status == SINGINT_SUCCESS)
         status = challenge_with_grids(self, &contest);
     if (contest.has_winner)
         series_start(&self->main, self->samples++);
     impose_findings(self, &self->chosen, &self->main);
+    memset(&self->outliers, 0, sizeof self->outliers);
     return status;
 }
 

@@ -8,20 +8,23 @@
 
 enum {
     FIRST_LINES = 48,
+    SPARE_ROAMERS = 12, /* beyond one for each dimension */
     FEWEST_WITNESSES = 4, /* fewer climbers than this prove nothing */
-    SPARE_POINTS = 4      /* beyond those that any flat or quadric would fit */
+    SPARE_POINTS = 4      /* beyond those that any surface would fit */
 };
 
 /* The widest cores that count as: a ridge worth a focus, the singularity that a free climb or a
  * line reaches, and one too sharp to be a narrow peak. */
 static const double RIDGE_CORE = 2e-3, FREE_CORE = 2e-5, LINE_CORE = 2e-8, DIVERGENT_CORE = 2e-10;
-static const double FIRST_REACH = 0.05;
 /* Points within this many cores of a flat lie on it. */
 static const double FLAT_SLACK = 30;
 /* Powers are measured this well, and those of one singularity agree within the second figure. */
 static const double POWER_PRECISION = 0.002, POWER_AGREEMENT = 0.05;
 /* Crowding stops this many representable numbers from the set, where its fit may be off. */
 static const double SOFTEST_GRAINS = 4096;
+/* At a coordinate of zero there is no such limit. */
+static const double SOFTNESS_AT_ZERO = 1e-150;
+static const double SAME_SUMMIT = 1e-3;
 
 /* The climbers that reached a peak with a narrow core. */
 typedef struct party {
@@ -33,10 +36,11 @@ typedef struct party {
 
 typedef struct expedition {
     climb *climb;
+    findings *findings;
     int ndim, nstarts;
     int64_t last_eval;
     scored_point starts[LEADERS];
-    climber on_lines[LEADERS], roaming[MOST_SUMMITS];
+    climber on_lines[LEADERS], roaming[SINGINT_MAX_DIMENSIONS + SPARE_ROAMERS];
     int nlines;
     party party;
 } expedition;
@@ -45,24 +49,35 @@ static bool affords(const expedition *trip, int64_t cost) {
     return trip->climb->run->nfev + cost <= trip->last_eval;
 }
 
-static void gather(party *party, const climber *climbers, int count, double widest_core) {
+static bool is_on_wall(const findings *findings, int ndim, const climber *climber) {
+    for (int k = 0; k < ndim; k++)
+        for (int w = 0; w < findings->walls[k].count; w++)
+            if (fabs(climber->at.u[k] - findings->walls[k].places[w]) <= 10 * climber->core)
+                return true;
+    return false;
+}
+
+/* Makes a party of the climbers whose peak is narrow and no known wall, and returns its size. */
+static int gather(expedition *trip, const climber *climbers, int count, double widest_core) {
+    party *party = &trip->party;
     double cores[LEADERS], powers[LEADERS], strengths[LEADERS];
     int size = 0;
     for (const climber *one = climbers; one < climbers + count; one++) {
-        if (one->core > widest_core)
+        if (one->core > widest_core || is_on_wall(trip->findings, trip->ndim, one))
             continue;
         party->points[size] = one->at;
         cores[size] = one->core;
         powers[size] = one->power;
         strengths[size++] = one->strength;
     }
-    party->count = size;
-    if (size == 0)
-        return;
-    party->core = quantile(cores, size, 0.5);
-    party->power = quantile(powers, size, 0.5);
-    party->strength = quantile(strengths, size, 0.5);
-    party->agrees = quantile(powers, size, 0.75) - quantile(powers, size, 0.25) <= POWER_AGREEMENT;
+    if (size > 0) {
+        party->core = quantile(cores, size, 0.5);
+        party->power = quantile(powers, size, 0.5);
+        party->strength = quantile(strengths, size, 0.5);
+        party->agrees =
+            quantile(powers, size, 0.75) - quantile(powers, size, 0.25) <= POWER_AGREEMENT;
+    }
+    return party->count = size;
 }
 
 static singint_status send_on_lines(expedition *trip, int total) {
@@ -76,15 +91,14 @@ static singint_status send_on_lines(expedition *trip, int total) {
 }
 
 /* Notes where the party's singularity is, and judges it, given that it has at most this
- * codimension. */
-static singint_status judge_singularity(expedition *trip, int codim, findings *findings) {
+ * codimension and that points cannot come closer to it than `grain`. */
+static singint_status judge_singularity(expedition *trip, int codim, double grain) {
     run *run = trip->climb->run;
     const party *party = &trip->party;
     double where[SINGINT_MAX_DIMENSIONS];
     for (int i = party->count - 1; i >= 0; i--) {
         climb_to_box(run, party->points[i].u, where);
-        if (codim < run->ndim || i == 0)
-            run_note_singular(run, where);
+        run_note_singular(run, where);
     }
     const double margin = codim - party->power;
     if (!party->agrees)
@@ -93,33 +107,76 @@ static singint_status judge_singularity(expedition *trip, int codim, findings *f
         return party->core <= DIVERGENT_CORE ? run_fail(run, SINGINT_DIVERGENT, NULL, where)
                                              : SINGINT_SUCCESS;
     const double sphere = 2 * pow(acos(-1), codim / 2.0) / tgamma(codim / 2.0);
-    findings->hidden = sphere * party->strength * pow(series_grain(run), margin) / margin;
+    trip->findings->hidden =
+        fmax(trip->findings->hidden, sphere * party->strength * pow(grain, margin) / margin);
     return SINGINT_SUCCESS;
 }
 
-static void finish_focus(const expedition *trip, focus *focus) {
+static singint_status add_wall(expedition *trip, int axis) {
+    const run *run = trip->climb->run;
+    walls *walls = &trip->findings->walls[axis];
+    double place = trip->party.points[0].u[axis];
+    place = fabs(place - round(place)) <= LINE_CORE ? round(place) : place;
+    const bool at_zero = place == 0 && run->lower[axis] == 0;
+    const double grain = at_zero ? SOFTNESS_AT_ZERO : series_grain(run);
+    const double other = walls->count++ ? walls->places[0] : place;
+    walls->places[0] = fmin(place, other);
+    walls->places[1] = fmax(place, other);
+    walls->power = fmax(walls->power, trip->party.power);
+    walls->softness = fmax(walls->softness, SOFTEST_GRAINS * grain);
+    trip->findings->is_news = true;
+    return judge_singularity(trip, 1, grain);
+}
+
+/* Random lines that end on the same coordinate have met a wall. */
+static singint_status seek_walls(expedition *trip) {
+    singint_status status = SINGINT_SUCCESS;
+    for (int k = 0; k < trip->ndim; k++)
+        for (int i = 0; status == SINGINT_SUCCESS && i < trip->nlines; i++) {
+            climber level[FIRST_LINES];
+            int count = 0;
+            for (int j = i; j < trip->nlines; j++)
+                if (fabs(trip->on_lines[j].at.u[k] - trip->on_lines[i].at.u[k]) <= LINE_CORE)
+                    level[count++] = trip->on_lines[j];
+            if (trip->findings->walls[k].count < 2 &&
+                gather(trip, level, count, LINE_CORE) >= FEWEST_WITNESSES)
+                status = add_wall(trip, k);
+        }
+    return status;
+}
+
+static void finish_focus(const expedition *trip) {
+    focus *focus = &trip->findings->focus;
     const double blur = trip->party.core > LINE_CORE ? trip->party.core : 0;
     focus->power = trip->party.power;
     focus->softness =
         fmax(fmax(focus->softness, blur), SOFTEST_GRAINS * series_grain(trip->climb->run));
+    trip->findings->is_news |= focus->shape != FOCUS_NONE;
 }
 
-/* A plane if one fits, and otherwise the nearest quadric, for which more climbers may be needed. */
-static singint_status fit_surface(expedition *trip, double widest_core, focus *focus) {
-    party *party = &trip->party;
-    const int terms = fit_quadric_terms(trip->ndim);
+static singint_status fit_with_more_lines(expedition *trip, double widest_core, bool is_bent) {
+    const party *party = &trip->party;
+    const int terms = fit_terms(trip->ndim, is_bent);
+    const singint_status status = send_on_lines(trip, 2 * terms * trip->nlines / party->count);
+    if (status != SINGINT_SUCCESS ||
+        gather(trip, trip->on_lines, trip->nlines, widest_core) < terms + SPARE_POINTS)
+        return status;
+    return fit_curved(&trip->findings->focus, trip->ndim, party->points, party->count, is_bent);
+}
+
+/* The simplest that fits of a plane, a quadric and a bent quadric. */
+static singint_status fit_surface(expedition *trip, double widest_core) {
+    const party *party = &trip->party;
+    const double slack = fmax(party->core, LINE_CORE);
+    focus *focus = &trip->findings->focus;
     singint_status status = SINGINT_SUCCESS;
     if (party->count > trip->ndim + SPARE_POINTS)
-        fit_flat(focus, trip->ndim, party->points, party->count, fmax(party->core, LINE_CORE));
-    if (focus->shape == FOCUS_NONE) {
-        status = send_on_lines(trip, 2 * terms * trip->nlines / party->count);
-        if (status != SINGINT_SUCCESS)
-            return status;
-        gather(party, trip->on_lines, trip->nlines, widest_core);
-        if (party->count >= terms + SPARE_POINTS)
-            status = fit_quadric(focus, trip->ndim, party->points, party->count);
-    }
-    finish_focus(trip, focus);
+        fit_flat(focus, trip->ndim, party->points, party->count, slack);
+    if (focus->shape == FOCUS_NONE)
+        status = fit_with_more_lines(trip, widest_core, false);
+    if (status == SINGINT_SUCCESS && focus->softness > slack)
+        status = fit_with_more_lines(trip, widest_core, true);
+    finish_focus(trip);
     return status;
 }
 
@@ -127,75 +184,80 @@ static singint_status fit_surface(expedition *trip, double widest_core, focus *f
 static singint_status send_roaming(expedition *trip, int count) {
     for (int i = 0; i < count; i++)
         trip->roaming[i].at = trip->starts[i + (trip->nstarts - count) * i * i / (count * count)];
-    return climb_freely(trip->climb, trip->roaming, count, FIRST_REACH);
+    return climb_freely(trip->climb, trip->roaming, count, CLIMB_REACH);
 }
 
-static void keep_summits(const climber *climbers, int count, findings *findings) {
-    for (const climber *one = climbers; one < climbers + count; one++)
-        if (one->is_top && one->core > FREE_CORE) {
-            scored_point *summit = &findings->summits[findings->nsummits++];
-            *summit = one->at;
-            summit->score = fmin(one->at.score, one->magnitude);
-        }
+static void keep_summit(findings *findings, int ndim, const climber *climber) {
+    for (int s = 0; s < findings->nsummits; s++) {
+        double distance = 0;
+        for (int k = 0; k < ndim; k++)
+            distance = fmax(distance, fabs(findings->summits[s].u[k] - climber->at.u[k]));
+        if (distance <= SAME_SUMMIT)
+            return;
+    }
+    if (findings->nsummits < MOST_SUMMITS) {
+        scored_point *summit = &findings->summits[findings->nsummits++];
+        *summit = climber->at;
+        summit->score = fmin(climber->at.score, climber->magnitude);
+    }
 }
 
-/* Looks for singular points, lines and other flats that are too thin for a line to meet. */
-static singint_status seek_thin_sets(expedition *trip, findings *findings) {
-    party *party = &trip->party;
-    int count = MOST_SUMMITS - SINGINT_MAX_DIMENSIONS + trip->ndim;
-    while (count > trip->nstarts || !affords(trip, climb_freely_cost(count, trip->ndim)))
+/* Looks for peaks, and for singular points, lines and other flats too thin for a line to meet. */
+static singint_status seek_thin_sets(expedition *trip) {
+    const party *party = &trip->party;
+    const int ndim = trip->ndim;
+    int count = ndim + SPARE_ROAMERS;
+    while (count > trip->nstarts || !affords(trip, climb_freely_cost(count, ndim)))
         if (--count == 0)
             return SINGINT_SUCCESS;
     singint_status status = send_roaming(trip, count);
     if (status != SINGINT_SUCCESS)
         return status;
-    keep_summits(trip->roaming, count, findings);
-    gather(party, trip->roaming, count, FREE_CORE);
-    if (party->count < FEWEST_WITNESSES)
-        return SINGINT_SUCCESS;
-    const bool may_diverge = party->power > trip->ndim - 1;
-    if (may_diverge && affords(trip, climb_freely_cost(count, trip->ndim))) {
+    for (const climber *one = trip->roaming; one < trip->roaming + count; one++)
+        if (one->is_top && one->core > FREE_CORE)
+            keep_summit(trip->findings, ndim, one);
+    const bool may_diverge = gather(trip, trip->roaming, count, FREE_CORE) >= FEWEST_WITNESSES &&
+                             party->power > ndim - 1;
+    if (may_diverge && affords(trip, climb_freely_cost(count, ndim)))
         status = climb_freely(trip->climb, trip->roaming, count, party->core);
-        if (status != SINGINT_SUCCESS)
-            return status;
-        gather(party, trip->roaming, count, FREE_CORE);
-        if (party->count < FEWEST_WITNESSES)
-            return SINGINT_SUCCESS;
-    }
-    fit_flat(&findings->focus, trip->ndim, party->points, party->count, FLAT_SLACK * FREE_CORE);
-    finish_focus(trip, &findings->focus);
-    return judge_singularity(trip, trip->ndim, findings);
+    if (status != SINGINT_SUCCESS ||
+        gather(trip, trip->roaming, count, FREE_CORE) < FEWEST_WITNESSES)
+        return status;
+    fit_flat(&trip->findings->focus, ndim, party->points, party->count, FLAT_SLACK * FREE_CORE);
+    finish_focus(trip);
+    return judge_singularity(trip, ndim, series_grain(trip->climb->run));
 }
 
-static singint_status explore(expedition *trip, findings *findings) {
-    party *party = &trip->party;
+static singint_status explore(expedition *trip) {
+    findings *findings = trip->findings;
     singint_status status = send_on_lines(trip, FIRST_LINES);
-    if (status != SINGINT_SUCCESS)
+    if (status == SINGINT_SUCCESS)
+        status = seek_walls(trip);
+    if (status != SINGINT_SUCCESS || findings->is_news || findings->focus.shape != FOCUS_NONE)
         return status;
-    gather(party, trip->on_lines, trip->nlines, LINE_CORE);
-    if (party->count >= FEWEST_WITNESSES) {
-        status = judge_singularity(trip, 1, findings);
-        return status == SINGINT_SUCCESS ? fit_surface(trip, LINE_CORE, &findings->focus) : status;
+    if (gather(trip, trip->on_lines, trip->nlines, LINE_CORE) >= FEWEST_WITNESSES) {
+        status = judge_singularity(trip, 1, series_grain(trip->climb->run));
+        return status == SINGINT_SUCCESS ? fit_surface(trip, LINE_CORE) : status;
     }
-    status = seek_thin_sets(trip, findings);
+    status = seek_thin_sets(trip);
     if (status != SINGINT_SUCCESS || findings->focus.shape != FOCUS_NONE)
         return status;
-    gather(party, trip->on_lines, trip->nlines, RIDGE_CORE);
-    if (party->count >= FEWEST_WITNESSES && 2 * party->count > trip->nlines)
-        status = fit_surface(trip, RIDGE_CORE, &findings->focus);
-    return status;
+    const int on_ridge = gather(trip, trip->on_lines, trip->nlines, RIDGE_CORE);
+    findings->is_ridge = on_ridge >= FEWEST_WITNESSES && 2 * on_ridge > trip->nlines;
+    return findings->is_ridge ? fit_surface(trip, RIDGE_CORE) : SINGINT_SUCCESS;
 }
 
 singint_status scout(climb *climb, const leaders *outliers, int64_t allowance, findings *findings) {
-    *findings = (struct findings){0};
     expedition *trip = calloc(1, sizeof *trip);
     if (!trip)
         return SINGINT_NO_MEMORY;
     trip->climb = climb;
+    trip->findings = findings;
     trip->ndim = climb->run->ndim;
     trip->last_eval = climb->run->nfev + allowance;
     trip->nstarts = leaders_rank(outliers, trip->starts);
-    const singint_status status = explore(trip, findings);
+    findings->is_news = false;
+    const singint_status status = explore(trip);
     free(trip);
     return status;
 }

@@ -5,17 +5,21 @@
 #include "methods/qmc/climb.h"
 #include "methods/qmc/focus.h"
 
-enum { MOST_SUMMITS = SINGINT_MAX_DIMENSIONS + 12 };
+enum { MOST_SUMMITS = 64 };
 
+/* All zeros is nothing found. */
 typedef struct findings {
-    focus focus;   /* on a singular set or a narrow ridge, if there is one */
-    double hidden; /* the score that lies within rounding of the singular set, integrated */
-    int nsummits;  /* finite peaks */
+    focus focus; /* on a singular set or a narrow ridge */
+    walls walls[SINGINT_MAX_DIMENSIONS];
+    bool is_news;  /* the latest scouting changed the focus or the walls */
+    bool is_ridge; /* the focus is, so the summits lie on it */
+    double hidden; /* the score that lies within rounding of a singularity, integrated */
+    int nsummits;  /* finite peaks; one that was found is never forgotten */
     scored_point summits[MOST_SUMMITS];
 } findings;
 
-/* Spends at most about `allowance` evaluations. Returns SINGINT_DIVERGENT if it finds a
- * singularity that cannot be integrated. */
+/* Adds to the findings, in about `allowance` evaluations at most. A focus is sought only if they
+ * have none. Returns SINGINT_DIVERGENT for a singularity that cannot be integrated. */
 singint_status scout(climb *climb, const leaders *outliers, int64_t allowance, findings *findings);
 
 #endif
