@@ -6,6 +6,7 @@
 #include "core/run.h"
 
 singint_status auto_integrate(run *run);
+singint_status auto_many_integrate(run *run); /* its part above three dimensions */
 singint_status locate_integrate(run *run);
 singint_status cut_integrate(run *run);
 singint_status rec_integrate(run *run);

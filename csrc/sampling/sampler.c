@@ -6,11 +6,11 @@
 #include "core/random.h"
 
 /* Wide enough to hide the cost of a Python call, and small enough to stay in the cache. */
-static const int64_t BATCH_POINTS = 8192, BATCH_VALUES = 1 << 20;
+static const int64_t BATCH_POINTS = 8192;
 
 singint_status sampler_init(sampler *sampler, run *run, int replicates, int depth) {
     int64_t each = BATCH_POINTS / replicates;
-    while (each > 1 && each * replicates * run->ncomp > BATCH_VALUES)
+    while (each > 1 && each * replicates * run->ncomp > SAMPLER_BATCH_VALUES)
         each /= 2;
     const int64_t capacity = each * replicates;
     *sampler = (struct sampler){.run = run, .replicates = replicates, .capacity = capacity};

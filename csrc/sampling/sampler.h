@@ -6,6 +6,9 @@
 #include "sampling/sequence.h"
 #include "sampling/tally.h"
 
+/* Bounds the memory of a batch when there are many components. */
+enum { SAMPLER_BATCH_VALUES = 1 << 20 };
+
 /* Both hooks see a batch of points u of the unit cube, laid out as for singint_batch_fn. */
 typedef struct sampler_hooks {
     /* Moves the points within the cube, and multiplies their weights by the Jacobian. */

@@ -122,7 +122,7 @@ static singint_status diagnose(run *run, const ir_driver *driver, int c, singint
 }
 
 /* Diagnoses each component that failed, until one diverges. */
-static singint_status explain(run *run, const ir_driver *driver, singint_status status) {
+singint_status ir_explain(run *run, const ir_driver *driver, singint_status status) {
     for (int c = 0; c < run->ncomp; c++)
         run->error[c] = whole_error(driver, c);
     if (run_converged(run, run->integral, run->error))
@@ -145,7 +145,7 @@ singint_status ir_integrate(run *run) {
     if (status == SINGINT_SUCCESS)
         status = resolve_singularities(run, driver);
     if ((status == SINGINT_ROUNDOFF || status == SINGINT_BUDGET) && ir_evals(driver) > 0)
-        status = explain(run, driver, status);
+        status = ir_explain(run, driver, status);
     ir_free(driver);
     return status;
 }

@@ -54,6 +54,10 @@ double ir_rough_share(const ir_driver *driver, int component);
 /* Needs ir_evals to be positive. */
 void ir_survey(const ir_driver *driver, int component, cell_survey *survey);
 
+/* Says why the estimate last reported, this driver's, ended with SINGINT_BUDGET or
+ * SINGINT_ROUNDOFF, and returns the status of the run. */
+singint_status ir_explain(run *run, const ir_driver *driver, singint_status status);
+
 /* Accepts NULL. */
 void ir_free(ir_driver *driver);
 

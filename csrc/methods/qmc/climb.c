@@ -11,7 +11,6 @@ enum {
     DECADES = 12     /* a peak is measured at distances 0.1, 0.01, ... on both sides */
 };
 
-static const int BATCH_VALUES = 1 << 20;
 static const double LINE_REACH = 0.15, GOLDEN_SECTION = 0.3819660112501051;
 /* A peak has not levelled off while its drop over a decade is this share of the next one out (a
  * logarithm gives 1, a kink 0.1), and this share of its height, which rounding noise is not. */
@@ -23,8 +22,11 @@ static const double NARROW_CORE = 5e-5;
 static const double TOP_MARGIN = 1.02;
 
 singint_status climb_init(climb *climb, run *run, const gauge *gauge) {
-    const int capacity = (int)fmin(LEADERS, BATCH_VALUES / run->ncomp);
-    *climb = (struct climb){run, gauge, random_start(run->options.seed, UINT64_MAX), capacity,
+    const int capacity = (int)fmin(LEADERS, SAMPLER_BATCH_VALUES / run->ncomp);
+    *climb = (struct climb){run,
+                            gauge,
+                            random_start(run->options.seed, UINT64_MAX),
+                            capacity,
                             malloc((size_t)capacity * (run->ndim + run->ncomp) * sizeof(double)),
                             NULL};
     if (!climb->x)
@@ -127,8 +129,8 @@ static void read_profile(climber *climber, const double *heights, int decades) {
         drops[j] = j > 0 && heights[j - 1] >= 0 ? heights[j] - heights[j - 1] : 0;
     }
     int core = decades - 1;
-    while (core >= 2 &&
-           !(drops[core] >= SHARP_DROP * drops[core - 1] && drops[core] > VISIBLE_DROP * heights[core]))
+    while (core >= 2 && !(drops[core] >= SHARP_DROP * drops[core - 1] &&
+                          drops[core] > VISIBLE_DROP * heights[core]))
         core--;
     climber->core = core >= 2 ? decade_distance(core) : 1;
     climber->power = climber->strength = 0;

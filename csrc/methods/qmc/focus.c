@@ -92,9 +92,10 @@ static void warp_to_flat(const focus *focus, int size, double *u, int64_t stride
         for (int i = 0; i < size; i++) {
             const double centre = centre_at(offsets[i]);
             if (crowds)
-                line[i] = clamp(j == 0 ? crowd_at_one(&law, centre, line[i], weights + i)
-                                       : crowd_softly(centre, sqrt(squares[i]), line[i], weights + i),
-                                0, 1);
+                line[i] =
+                    clamp(j == 0 ? crowd_at_one(&law, centre, line[i], weights + i)
+                                 : crowd_softly(centre, sqrt(squares[i]), line[i], weights + i),
+                          0, 1);
             squares[i] += (line[i] - centre) * (line[i] - centre);
         }
     }
@@ -141,7 +142,7 @@ static double find_roots(double a, double b, double c, double centres[2]) {
 }
 
 static void warp_to_curved(const focus *focus, int size, double *u, int64_t stride,
-                            double *weights) {
+                           double *weights) {
     const int axis = focus->axes[0];
     const power_law crossing = power_law_for(focus->power, focus->softness);
     double b[CHUNK], c[CHUNK], centres[2], *line = u + axis * stride;
@@ -157,9 +158,10 @@ static void warp_to_curved(const focus *focus, int size, double *u, int64_t stri
 static void warp_to_walls(const walls *walls, int64_t count, double *line, double *weights) {
     const power_law law = power_law_for(walls->power, walls->softness);
     for (int64_t i = 0; i < count; i++)
-        line[i] = clamp(walls->count == 1 ? crowd_at_one(&law, walls->places[0], line[i], weights + i)
-                                          : crowd_at_two(&law, walls->places, line[i], weights + i),
-                        0, 1);
+        line[i] =
+            clamp(walls->count == 1 ? crowd_at_one(&law, walls->places[0], line[i], weights + i)
+                                    : crowd_at_two(&law, walls->places, line[i], weights + i),
+                  0, 1);
 }
 
 static bool moves_along(const focus *focus, int axis) {

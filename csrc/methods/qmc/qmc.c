@@ -4,6 +4,7 @@
  * its outliers, and small trial samples compare maps that suit what they found. If one wins, the
  * main sample starts again through it. The result comes only from points drawn after the map was
  * fixed, so adapting cannot bias it. */
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -26,7 +27,7 @@ static const int PATIENCE = 2, MOST_GRIDS = 24;
 static const int MOST_SCOUTINGS = 2 * SINGINT_MAX_DIMENSIONS;
 
 typedef struct map {
-    grid grid;   /* applied first */
+    grid grid; /* applied first */
     walls walls[SINGINT_MAX_DIMENSIONS];
     focus focus; /* applied last */
 } map;
@@ -66,7 +67,8 @@ static void note_outliers(void *data, int64_t count, const double *u, const doub
     gauge_deviations(&self->gauge, count, values, self->scores);
     for (int64_t i = 0; i < count; i++)
         if (leaders_admit(&self->outliers, self->scores[i] * weights[i]))
-            leaders_replace(&self->outliers, self->scores[i] * weights[i], self->run->ndim, u + i, count);
+            leaders_replace(&self->outliers, self->scores[i] * weights[i], self->run->ndim, u + i,
+                            count);
 }
 
 static void warp_trial(void *data, int64_t count, double *u, double *weights) {
@@ -115,7 +117,8 @@ static singint_status try_candidate(qmc *self, int64_t points, trial_result *res
     *result = (trial_result){0, trial->resolved && !trial->blank};
     for (int c = 0; c < self->run->ncomp; c++) {
         result->error = fmax(result->error, self->gauge.scale[c] * trial->error[c]);
-        result->resolved &= trial->summit[c] <= sampler_read(&trial->sampler, c).magnitude * (double)points;
+        result->resolved &=
+            trial->summit[c] <= sampler_read(&trial->sampler, c).magnitude * (double)points;
     }
     return status;
 }
@@ -217,8 +220,30 @@ static bool should_adapt(const qmc *self, int64_t trial_points) {
            run_evals_left(self->run) >= series_points(main) + TRIALS_PER_SAMPLE * trial_points;
 }
 
+/* Hints rank above all outliers, and are looked into before any sample is believed. */
+static singint_status follow_hints(qmc *self) {
+    const run *run = self->run;
+    const singint_status status = series_sample(&self->main, SMALLEST_TRIAL);
+    for (int64_t i = 0; i < run->options.npoints && i < LEADERS / 2; i++) {
+        double u[SINGINT_MAX_DIMENSIONS];
+        for (int k = 0; k < run->ndim; k++) {
+            const double x = run->options.points[i * run->ndim + k];
+            u[k] = isnan(x) ? 0.5 : (x - run->lower[k]) / (run->upper[k] - run->lower[k]);
+            u[k] = fmin(fmax(u[k], DBL_EPSILON), 1 - DBL_EPSILON);
+        }
+        leaders_replace(&self->outliers, DBL_MAX, run->ndim, u, 1);
+    }
+    return status == SINGINT_SUCCESS ? adapt(self, SMALLEST_TRIAL) : status;
+}
+
 static singint_status integrate(qmc *self) {
+    const run *run = self->run;
     series_start(&self->main, self->samples++);
+    if (run->options.npoints > 0 && run_evals_left(run) > TRIALS_PER_SAMPLE * SMALLEST_TRIAL) {
+        const singint_status status = follow_hints(self);
+        if (status != SINGINT_SUCCESS)
+            return status;
+    }
     for (int64_t points = SMALLEST_TRIAL;;) {
         singint_status status = series_advance(&self->main, points);
         if (status != SINGINT_BUDGET || series_exhausted(&self->main))

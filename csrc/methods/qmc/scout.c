@@ -8,7 +8,7 @@
 
 enum {
     FIRST_LINES = 48,
-    SPARE_ROAMERS = 12, /* beyond one for each dimension */
+    SPARE_ROAMERS = 12,   /* beyond one for each dimension */
     FEWEST_WITNESSES = 4, /* fewer climbers than this prove nothing */
     SPARE_POINTS = 4      /* beyond those that any surface would fit */
 };
@@ -180,21 +180,35 @@ static singint_status fit_surface(expedition *trip, double widest_core) {
     return status;
 }
 
-/* The best start, and others from ever further down the ranks, which may lie below other peaks. */
+static double distance_between(int ndim, const scored_point *a, const scored_point *b) {
+    double square = 0;
+    for (int k = 0; k < ndim; k++)
+        square += (a->u[k] - b->u[k]) * (a->u[k] - b->u[k]);
+    return sqrt(square);
+}
+
+/* The best few starts, and then always the one furthest from those taken, since that is the most
+ * likely to lie below another peak. */
 static singint_status send_roaming(expedition *trip, int count) {
-    for (int i = 0; i < count; i++)
-        trip->roaming[i].at = trip->starts[i + (trip->nstarts - count) * i * i / (count * count)];
+    double clearances[LEADERS];
+    for (int j = 0; j < trip->nstarts; j++)
+        clearances[j] = INFINITY;
+    for (int i = 0, furthest = 0; i < count; i++) {
+        const scored_point *start = &trip->starts[i < BEST_STARTS ? i : furthest];
+        trip->roaming[i].at = *start;
+        for (int j = 0; j < trip->nstarts; j++)
+            clearances[j] =
+                fmin(clearances[j], distance_between(trip->ndim, start, trip->starts + j));
+        for (int j = 0; j < trip->nstarts; j++)
+            furthest = clearances[j] > clearances[furthest] ? j : furthest;
+    }
     return climb_freely(trip->climb, trip->roaming, count, CLIMB_REACH);
 }
 
 static void keep_summit(findings *findings, int ndim, const climber *climber) {
-    for (int s = 0; s < findings->nsummits; s++) {
-        double distance = 0;
-        for (int k = 0; k < ndim; k++)
-            distance = fmax(distance, fabs(findings->summits[s].u[k] - climber->at.u[k]));
-        if (distance <= SAME_SUMMIT)
+    for (int s = 0; s < findings->nsummits; s++)
+        if (distance_between(ndim, &findings->summits[s], &climber->at) <= SAME_SUMMIT)
             return;
-    }
     if (findings->nsummits < MOST_SUMMITS) {
         scored_point *summit = &findings->summits[findings->nsummits++];
         *summit = climber->at;
@@ -214,7 +228,7 @@ static singint_status seek_thin_sets(expedition *trip) {
     if (status != SINGINT_SUCCESS)
         return status;
     for (const climber *one = trip->roaming; one < trip->roaming + count; one++)
-        if (one->is_top && one->core > FREE_CORE)
+        if (one->is_top && one->magnitude > 0 && one->core > FREE_CORE)
             keep_summit(trip->findings, ndim, one);
     const bool may_diverge = gather(trip, trip->roaming, count, FREE_CORE) >= FEWEST_WITNESSES &&
                              party->power > ndim - 1;

@@ -5,7 +5,10 @@
 #include "methods/qmc/climb.h"
 #include "methods/qmc/focus.h"
 
-enum { MOST_SUMMITS = 64 };
+enum {
+    MOST_SUMMITS = 64,
+    BEST_STARTS = 8 /* this many of the top outliers are sure to be climbed from */
+};
 
 /* All zeros is nothing found. */
 typedef struct findings {
