@@ -11,6 +11,8 @@ static const int64_t HEAD_START = 16384;
 /* The pilot is a loose run of qmc, with at most this many evaluations and share of the budget. */
 static const double PILOT_RTOL = 3e-3;
 static const int64_t PILOT_EVALS = 1000000, PILOT_PARTS = 4;
+/* Down to this tolerance, sampling a concentrated integrand costs less than a rule and a pilot. */
+static const double EASY_RTOL = 3e-4;
 /* On a smooth integrand the error of qmc falls about as evaluations^-0.8. */
 static const double SAMPLING_RATE = 0.8;
 /* DCUHRE is believed within this many errors of the pilot. */
@@ -112,7 +114,7 @@ singint_status auto_many_integrate(run *run) {
         status = texture_measure(run, &texture);
     if (status != SINGINT_SUCCESS)
         return status;
-    if (texture == TEXTURE_ROUGH)
+    if (texture == TEXTURE_ROUGH || (texture == TEXTURE_PEAKED && run->options.rtol >= EASY_RTOL))
         return sample(run);
     race race = {run, ir_start(run, NULL), malloc(2 * (size_t)run->ncomp * sizeof(double)), NULL};
     status = SINGINT_NO_MEMORY;
