@@ -54,6 +54,7 @@ WRITTEN = {
     "sum of booleans": (lambda x, y: (x < 0.75) + (y < 0.75), 1.5),
     "float32": (lambda x, y: np.float32(x * y), 0.25),
     "longdouble": (lambda x, y: np.longdouble(x * y), 0.25),
+    "atleast_1d": (lambda x, y: np.atleast_1d(x) * y, 0.25),
     "0-d array": (lambda x, y: np.array(float(x * y)), 0.25),
     "strided array": (lambda x, y: np.stack([x, y], axis=-1)[..., 1], 0.5),
     "comprehension": (lambda x, y: [math.exp(t) for t in x], math.e - 1),
@@ -196,7 +197,7 @@ def test_an_exception_over_a_region_reaches_the_caller(f, error, method):
     "f",
     [
         lambda x: np.sqrt(x - 0.3),
-        lambda x: np.ma.sqrt(np.atleast_1d(x) - 0.3),
+        lambda x: np.ma.sqrt(x - 0.3),
         lambda x: math.nan if x < 0.3 else 0 / (x - 0.5),
     ],
 )

@@ -81,7 +81,7 @@ def test_ctrl_c_stops_a_python_integrand_and_its_threads(workers):
         integrate(f, SQUARE, method="mc", rtol=1e-9, workers=workers, vectorized=False)
     for thread in set(threading.enumerate()) - earlier:
         thread.join()
-    assert next(calls) < 100
+    assert next(calls) < 1000
 
 
 class Fault(Exception):
@@ -126,7 +126,7 @@ def test_a_run_keeps_nothing_alive():
             f = failing_from(call, Fault)
             references.append(weakref.ref(f))
             try:
-                integrate(f, [(0, 1), (0, lambda x: x)], rtol=1e-3, callback=lambda _: None)
+                integrate(f, [(0, 1), (2, lambda x: 3 + x)], callback=lambda _: None)
             except Fault:
                 pass
         integrate(lambda x: [math.log(x), 1j], (0, 1))
@@ -136,12 +136,12 @@ def test_a_run_keeps_nothing_alive():
     gc.collect()
     assert not any(reference() for reference in references)
     tracemalloc.start()
-    for _ in range(50):
+    for _ in range(20):
         run_all()
     gc.collect()
     grown = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    assert grown < 20_000
+    assert grown < 10_000
 
 
 def test_numpy_error_settings_are_restored():

@@ -39,22 +39,17 @@ class InnermostFirst:
         self.function = function
 
 
-def find_pointer(f: Any) -> tuple[int, int, int] | None:
-    """Return the form, address and user data of a compiled function, or None for any other."""
+def foreign_pointer(f: Any) -> tuple[int, int, int] | None:
+    """Return the form, address and user data of a ctypes, numba or cffi function, or None."""
     kind = type(f)
-    if isinstance(f, tuple) and hasattr(f, "user_data"):  # scipy.LowLevelCallable
-        return find_pointer(tuple.__getitem__(f, 0))
-    if kind.__name__ == "PyCapsule":
-        signature, address, data = sys.modules["singint._core"].read_capsule(f)
-        return _form(signature), address, data
     if _CtypesFunction in kind.__mro__:
         address = ctypes.c_void_p.from_buffer(f).value
         return _ctypes_form(f.restype, f.argtypes and tuple(f.argtypes)), _not_null(address), 0
     if kind.__name__ == "CFunc" and hasattr(f, "ctypes"):  # numba.cfunc
-        return find_pointer(f.ctypes)
+        return foreign_pointer(f.ctypes)
     if kind.__module__ == "_cffi_backend":
         ffi = _ffi()
-        return _form(ffi.typeof(f).cname), _not_null(int(ffi.cast("uintptr_t", f))), 0
+        return form_of(ffi.typeof(f).cname), _not_null(int(ffi.cast("uintptr_t", f))), 0
     return None
 
 
@@ -73,7 +68,7 @@ def _not_null(address: int | None) -> int:
 def _ctypes_form(restype: Any, argtypes: tuple[Any, ...] | None) -> int:
     if argtypes is None:
         raise TypeError("set argtypes and restype on a ctypes integrand, to tell its signature")
-    return _form(f"{_ctypes_name(restype)} ({', '.join(map(_ctypes_name, argtypes))})")
+    return form_of(f"{_ctypes_name(restype)} ({', '.join(map(_ctypes_name, argtypes))})")
 
 
 def _ctypes_name(ctype: Any) -> str:
@@ -84,7 +79,7 @@ def _ctypes_name(ctype: Any) -> str:
 
 
 @functools.lru_cache
-def _form(signature: str) -> int:
+def form_of(signature: str) -> int:
     spelling = _canonical(signature)
     # Any pointer serves as the user data.
     for candidate in (spelling, re.sub(r",\w+\*\)$", ",void*)", spelling)):

@@ -2,24 +2,25 @@ from collections.abc import Callable, Iterable
 from typing import Any, final
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
+
+from ._result import Result
 
 VERSION: str
 MAX_WORKERS: int
 
 def status_name(status: int) -> str: ...
-def read_capsule(capsule: object) -> tuple[str, int, int]: ...
 def oneloop_integrand(matrix: NDArray[np.float64]) -> object: ...
 def evaluate(
     f: object,
     x: NDArray[np.float64],
-    args: tuple[Any, ...] = (),
-    returns: np.dtype[Any] | None = None,
+    args: Any = (),
+    returns: DTypeLike | None = None,
     vectorized: bool | None = None,
 ) -> NDArray[Any]: ...
 def evaluate_part(
     f: object,
-    args: tuple[Any, ...],
+    args: Any,
     x: NDArray[np.float64],
     returns: np.dtype[Any],
     vectorized: bool,
@@ -31,13 +32,17 @@ class Run:
         self,
         f: object,
         bounds: object,
-        args: tuple[Any, ...],
-        vectorized: bool | None,
-        returns: np.dtype[Any] | None,
-    ) -> None: ...
-    def set_goal(self, method: str, rtol: float | None, atol: float) -> None: ...
-    def set_options(
-        self, max_evals: object, points: object, cut: object, bins: object, rng: object
+        method: object,
+        rtol: object,
+        atol: object,
+        args: object,
+        max_evals: object,
+        points: object,
+        cut: object,
+        bins: object,
+        vectorized: object,
+        returns: object,
+        rng: object,
     ) -> None: ...
     def set_hooks(
         self,
@@ -51,4 +56,4 @@ class Run:
     ) -> None: ...
     @property
     def is_compiled(self) -> bool: ...
-    def solve(self) -> tuple[Any, Any, int, str, int, str, NDArray[np.float64]]: ...
+    def solve(self) -> Result: ...

@@ -4,9 +4,11 @@
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.object cimport PyObject, PyObject_CallObject
-from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from cpython.pycapsule cimport (
+    PyCapsule_CheckExact, PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+)
 from cpython.ref cimport Py_INCREF
-from cpython.tuple cimport PyTuple_New
+from cpython.tuple cimport PyTuple_GetItem, PyTuple_New
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, NAN, fabs, fmod, hypot, isfinite
 from libc.stdint cimport INT64_MAX, int64_t
@@ -20,7 +22,7 @@ import types
 
 import numpy as np
 
-from . import _compiled, _options, _values
+from . import _compiled, _options, _result, _values
 
 
 cdef extern from "Python.h":
@@ -30,9 +32,10 @@ cdef extern from "Python.h":
 cdef object prod = math.prod
 cdef object FunctionType = types.FunctionType, BuiltinFunctionType = types.BuiltinFunctionType
 cdef object ascontiguousarray = np.ascontiguousarray, errstate = np.errstate, ufunc = np.ufunc
-cdef object find_pointer = _compiled.find_pointer, InnermostFirst = _compiled.InnermostFirst
+cdef object foreign_pointer = _compiled.foreign_pointer, form_of = _compiled.form_of
+cdef object InnermostFirst = _compiled.InnermostFirst
 cdef object as_batch = _values.as_batch, as_numbers = _values.as_numbers
-cdef object ShapeError = _values.ShapeError
+cdef object Result = _result.Result, ShapeError = _values.ShapeError
 cdef object check_arity = _values.check_arity, marks_singularity = _values.marks_singularity
 
 include "_buffers.pxi"
@@ -49,6 +52,9 @@ MAX_WORKERS = SINGINT_MAX_WORKERS
 cdef list METHODS = []
 while singint_method_name(len(METHODS)) != NULL:
     METHODS.append(singint_method_name(len(METHODS)).decode())
+cdef dict METHOD_NUMBERS = {name: number for number, name in enumerate(METHODS)}
+cdef tuple STATUSES = tuple(_result.Status)
+cdef list NO_POINTS = [empty((0, ndim)) for ndim in range(SINGINT_MAX_DIMENSIONS + 1)]
 
 
 def status_name(int status):
@@ -76,7 +82,10 @@ cdef class Run:
     cdef object error  # raised in a callback, and carried past the core
     cdef int64_t earlier_nfev
 
-    def __init__(self, f, bounds, tuple args, vectorized, returns):
+    def __init__(
+        self, f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized,
+        returns, rng
+    ):
         singint_problem_init(&self.problem)
         singint_options_init(&self.options)
         singint_result_init(&self.result)
@@ -84,6 +93,8 @@ cdef class Run:
         self.problem.data = self.options.hook_data = <void *>self
         self.read_bounds(bounds, vectorized)
         self.integrand = adapt(f, self.problem.ndim, args, vectorized, returns)
+        self.read_goal(method, rtol, atol)
+        self.read_options(max_evals, points, cut, bins, rng)
 
     def __dealloc__(self):
         free(self.result.integrals)
@@ -121,17 +132,19 @@ cdef class Run:
         self.problem.limits = give_limits
         return side
 
-    def set_goal(self, method, rtol, atol):
-        if not isinstance(method, str) or method not in METHODS:
+    cdef int read_goal(self, method, rtol, atol) except -1:
+        number = METHOD_NUMBERS.get(method) if isinstance(method, str) else None
+        if number is None:
             raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-        self.options.method = METHODS.index(method)
+        self.options.method = number
         self.options.atol = real_number(atol, "atol")
         if rtol is not None:
             self.options.rtol = real_number(rtol, "rtol")
             if self.options.rtol == 0 and self.options.atol == 0:  # the core's sign for a default
                 self.options.rtol = DBL_EPSILON / 2
+        return 0
 
-    def set_options(self, max_evals, points, cut, bins, rng):
+    cdef int read_options(self, max_evals, points, cut, bins, rng) except -1:
         if max_evals is not None:
             self.options.max_evals = _options.positive_count(max_evals, "max_evals")
             self.integrand.max_evals = self.options.max_evals
@@ -144,6 +157,7 @@ cdef class Run:
             self.options.bins = _options.positive_count(bins, "bins")
         if rng is not None:
             self.options.seed = _options.seed(rng)
+        return 0
 
     def set_hooks(self, on_progress, observer):
         self.on_progress, self.observer = on_progress, observer
@@ -158,11 +172,12 @@ cdef class Run:
         return isinstance(self.integrand, CompiledIntegrand)
 
     def solve(self):
-        """Integrates, and returns the fields of a Result."""
-        cdef bint needs_python = self.integrand.spread is not None or self.observer is not None
-        if isinstance(self.integrand, CompiledIntegrand) and not needs_python:
-            self.native = &(<CompiledIntegrand>self.integrand).function
-            self.problem.batch, self.options.interrupt = evaluate_native, check_signals
+        if isinstance(self.integrand, CompiledIntegrand) and self.integrand.spread is None:
+            self.options.interrupt = check_signals
+            if self.observer is None:
+                self.native = &(<CompiledIntegrand>self.integrand).function
+        if self.native != NULL:
+            self.problem.batch = evaluate_native
         else:
             self.problem.batch, self.options.workers = evaluate_batch, 1
         if self.native != NULL and self.limits is None:
@@ -227,7 +242,7 @@ cdef class Run:
             pass  # the integrand owes us no value there
         return self.attempt()
 
-    cdef tuple outcome(self):
+    cdef object outcome(self):
         cdef int c, status = self.result.status
         message = self.result.message.decode(errors="replace")
         if status == SINGINT_BAD_BUDGET and self.earlier_nfev > 0:
@@ -241,13 +256,14 @@ cdef class Run:
             self.raise_what_a_callback_raised()
         if status >= SINGINT_NULL_POINTER:
             raise ValueError(message)
-        singular_points = empty((self.result.nsingular, self.problem.ndim))
+        singular_points = NO_POINTS[self.problem.ndim]
         if self.result.nsingular > 0:
+            singular_points = empty((self.result.nsingular, self.problem.ndim))
             memcpy(data_of(singular_points), self.result.singular_points, singular_points.nbytes)
-        return (
+        return Result(
             self.integrand.present(self.result.integrals),
             self.integrand.present_error(self.result.errors),
-            status,
+            STATUSES[status],
             message,
             self.integrand.nfev,
             METHODS[self.result.method],

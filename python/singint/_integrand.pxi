@@ -207,11 +207,14 @@ cdef class CompiledIntegrand(Integrand):
         return 0
 
 
-def read_capsule(capsule):
-    """The signature, address and user data of a function in a capsule."""
-    cdef const char *name = PyCapsule_GetName(capsule)
-    return (
-        name.decode() if name != NULL else "",
-        <size_t>PyCapsule_GetPointer(capsule, name),
-        <size_t>PyCapsule_GetContext(capsule),
-    )
+cdef object find_pointer(f):
+    """The form, address and user data of a compiled function, or None for any other."""
+    if type(f) is FunctionType or type(f) is BuiltinFunctionType or type(f) is ufunc:
+        return None
+    if isinstance(f, tuple) and type(f).__name__ == "LowLevelCallable":
+        f = <object>PyTuple_GetItem(f, 0)
+    if not PyCapsule_CheckExact(f):
+        return foreign_pointer(f)
+    cdef const char *name = PyCapsule_GetName(f)
+    form = form_of(name.decode() if name != NULL else "")
+    return form, <size_t>PyCapsule_GetPointer(f, name), <size_t>PyCapsule_GetContext(f)

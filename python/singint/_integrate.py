@@ -7,15 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ._core import Run
-from ._options import value_type
 from ._progress import Callback, watching
-from ._result import Result, Status, warn
+from ._result import Result, warn
 from ._workers import sharing_work
 
 Limit = float | Callable[..., Any]
 Bounds = Iterable[Limit] | Iterable[Iterable[Limit]]
-
-_STATUSES = tuple(Status)
 
 
 def integrate(
@@ -128,17 +125,11 @@ def solve(
 
     An `observer` has the methods ``see_batch(x)`` and ``see_cell(lower, upper, sampled)``.
     """
-    if not isinstance(args, tuple):
-        args = (args,)
-    dtype = None if returns is None else value_type(returns)
-    run = Run(f, bounds, args, vectorized, dtype)
-    run.set_goal(method, rtol, atol)
-    run.set_options(max_evals, points, cut, bins, rng)
+    run = Run(
+        f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized, returns, rng
+    )
     if workers == 1 and not progress and callback is None and observer is None:
-        outcome = run.solve()  # the two contexts cost more than a smooth 1-D integral
-    else:
-        with sharing_work(run, workers, (f, args)), watching(progress, callback) as report:
-            run.set_hooks(report, observer)
-            outcome = run.solve()
-    integral, error, status, message, nfev, used, singular_points = outcome
-    return Result(integral, error, _STATUSES[status], message, nfev, used, singular_points)
+        return run.solve()  # the two contexts cost more than a smooth 1-D integral
+    with sharing_work(run, workers, (f, args)), watching(progress, callback) as report:
+        run.set_hooks(report, observer)
+        return run.solve()

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._integrate import Bounds, integrate, solve
-from ._options import has_length, listed_bounds, value_type
+from ._options import has_length, listed_bounds
 from ._progress import Progress
 from ._result import Result, warn
 
@@ -91,14 +91,7 @@ def record(f: Any, bounds: Bounds, **options: Any) -> Recording:
     result = solve(f, pairs, **options, callback=observer.see_estimate, observer=observer)
     if result.status:
         warn(result.message)
-    args, returns = options.get("args", ()), options.get("returns")
-    integrand = functools.partial(
-        _core.evaluate,
-        f,
-        args=args if isinstance(args, tuple) else (args,),
-        returns=None if returns is None else value_type(returns),
-        vectorized=options.get("vectorized"),
-    )
+    calling = {name: options[name] for name in options.keys() & {"args", "returns", "vectorized"}}
     history = [step for step in observer.history if step.nfev < result.nfev]
     return Recording(
         result,
@@ -106,7 +99,7 @@ def record(f: Any, bounds: Bounds, **options: Any) -> Recording:
         np.reshape(observer.cells, (-1, 2, len(pairs))),
         np.array(observer.sampled, bool),
         [*history, Progress(result.integral, result.error, result.nfev)],
-        integrand,
+        functools.partial(_core.evaluate, f, **calling),
         pairs,
     )
 

@@ -12,15 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from ._compiled import find_pointer
 from ._integrate import integrate, solve
 from ._options import seed
 from ._progress import progress_bar
 from ._result import Result, Status, quietly, warn
-from ._workers import Pool, open_pool, thread_count
+from ._workers import SECONDS_PER_TASK, Pool, open_pool, thread_count
 
-# Tasks grow until they take this long, which dwarfs what an executor spends on one.
-_SECONDS_PER_TASK = 0.2
 _MAX_POINTS_PER_TASK = 256
 _TASKS_PER_SLOT = 3  # keeps the workers busy while the oldest task is awaited
 
@@ -79,8 +76,8 @@ def _rehearse(f: Any, bounds: Any, options: dict[str, Any]) -> None:
     def stop(*_: object) -> None:
         raise _Rehearsed
 
-    if not callable(f) and find_pointer(f) is None:
-        raise TypeError(f"f must be a function, not {type(f).__name__}")
+    if isinstance(f, str):
+        raise TypeError("f must be a function, not str")
     inspect.signature(f if bounds is None else integrate).bind_partial(**options)
     if bounds is not None and not callable(bounds):
         with contextlib.suppress(_Rehearsed):
@@ -156,7 +153,7 @@ def _in_parallel(job: _Job, points: Iterator[Any], workers: Any) -> Generator[Re
                     return
                 task, future = pending.popleft()
                 results, seconds = _collect(pool, shared, task, future)
-                fitting = _SECONDS_PER_TASK * len(results) / max(seconds, 1e-9)
+                fitting = SECONDS_PER_TASK * len(results) / max(seconds, 1e-9)
                 size = max(1, int(min(fitting, 2 * len(results), _MAX_POINTS_PER_TASK)))
                 yield from results
         finally:

@@ -219,8 +219,8 @@ cdef class PythonIntegrand(Integrand):
         if not self.arrays_only:
             try:
                 difference = self.mismatch_alone(point, False)
-            except Exception as error:
-                if not strict or isinstance(error, ShapeError):
+            except Exception:
+                if not strict:
                     raise
                 self.arrays_only = True
             else:
@@ -254,11 +254,15 @@ cdef PythonIntegrand python_integrand(f, int ndim, tuple args, vectorized, retur
     return integrand
 
 
-cdef Integrand adapt(f, int ndim, tuple args, vectorized, returns):
+cdef Integrand adapt(f, int ndim, args, vectorized, returns):
+    if type(args) is not tuple:
+        args = tuple(args) if isinstance(args, tuple) else (args,)
+    if returns is not None:
+        returns = _options.value_type(returns)
     cdef bint innermost_first = type(f) is InnermostFirst
     if innermost_first:
         f = f.function
-    pointer = None if type(f) is FunctionType else find_pointer(f)
+    pointer = find_pointer(f)
     if pointer is not None:
         return CompiledIntegrand(pointer, ndim, args, returns, innermost_first)
     if not callable(f):
@@ -268,7 +272,7 @@ cdef Integrand adapt(f, int ndim, tuple args, vectorized, returns):
     return integrand
 
 
-def evaluate(f, x, tuple args=(), returns=None, vectorized=None):
+def evaluate(f, x, args=(), returns=None, vectorized=None):
     """The values of any integrand at the columns of x, along a last axis."""
     cdef Integrand integrand = adapt(f, len(x), args, vectorized, returns)
     with errstate(all="ignore"):
@@ -277,7 +281,7 @@ def evaluate(f, x, tuple args=(), returns=None, vectorized=None):
     return values
 
 
-def evaluate_part(f, tuple args, x, returns, bint vectorized, bint arrays_only):
+def evaluate_part(f, args, x, returns, bint vectorized, bint arrays_only):
     """A worker's share of a batch, and what a point without a value raised.
 
     The values are None if they are complex and `returns` is not.

@@ -16,6 +16,9 @@ Values = tuple[NDArray[Any] | None, Exception | None]
 
 # Handing parts to threads and collecting them takes about a tenth of this.
 _SECONDS_WORTH_THREADS = 2e-3
+# A task this long dwarfs what an executor spends on it, yet ends soon after Ctrl-C.
+SECONDS_PER_TASK = 0.2
+_MAX_TASKS_PER_SLOT = 1000  # of one batch, since all are submitted at once
 
 
 def thread_count(workers: Any) -> int | None:
@@ -94,7 +97,7 @@ def open_pool(workers: Any) -> Iterator[Pool]:
 
 
 @contextlib.contextmanager
-def sharing_work(run: _core.Run, workers: Any, integrand: tuple[Any, ...]) -> Iterator[None]:
+def sharing_work(run: _core.Run, workers: Any, integrand: tuple[Any, Any]) -> Iterator[None]:
     """Put `workers` at the service of `run`. `integrand` is (f, args)."""
     threads = thread_count(workers)
     if threads is not None and (threads == 1 or run.is_compiled):
@@ -109,35 +112,43 @@ def sharing_work(run: _core.Run, workers: Any, integrand: tuple[Any, ...]) -> It
 class _Spreader:
     """Evaluates a batch in parts. Our own threads get only the batches that are worth it."""
 
-    def __init__(self, pool: Pool, integrand: tuple[Any, ...], always: bool) -> None:
+    def __init__(self, pool: Pool, integrand: tuple[Any, Any], always: bool) -> None:
         self._pool = pool
         self._integrand = integrand
         self._shared = pool.share(integrand)
         self._always = always
-        self._seconds_per_point = np.inf
+        self._seconds_per_point: float | None = None
 
     def __call__(self, x: NDArray[np.float64], *mode: Any) -> list[Values]:
-        npoints = x.shape[1]
-        start = time.perf_counter()
-        if self._always or npoints * self._seconds_per_point > _SECONDS_WORTH_THREADS:
-            parts = self._spread(x, mode)
-        else:
-            parts = [_evaluate(self._integrand, x, *mode)]
-        self._seconds_per_point = (time.perf_counter() - start) / npoints
-        return parts
+        """`mode` is (returns, vectorized, arrays_only)."""
+        npoints, slots, vectorized = x.shape[1], self._pool.slots, mode[1]
+        if self._seconds_per_point is None:
+            if not vectorized and npoints > slots:  # time a few points first
+                return self(x[:, :slots], *mode) + self(x[:, slots:], *mode)
+            return self._spread(x, slots, mode)
+        seconds = npoints * self._seconds_per_point
+        if seconds < _SECONDS_WORTH_THREADS and not self._always:
+            return self._timed([_evaluate(self._integrand, x, *mode)], npoints)
+        # A call on arrays may have a large fixed cost, so those are cut no finer than needed.
+        rounds = 1 if vectorized else 1 + int(seconds / (slots * SECONDS_PER_TASK))
+        return self._spread(x, slots * min(rounds, _MAX_TASKS_PER_SLOT), mode)
 
-    def _spread(self, x: NDArray[np.float64], mode: tuple[Any, ...]) -> list[Values]:
+    def _spread(self, x: NDArray[np.float64], nparts: int, mode: tuple[Any, ...]) -> list[Values]:
         futures = []
         try:
-            for part in np.array_split(x, min(self._pool.slots, x.shape[1]), axis=1):
+            for part in np.array_split(x, min(nparts, x.shape[1]), axis=1):
                 futures.append(self._pool.submit(_evaluate, self._shared, part, *mode))
-            return [future.result() for future in futures]
+            return self._timed([future.result() for future in futures], x.shape[1])
         except BaseException:
             for future in futures:
                 future.cancel()
             raise
 
+    def _timed(self, parts: list[tuple[Values, float]], npoints: int) -> list[Values]:
+        self._seconds_per_point = sum(seconds for _, seconds in parts) / npoints
+        return [values for values, _ in parts]
 
-def _evaluate(integrand: tuple[Any, ...], x: NDArray[np.float64], *mode: Any) -> Values:
-    f, args = integrand
-    return _core.evaluate_part(f, args, x, *mode)
+
+def _evaluate(integrand: tuple[Any, Any], x: NDArray[Any], *mode: Any) -> tuple[Values, float]:
+    start = time.perf_counter()
+    return _core.evaluate_part(*integrand, x, *mode), time.perf_counter() - start

@@ -76,7 +76,7 @@ def evaluations(recording: Recording, ax: Axes | None = None) -> Axes:
         ax.scatter(*points.T, s=size, color="black", alpha=0.5, linewidths=0, rasterized=True)
     elif len(points):
         weights = np.full(len(points), recording.result.nfev / len(points))
-        ax.hist(points[:, 0], _HISTOGRAM_BINS, recording.view[0], weights=weights, log=True)
+        ax.hist(points[:, 0], _HISTOGRAM_BINS, range=recording.view[0], weights=weights, log=True)
         ax.set_ylabel("evaluations per bin")
     return ax
 
