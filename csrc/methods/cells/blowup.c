@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "core/random.h"
+#include "methods/cells/total.h"
 
 enum {
     LINE_POINTS = 32,
@@ -236,12 +237,12 @@ static singint_status find_exponent(climber *self, double *exponent) {
 }
 
 static singint_status examine_from(blowup *blowup, run *run, const sequence *sequence,
-                                   const cell *start) {
+int component, const cell *start) {
     const int ndim = run->ndim;
     climber self = {.run = run,
                     .sequence = sequence,
                     .batch = &blowup->batch,
-                    .component = start->component,
+                    .component = component,
                     .end_axis = ndim,
                     .step = 1};
     for (int k = 0; k < ndim; k++) {
@@ -263,22 +264,26 @@ static singint_status examine_from(blowup *blowup, run *run, const sequence *seq
     return SINGINT_SUCCESS;
 }
 
-singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence, const cell *worst,
+singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence, int component, const cell *worst,
                               const cell *deepest) {
-    singint_status status = examine_from(blowup, run, sequence, worst);
+    singint_status status = examine_from(blowup, run, sequence, component, worst);
     if (status == SINGINT_SUCCESS && deepest && deepest->key != worst->key)
-        status = examine_from(blowup, run, sequence, deepest);
+        status = examine_from(blowup, run, sequence, component, deepest);
     return status;
 }
 
+static int64_t typical_evals(const run *run) {
+    const int components = run->ncomp < TOTAL_LEADERS ? run->ncomp : TOTAL_LEADERS;
+    return TYPICAL_EVALS_PER_AXIS * run->ndim * components;
+}
+
 int64_t blowup_reserve(const run *run) {
-    const int64_t typical = TYPICAL_EVALS_PER_AXIS * run->ndim, most = run->options.max_evals / 4;
-    return 2 * typical < most ? 2 * typical : most;
+    const int64_t ample = 2 * typical_evals(run), most = run->options.max_evals / 4;
+    return ample < most ? ample : most;
 }
 
 bool blowup_is_due(const blowup *blowup, const run *run) {
-    const int64_t worthwhile = 8 * TYPICAL_EVALS_PER_AXIS * run->ndim;
-    return run->nfev >= 2 * blowup->nfev + worthwhile;
+    return run->nfev >= 2 * blowup->nfev + 8 * typical_evals(run);
 }
 
 /* Under a power law, the mass beyond the largest value is this multiple of that value's share. */

@@ -76,6 +76,12 @@ void cell_surround(const run *run, const cell *cell, double margin, double *corn
     }
 }
 
+void cell_share_peak(int ndim, const cell *from, cell *to) {
+    to->component = from->component;
+    to->peak = from->peak;
+    memcpy(to->numbers + 2 * ndim, from->numbers + 2 * ndim, (size_t)ndim * sizeof(double));
+}
+
 void cell_keep_peak_within(int ndim, cell *cell, const double *corners) {
     const double *place = cell->numbers + 2 * ndim;
     for (int k = 0; k < ndim; k++)

@@ -50,6 +50,8 @@ void cell_halve(int ndim, cell *cell, int side);
 /* The corners of the cell grown by `margin` of its width on every side, but kept in the box. */
 void cell_surround(const run *run, const cell *cell, double margin, double *corners);
 
+void cell_share_peak(int ndim, const cell *from, cell *to);
+
 /* Drops the cell's peak unless it lies between the corners. */
 void cell_keep_peak_within(int ndim, cell *cell, const double *corners);
 

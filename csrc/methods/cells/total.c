@@ -1,5 +1,7 @@
 #include "methods/cells/total.h"
 
+#include <float.h>
+
 /* A 99 % interval. We promise 95 %; skewed sums and stopping when it looks good cost the rest. */
 static const double SIGMAS = 2.6;
 /* Where one cell dominates, its few replicates and its skew leave the sum far from normal. */
@@ -10,6 +12,31 @@ static const int64_t PATIENCE = 1000000;
 
 double total_error(const cell_total *total) {
     return SIGMAS * total->sigma + LARGEST_SIGMAS * total->largest_sigma + total->bound;
+}
+
+int total_rank(const run *run, const double *integral, const double *error,
+               int leaders[TOTAL_LEADERS]) {
+    double ratios[TOTAL_LEADERS];
+    int count = 0;
+    for (int c = 0; c < run->ncomp; c++) {
+        const double ratio = error[c] / fmax(run_tolerance(run, integral, c), DBL_MIN);
+        if (count == TOTAL_LEADERS && !(ratio > ratios[count - 1]))
+            continue;
+        int place = count < TOTAL_LEADERS ? count++ : count - 1;
+        for (; place > 0 && ratio > ratios[place - 1]; place--) {
+            ratios[place] = ratios[place - 1];
+            leaders[place] = leaders[place - 1];
+        }
+        ratios[place] = ratio;
+        leaders[place] = c;
+    }
+    return count;
+}
+
+int total_leader(const run *run, const double *integral, const double *error) {
+    int leaders[TOTAL_LEADERS] = {0};
+    total_rank(run, integral, error, leaders);
+    return leaders[0];
 }
 
 bool total_cancels(const run *run, int component, double magnitude, bool at_end) {

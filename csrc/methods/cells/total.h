@@ -9,9 +9,18 @@
 /* Of one component. Start from all zeros. */
 typedef struct cell_total {
     double integral, magnitude;
+    double carry; /* what rounding has added to the integral */
     double sigma, largest_sigma; /* of the sampled cells, which are independent */
     double bound;                /* errors that may all have one sign */
 } cell_total;
+
+/* Kahan's summation, since a smooth integrand has many cells and almost no error. */
+static inline void total_add(cell_total *total, double integral, double magnitude) {
+    const double term = integral - total->carry, sum = total->integral + term;
+    total->carry = (sum - total->integral) - term;
+    total->integral = sum;
+    total->magnitude += magnitude;
+}
 
 static inline void total_add_sigma(cell_total *total, double sigma) {
     total->sigma = hypot(total->sigma, sigma);
@@ -19,6 +28,17 @@ static inline void total_add_sigma(cell_total *total, double sigma) {
 }
 
 double total_error(const cell_total *total);
+
+/* Of so many components, a run looks for the singularities. */
+enum { TOTAL_LEADERS = 8 };
+
+/* Lists the components whose errors are largest beside their tolerances, the largest first, and
+ * returns how many: at least one. */
+int total_rank(const run *run, const double *integral, const double *error,
+               int leaders[TOTAL_LEADERS]);
+
+/* The first of those. */
+int total_leader(const run *run, const double *integral, const double *error);
 
 /* Whether a component misses a relative tolerance only because it cancels to zero: to the last
  * digits if the run is at its end, else so well that going on is hopeless. */

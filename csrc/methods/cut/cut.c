@@ -55,18 +55,8 @@ static void sum_up(cutter *self) {
     }
 }
 
-/* The component whose error is farthest beyond its tolerance. */
 static int leader(const cutter *self) {
-    int leader = 0;
-    double farthest = 0;
-    for (int c = 0; c < self->run->ncomp; c++) {
-        const double tolerance = fmax(run_tolerance(self->run, self->integral, c), DBL_MIN);
-        if (self->error[c] / tolerance > farthest) {
-            farthest = self->error[c] / tolerance;
-            leader = c;
-        }
-    }
-    return leader;
+    return total_leader(self->run, self->integral, self->error);
 }
 
 /* Each part may have half of the round's squared error, and whatever the other leaves unused. */
@@ -96,16 +86,28 @@ static singint_status improve_singular(cutter *self) {
     return singular_round(&self->singular, factor < 1 ? fmin(factor, 1 / LEAST_GAIN) : 1, laggard);
 }
 
-/* Looks for the power of a singularity, and makes its place a seed if it lies beyond the cut. */
-static singint_status examine(cutter *self) {
-    const cell *start = strata_worst(&self->singular.strata);
-    singint_status status = blowup_examine(
-        &self->blowup, self->run, &self->singular.sampler.sequence,
-        start ? start : cell_at(&self->highest, 0), strata_deepest(&self->singular.strata));
-    if (status != SINGINT_SUCCESS || start)
+/* Looks for the power of a singularity. If no stratum leads to it, its place may be a new seed. */
+static singint_status examine_component(cutter *self, int component) {
+    const cell *worst, *deepest;
+    strata_suspects(&self->singular.strata, component, &worst, &deepest);
+    const singint_status status =
+        blowup_examine(&self->blowup, self->run, &self->singular.sampler.sequence, component,
+                       worst ? worst : cell_at(&self->highest, 0), deepest);
+    if (status != SINGINT_SUCCESS || worst)
         return status;
-    status = split_evaluate(&self->split, PART_BOUNDED, true, 1, self->blowup.summit, self->goals);
-    return status == SINGINT_SUCCESS ? improve_singular(self) : status;
+    return split_evaluate(&self->split, PART_BOUNDED, true, 1, self->blowup.summit, self->goals);
+}
+
+static singint_status examine(cutter *self) {
+    int leaders[TOTAL_LEADERS];
+    const int count = total_rank(self->run, self->integral, self->error, leaders);
+    const int64_t visited = self->grid.visited;
+    singint_status status = SINGINT_SUCCESS;
+    for (int i = 0; status == SINGINT_SUCCESS && i < count; i++)
+        status = examine_component(self, leaders[i]);
+    if (status == SINGINT_SUCCESS && self->grid.visited > visited)
+        status = singular_round(&self->singular, 1, 0);
+    return status;
 }
 
 static bool shows_only_zeros(const cutter *self) {
@@ -157,8 +159,7 @@ static singint_status explain_end(cutter *self) {
     run *run = self->run;
     const int c = leader(self);
     const bool bounded_leads = self->bounded.accounts[c].error > error_of_singular(self, c);
-    const int64_t round_cost = self->singular.strata.measure_cost + blowup_reserve(run);
-    if (bounded_leads ? self->bounded.exhausted : run_evals_left(run) < 2 * round_cost)
+    if (bounded_leads ? self->bounded.exhausted : !self->singular.strata.at_roundoff)
         return SINGINT_BUDGET;
     return total_cancels(run, c, magnitude(self, c), true) ? run_fail_cancelled(run)
                                                            : SINGINT_ROUNDOFF;

@@ -174,6 +174,8 @@ singint_status grid_spread_from(grid *grid, const cell *from) {
         if (neighbour) {
             neighbour->task = is_border ? FROM_BORDER : FROM_SPREAD;
             neighbour->axis = (int16_t)next;
+            if (from->task == FROM_SEED) /* a narrow peak may straddle the face between them */
+                cell_share_peak(ndim, from, neighbour);
         }
     }
     return SINGINT_SUCCESS;

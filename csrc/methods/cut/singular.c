@@ -62,7 +62,7 @@ static singint_status measure_rest(singular *self) {
     if ((double)split->grid->visited == split->grid->total)
         return SINGINT_SUCCESS;
     int64_t points = self->rest_points;
-    while (points > REPLICATES && points > run_evals_left(run) / 2)
+    while (points > REPLICATES && points > run_evals_left(run))
         points /= 2;
     sampler_start(&self->sampler, run->lower, run->upper, REST_STREAM + self->strata.round);
     singint_status status = split_start(split, PART_SINGULAR, true, self->sampler.capacity);
@@ -80,12 +80,14 @@ singint_status singular_round(singular *self, double factor, int component) {
     const int64_t effort = strata->measure_cost + self->rest_points;
     const double in_strata = total_error(&self->totals[component]);
     const double wanted = factor * singular_error(self, component);
-    if (factor < 1 && 2 * self->rests[component].error > wanted &&
-        8 * self->rest_points < run_evals_left(run))
-        self->rest_points *= 2;
+    const int64_t room = run_evals_left(run) - blowup_reserve(run) - strata->measure_cost;
+    const double rest_error = self->rests[component].error;
+    for (int i = 0; factor < 1 && i < 2 && 2 * rest_error > (1 + 2 * i) * wanted; i++)
+        if (2 * self->rest_points <= room)
+            self->rest_points *= 2;
 
     singint_status status = strata_spread(strata);
-    const int64_t spare = run_evals_left(run) - blowup_reserve(run) - 2 * self->rest_points;
+    const int64_t spare = run_evals_left(run) - blowup_reserve(run) - self->rest_points;
     if (status == SINGINT_SUCCESS && factor < 1 && 2 * in_strata > wanted)
         status = strata_refine(strata, OVERSHOOT * fmin(wanted / in_strata, 1),
                                spare - spare / REST_SHARE);

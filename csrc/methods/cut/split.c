@@ -7,9 +7,6 @@
 
 /* A mark is one of these, or SEED plus the index of a cell. */
 enum { UNTOUCHED, WITHIN_CUT, SEED };
-/* A seed's value is remembered up to this multiple of the cut. That is enough to find s_c again,
- * and a lucky hit on the singularity itself would cost many divisions. */
-static const double REMEMBERED_CUTS = 2;
 
 static uint64_t *marks_of(const split *self) {
     return (uint64_t *)(void *)self->marks.data;
@@ -53,29 +50,25 @@ void singint_cut_callback(const int *ndim, const double x[], const int *numfun, 
     }
 }
 
-/* An integrand may scale its value after the callback. Then this puts f, scaled alike, back. */
-static bool undo_if_changed(const split *self, int64_t i, int64_t npoints, double *values) {
-    const double *wholes = self->wholes.data;
-    bool changed = false;
-    for (int c = 0; c < self->run->ncomp; c++)
-        changed |= values[c * npoints + i] != part_of(self, wholes[c * npoints + i], c);
-    for (int c = 0; changed && c < self->run->ncomp; c++) {
-        const double whole = wholes[c * npoints + i], part = part_of(self, whole, c);
-        double *value = &values[c * npoints + i];
-        *value = part == 0 ? whole + *value : whole * (*value / part);
+/* An integrand may scale its value after the callback. Then f is scaled alike. */
+static void follow_scaling(const split *self, int64_t i, int64_t npoints, const double *values) {
+    for (int c = 0; c < self->run->ncomp; c++) {
+        double *whole = &self->wholes.data[c * npoints + i];
+        const double part = part_of(self, *whole, c), value = values[c * npoints + i];
+        if (value != part && part != 0)
+            *whole *= value / part;
     }
-    return changed;
 }
 
 static singint_status sow(split *self, int64_t i, int64_t npoints, const double *x) {
     const int ndim = self->run->ndim;
     cell *seed;
     const singint_status status = grid_list(self->grid, marks_of(self)[i] - SEED, &seed);
-    for (int c = 0; seed && seed->component < 0; c++) {
+    for (int c = 0; seed && seed->component < 0 && c < self->run->ncomp; c++) {
         const double whole = self->wholes.data[c * npoints + i];
         if (fabs(whole) > self->cuts[c]) {
             seed->component = c;
-            seed->peak = clip(whole, REMEMBERED_CUTS * self->cuts[c]);
+            seed->peak = whole;
         }
     }
     for (int k = 0; seed && k < ndim; k++)
@@ -88,8 +81,10 @@ singint_status split_finish(split *self, int64_t npoints, const double *x, doubl
     uint64_t *marks = marks_of(self);
     singint_status status = SINGINT_SUCCESS;
     for (int64_t i = 0; i < npoints; i++) {
-        if (marks[i] == UNTOUCHED || undo_if_changed(self, i, npoints, values))
+        if (marks[i] == UNTOUCHED)
             split_point(self, i, npoints, x, values + i, npoints);
+        else
+            follow_scaling(self, i, npoints, values);
         if (marks[i] >= SEED && status == SINGINT_SUCCESS)
             status = sow(self, i, npoints, x);
         marks[i] = UNTOUCHED;

@@ -11,6 +11,7 @@
 enum {
     SCOUT_POINTS = 16,
     BORDER_POINTS = CELL_REPLICATES,
+    NARROW_POINTS = 32, /* in a stratum too narrow to halve: more would feign precision */
     MOST_POINTS = 1 << 12,    /* in one stratum */
     STRATA_NUMBERS = 1 << 20, /* 8 MB; beyond that, strata get more points and are not halved */
     SCOUT_LABEL = 2
@@ -189,6 +190,7 @@ static singint_status halve_hand(strata *self) {
         cell *lower = cell_at(&self->in_hand, i);
         if (!cell_can_halve(run, lower, lower->axis)) {
             lower->depth = INT16_MAX; /* never again */
+            set_samples(self, lower, NARROW_POINTS);
             continue;
         }
         set_samples(self, lower,
@@ -221,8 +223,11 @@ static bool should_halve(const strata *self, const cell *cell) {
 }
 
 static bool can_refine(const strata *self, const cell *cell) {
-    const int64_t fitting = 4 * cell_batch_target(self->split->run);
-    return (cell->samples < MOST_POINTS && cell->samples < fitting) || should_halve(self, cell);
+    const run *run = self->split->run;
+    if (!cell_can_halve(run, cell, cell_widest_axis(run, cell)))
+        return cell->samples < NARROW_POINTS;
+    return (cell->samples < MOST_POINTS && cell->samples < 4 * cell_batch_target(run)) ||
+           should_halve(self, cell);
 }
 
 /* Refines each stratum that is at least this bad, as long as the run's count and the cost of
@@ -256,39 +261,49 @@ static singint_status sweep(strata *self, double threshold, int64_t limit) {
     return status == SINGINT_SUCCESS && planned ? halve_hand(self) : status;
 }
 
-/* The root of the summed squares of the badness, and its largest value, where refining can help. */
-static double survey(const strata *self, double *largest) {
-    double squares = 0;
-    *largest = 0;
+/* The badness of the strata, added in quadrature where it is a sum. */
+typedef struct overview {
+    double refinable, stuck;
+    double largest; /* of the refinable */
+    int component;  /* where that is */
+} overview;
+
+static overview survey(const strata *self) {
+    overview seen = {0};
     for (int64_t i = 0; i < self->cells.count; i++) {
         const cell *cell = cell_at(&self->cells, i);
         const double bad = badness(self, cell);
-        if (bad > 0 && can_refine(self, cell)) {
-            squares += bad * bad;
-            *largest = fmax(*largest, bad);
+        const bool is_refinable = bad > 0 && can_refine(self, cell);
+        *(is_refinable ? &seen.refinable : &seen.stuck) += bad * bad;
+        if (is_refinable && bad > seen.largest) {
+            seen.largest = bad;
+            seen.component = cell->component;
         }
     }
-    return sqrt(squares);
+    seen.refinable = sqrt(seen.refinable);
+    seen.stuck = sqrt(seen.stuck);
+    return seen;
 }
 
 singint_status strata_refine(strata *self, double factor, int64_t evals) {
     const run *run = self->split->run;
     const int64_t limit = run->nfev + evals;
-    double largest, present = survey(self, &largest);
+    overview seen = survey(self);
     /* Spikes from the last measurement inflate the scores, and new ones would follow if only those
      * were removed. So the gain counts from the scores as they were before it. */
     const double calm = self->calm / self->units[self->calm_component];
-    const double goal = factor * fmin(present, fmax(calm, present / SPIKE_INFLATION));
+    const double goal = factor * fmin(seen.refinable, fmax(calm, seen.refinable / SPIKE_INFLATION));
     singint_status status = SINGINT_SUCCESS;
-    while (status == SINGINT_SUCCESS && present > goal) {
+    while (status == SINGINT_SUCCESS && seen.refinable > fmax(goal, seen.stuck / 2)) {
         /* Those well above an even share of the goal; there are many, so the batch is wide. */
         const double even_share = goal / sqrt((double)self->cells.count);
         const int64_t effort = run->nfev + self->measure_cost;
-        status = sweep(self, fmin(fmax(2 * even_share, largest / 16), largest / 2), limit);
+        status = sweep(self, fmin(fmax(2 * even_share, seen.largest / 16), seen.largest / 2), limit);
         if (run->nfev + self->measure_cost == effort)
             break;
-        present = survey(self, &largest);
+        seen = survey(self);
     }
+    self->at_roundoff = seen.refinable <= seen.stuck / 2;
     return status;
 }
 
@@ -298,8 +313,7 @@ static void measure_cell(strata *self, cell *cell, int64_t first, cell_total *to
     for (int c = 0; c < run->ncomp; c++) {
         const cell_reading reading =
             cell_read(self->batch.values + c * self->batch.size + first, cell->samples, volume);
-        totals[c].integral += reading.integral;
-        totals[c].magnitude += reading.magnitude;
+        total_add(&totals[c], reading.integral, reading.magnitude);
     }
     cell->task = shows_excess(self, first, cell->samples) ? STRATUM_SAW_EXCESS : STRATUM_SAW_ZERO;
     score(self, cell, first, cell->samples, totals);
@@ -308,10 +322,9 @@ static void measure_cell(strata *self, cell *cell, int64_t first, cell_total *to
 singint_status strata_measure(strata *self, cell_total *totals) {
     const run *run = self->split->run;
     const uint64_t round = random_start(run->options.seed, SCOUT_LABEL + ++self->round).state;
-    const cell *worst = strata_worst(self);
-    double largest;
-    self->calm_component = worst ? worst->component : 0;
-    self->calm = survey(self, &largest) * self->units[self->calm_component];
+    const overview seen = survey(self);
+    self->calm_component = seen.component;
+    self->calm = seen.refinable * self->units[seen.component];
     memset(totals, 0, (size_t)run->ncomp * sizeof *totals);
     singint_status status = SINGINT_SUCCESS;
     for (int64_t begin = 0, end = 0; status == SINGINT_SUCCESS && end < self->cells.count;
@@ -334,22 +347,15 @@ singint_status strata_measure(strata *self, cell_total *totals) {
     return status;
 }
 
-const cell *strata_worst(const strata *self) {
-    const cell *worst = NULL;
+void strata_suspects(const strata *self, int component, const cell **worst, const cell **deepest) {
+    *worst = *deepest = NULL;
     for (int64_t i = 0; i < self->cells.count; i++) {
         const cell *cell = cell_at(&self->cells, i);
-        if (badness(self, cell) > (worst ? badness(self, worst) : 0))
-            worst = cell;
+        if (cell->component != component || cell->score == 0)
+            continue;
+        if (!*worst || cell->score > (*worst)->score)
+            *worst = cell;
+        if (cell->depth > (*deepest ? (*deepest)->depth : 0))
+            *deepest = cell;
     }
-    return worst;
-}
-
-const cell *strata_deepest(const strata *self) {
-    const cell *deepest = NULL;
-    for (int64_t i = 0; i < self->cells.count; i++) {
-        const cell *cell = cell_at(&self->cells, i);
-        if (badness(self, cell) > 0 && cell->depth > (deepest ? deepest->depth : 0))
-            deepest = cell;
-    }
-    return deepest;
 }

@@ -20,6 +20,7 @@ typedef struct strata {
     int64_t measure_cost; /* the sum of the cells' samples */
     double calm;          /* the scores, added in quadrature, before the latest measurement */
     int calm_component;   /* in whose terms that is */
+    bool at_roundoff; /* most of the error is in strata too narrow to refine */
 } strata;
 
 void strata_start(strata *strata, split *split, const sequence *sequence, const double *units);
@@ -35,10 +36,8 @@ singint_status strata_refine(strata *strata, double factor, int64_t evals);
 /* Sums fresh samples of all strata into one total for each component. */
 singint_status strata_measure(strata *strata, cell_total *totals);
 
-/* The stratum with the largest error, or NULL if none has any. */
-const cell *strata_worst(const strata *strata);
-
-/* Among those with an error, the one that was halved most often, or NULL if none was. */
-const cell *strata_deepest(const strata *strata);
+/* Of the strata whose peak is in a component: the one with the largest error, and the one that was
+ * halved most often. Either may be NULL. */
+void strata_suspects(const strata *strata, int component, const cell **worst, const cell **deepest);
 
 #endif

@@ -130,7 +130,8 @@ static int terminal_samples(descent *self, const cell *cell) {
     const int64_t ceiling = self->looker.run->part_evals;
     const int first = self->looker.sample_points;
     int samples = first;
-    if (cell->score <= LARGEST_TERMINAL_SCORE)
+    /* More points than a cell has numbers would only feign precision. */
+    if (cell->score <= LARGEST_TERMINAL_SCORE && cell_can_halve(self->looker.run, cell, cell->axis))
         while (samples < first * cell->score * cell->score &&
                can_afford(self, 2 * samples + self->looker.rule_points))
             samples *= 2;
@@ -165,8 +166,7 @@ static void book(descent *self, cell *cell, int component) {
     const finding *found = look_findings(run, cell) + component;
     descent_account *account = &self->accounts[component];
     const double sigma = hypot(found->sigma, found->suspicion);
-    account->total.integral += found->integral;
-    account->total.magnitude += found->magnitude;
+    total_add(&account->total, found->integral, found->magnitude);
     account->total.bound += found->bound;
     total_add_sigma(&account->total, sigma);
 

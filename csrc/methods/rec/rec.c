@@ -50,13 +50,8 @@ static double aim(const recursion *self, int component) {
     return fmax(AIM * run_tolerance(self->run, self->integral, component), DBL_MIN);
 }
 
-/* The component that is farthest from its tolerance. */
 static int leader(const recursion *self) {
-    int leader = 0;
-    for (int c = 1; c < self->run->ncomp; c++)
-        if (self->error[c] / aim(self, c) > self->error[leader] / aim(self, leader))
-            leader = c;
-    return leader;
+    return total_leader(self->run, self->integral, self->error);
 }
 
 /* Whether the error of a component is mostly of the kind that no division lowers. */
@@ -67,16 +62,18 @@ static bool is_stuck(const recursion *self, int component) {
            (stuck > aim(self, component) && 2 * stuck > self->error[component]);
 }
 
-static singint_status examine_worst_cell(recursion *self) {
-    const int component = leader(self);
-    if (self->descent.accounts[component].worst == 0)
-        return SINGINT_SUCCESS;
-    cell *worst = descent_worst(&self->descent, component);
-    cell *deepest = descent_deepest(&self->descent, component);
-    worst->component = deepest->component = component;
-    const singint_status status =
-        blowup_examine(&self->blowup, self->run, &self->descent.looker.sequence, worst,
-                       self->descent.accounts[component].deepest ? deepest : NULL);
+static singint_status examine(recursion *self) {
+    const descent *descent = &self->descent;
+    int leaders[TOTAL_LEADERS];
+    const int count = total_rank(self->run, self->integral, self->error, leaders);
+    singint_status status = SINGINT_SUCCESS;
+    for (int i = 0; status == SINGINT_SUCCESS && i < count; i++) {
+        const int c = leaders[i];
+        if (descent->accounts[c].worst > 0)
+            status = blowup_examine(&self->blowup, self->run, &descent->looker.sequence, c,
+                                    descent_worst(descent, c),
+                                    descent->accounts[c].deepest ? descent_deepest(descent, c) : NULL);
+    }
     sum_up(self);
     return status;
 }
@@ -106,7 +103,7 @@ static singint_status run_pass(recursion *self) {
     sum_up(self);
     if (run_converged(run, self->integral, self->error) || blowup_is_due(&self->blowup, run) ||
         self->descent.starved || is_stuck(self, leader(self)))
-        status = examine_worst_cell(self);
+        status = examine(self);
     if (status == SINGINT_INTEGRAND_FAILED)
         return status;
     const singint_status reported = report(self);
@@ -133,6 +130,7 @@ static double choose_tightening(const recursion *self) {
 }
 
 static void tighten(recursion *self) {
+    const int first = leader(self);
     descent *descent = &self->descent;
     for (int c = 0; c < self->run->ncomp; c++) {
         descent_account *account = &descent->accounts[c];
@@ -141,7 +139,7 @@ static void tighten(recursion *self) {
         account->tolerable = factor > 1 && present > 0
                                  ? fmax(present / factor, DBL_MIN)
                                  : fmin(account->tolerable, fmax(aim(self, c), self->error[c]));
-        if (c == leader(self))
+        if (c == first)
             account->tolerable = fmax(present / self->tightening, DBL_MIN);
         const double expected = fmax(aim(self, c), self->error[c] / sqrt(self->tightening));
         account->ruinous = fmax(RUINOUS_TOLERABLES * account->tolerable,
