@@ -30,7 +30,9 @@ def test_every_row_is_printed_and_covers_the_truth(capsys):
     assert papers[21] == "    paper: 16.5502603 +- 0.17"
     assert numbers[:10] == SIMPLE1
     for line, truth in zip(numbers, truths, strict=True):
-        value, error, share = map(float, re.fullmatch(r"(\S+) \+- (\S+)   \((\S+)\)", line).groups())
+        value, error, share = map(
+            float, re.fullmatch(r"(\S+) \+- (\S+)   \((\S+)\)", line).groups()
+        )
         assert abs(value - float(truth.removeprefix("    true:"))) <= error
         assert share <= 0.011
 

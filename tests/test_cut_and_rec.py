@@ -35,7 +35,9 @@ def run_all(chosen, **options):
 def rates(chosen, **options):
     """The shares of runs that cover the truth, and that succeed."""
     results = run_all(chosen, **options)
-    misses = [abs(r.integral - case.exact) / r.error for case, r in zip(chosen, results, strict=True)]
+    misses = [
+        abs(r.integral - case.exact) / r.error for case, r in zip(chosen, results, strict=True)
+    ]
     assert max(misses) < 3
     return np.mean(np.less_equal(misses, 1)), np.mean([r.success for r in results])
 
@@ -64,7 +66,9 @@ def test_a_divergent_integral_is_called_so_even_at_a_loose_tolerance(method):
 
 @both
 def test_smooth_integrands_reach_tight_tolerances(method):
-    result = singint.integrate(lambda x, y: 2 + np.cos(5 * x) * y, SQUARE, method=method, rtol=1e-11)
+    result = singint.integrate(
+        lambda x, y: 2 + np.cos(5 * x) * y, SQUARE, method=method, rtol=1e-11
+    )
     assert_right(result, 2 + math.sin(5) / 10)
     assert result.nfev < 30_000
 

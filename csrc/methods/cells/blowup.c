@@ -237,7 +237,7 @@ static singint_status find_exponent(climber *self, double *exponent) {
 }
 
 static singint_status examine_from(blowup *blowup, run *run, const sequence *sequence,
-int component, const cell *start) {
+                                   int component, const cell *start) {
     const int ndim = run->ndim;
     climber self = {.run = run,
                     .sequence = sequence,
@@ -264,8 +264,8 @@ int component, const cell *start) {
     return SINGINT_SUCCESS;
 }
 
-singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence, int component, const cell *worst,
-                              const cell *deepest) {
+singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence, int component,
+                              const cell *worst, const cell *deepest) {
     singint_status status = examine_from(blowup, run, sequence, component, worst);
     if (status == SINGINT_SUCCESS && deepest && deepest->key != worst->key)
         status = examine_from(blowup, run, sequence, component, deepest);

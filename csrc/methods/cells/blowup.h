@@ -24,8 +24,8 @@ bool blowup_is_due(const blowup *blowup, const run *run);
 
 /* Climbs from the peaks of the cell with the largest error and of the one that was halved most
  * often, which may be NULL. Fails the run with SINGINT_DIVERGENT if it finds cause. */
-singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence, int component, const cell *worst,
-                              const cell *deepest);
+singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence, int component,
+                              const cell *worst, const cell *deepest);
 
 /* The factor, from 1 on, by which the unseen tail widens an error. */
 double blowup_widening(const blowup *blowup);

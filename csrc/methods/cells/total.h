@@ -9,7 +9,7 @@
 /* Of one component. Start from all zeros. */
 typedef struct cell_total {
     double integral, magnitude;
-    double carry; /* what rounding has added to the integral */
+    double carry;                /* what rounding has added to the integral */
     double sigma, largest_sigma; /* of the sampled cells, which are independent */
     double bound;                /* errors that may all have one sign */
 } cell_total;

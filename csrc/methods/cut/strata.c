@@ -11,7 +11,7 @@
 enum {
     SCOUT_POINTS = 16,
     BORDER_POINTS = CELL_REPLICATES,
-    NARROW_POINTS = 32, /* in a stratum too narrow to halve: more would feign precision */
+    NARROW_POINTS = 32,       /* in a stratum too narrow to halve: more would feign precision */
     MOST_POINTS = 1 << 12,    /* in one stratum */
     STRATA_NUMBERS = 1 << 20, /* 8 MB; beyond that, strata get more points and are not halved */
     SCOUT_LABEL = 2
@@ -298,7 +298,8 @@ singint_status strata_refine(strata *self, double factor, int64_t evals) {
         /* Those well above an even share of the goal; there are many, so the batch is wide. */
         const double even_share = goal / sqrt((double)self->cells.count);
         const int64_t effort = run->nfev + self->measure_cost;
-        status = sweep(self, fmin(fmax(2 * even_share, seen.largest / 16), seen.largest / 2), limit);
+        status =
+            sweep(self, fmin(fmax(2 * even_share, seen.largest / 16), seen.largest / 2), limit);
         if (run->nfev + self->measure_cost == effort)
             break;
         seen = survey(self);

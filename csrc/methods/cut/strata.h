@@ -20,7 +20,7 @@ typedef struct strata {
     int64_t measure_cost; /* the sum of the cells' samples */
     double calm;          /* the scores, added in quadrature, before the latest measurement */
     int calm_component;   /* in whose terms that is */
-    bool at_roundoff; /* most of the error is in strata too narrow to refine */
+    bool at_roundoff;     /* most of the error is in strata too narrow to refine */
 } strata;
 
 void strata_start(strata *strata, split *split, const sequence *sequence, const double *units);

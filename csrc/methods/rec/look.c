@@ -107,7 +107,8 @@ static finding compete(const looker *looker, const rule_estimate *rule, const do
     const cell_reading sample = cell_read(values + looker->rule_points, count, volume);
     const double sigma = fmax(sample.sigma, surprise(&sample, &nodes, peak) / count * volume);
     const bool is_noise = rule->error <= rule->noise;
-    const bool is_doubtful = !is_noise && is_peaked(&nodes, values + looker->rule_points, count, sample.integral / volume);
+    const bool is_doubtful = !is_noise && is_peaked(&nodes, values + looker->rule_points, count,
+                                                    sample.integral / volume);
     const double bound = (is_doubtful ? PEAKED_FACTOR : 1) * rule->error;
     const double rule_error = is_noise ? 0 : RULE_WEIGHT * bound;
     const double gap = fabs(rule->integral - sample.integral);

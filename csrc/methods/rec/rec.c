@@ -70,9 +70,9 @@ static singint_status examine(recursion *self) {
     for (int i = 0; status == SINGINT_SUCCESS && i < count; i++) {
         const int c = leaders[i];
         if (descent->accounts[c].worst > 0)
-            status = blowup_examine(&self->blowup, self->run, &descent->looker.sequence, c,
-                                    descent_worst(descent, c),
-                                    descent->accounts[c].deepest ? descent_deepest(descent, c) : NULL);
+            status = blowup_examine(
+                &self->blowup, self->run, &descent->looker.sequence, c, descent_worst(descent, c),
+                descent->accounts[c].deepest ? descent_deepest(descent, c) : NULL);
     }
     sum_up(self);
     return status;
