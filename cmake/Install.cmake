@@ -14,7 +14,7 @@ install(TARGETS singint EXPORT singint INCLUDES DESTINATION ${CMAKE_INSTALL_INCL
 install(DIRECTORY csrc/include/ TYPE INCLUDE)
 # A .mod file suits one compiler; users of another compile the source.
 install(FILES ${CMAKE_Fortran_MODULE_DIRECTORY}/singint.mod fortran/singint.f90
-        TYPE INCLUDE OPTIONAL)
+        TYPE INCLUDE)
 
 set(cmake_dir ${CMAKE_INSTALL_LIBDIR}/cmake/singint)
 install(EXPORT singint NAMESPACE singint:: FILE singintConfig.cmake DESTINATION ${cmake_dir})
