@@ -17,7 +17,8 @@ from ._result import Result, warn
 
 _MAX_POINTS = 200_000  # more would not show
 _HISTORY_STEP = 1.02  # a later estimate is kept once the count has grown by this factor
-_VIEWED_PERCENT = (10, 90)  # of the points along an infinite axis
+# An axis without fixed ends shows the bulk of the points, and so many of its widths to each side.
+_BULK_PERCENT, _BULK_WIDTHS = (25, 75), 2
 
 
 @dataclass(eq=False)
@@ -51,11 +52,17 @@ class Recording:
         return len(self._bounds)
 
     @functools.cached_property
-    def view(self) -> list[tuple[float, float]]:
+    def _view(self) -> list[tuple[float, float]]:
         """The range to draw along each axis: its limits, or where most points lie."""
-        return [self._span(axis) for axis in range(self.ndim)]
+        spans = []
+        points = self.points[np.isfinite(self.points).all(axis=1)]
+        for axis, pair in enumerate(self._bounds):
+            low, high = _span(pair, points[:, axis])
+            spans.append((low, high))
+            points = points[(low <= points[:, axis]) & (points[:, axis] <= high)]
+        return spans
 
-    def heights(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _heights(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
         """Evaluate the integrand at the columns of `x`, as one real number each; NaN outside."""
         inside = np.ones(x.shape[1], bool)
         for axis, pair in enumerate(self._bounds):
@@ -71,15 +78,15 @@ class Recording:
             heights[part] = values[0] if is_plain else np.hypot.reduce(np.abs(values))
         return heights
 
-    def _span(self, axis: int) -> tuple[float, float]:
-        pair = self._bounds[axis]
-        seen = self.points[np.isfinite(self.points[:, axis]), axis]
-        ends = [float(b) for b in pair if not callable(b) and np.isfinite(float(b))]
-        if len(ends) < 2 and seen.size:
-            is_infinite = any(not callable(b) and np.isinf(float(b)) for b in pair)
-            ends.extend(np.percentile(seen, _VIEWED_PERCENT if is_infinite else (0, 100)))
-        low, high = min(ends, default=0), max(ends, default=0)
-        return (low, high) if low < high else (low - 1, high + 1)
+
+def _span(pair: Sequence[Any], seen: NDArray[np.float64]) -> tuple[float, float]:
+    ends = [float(b) for b in pair if not callable(b) and np.isfinite(float(b))]
+    if len(ends) < 2 and seen.size:
+        low, high = np.percentile(seen, _BULK_PERCENT)
+        reach = _BULK_WIDTHS * (high - low)
+        ends += [max(seen.min(), low - reach), min(seen.max(), high + reach)]
+    low, high = min(ends, default=0), max(ends, default=0)
+    return (low, high) if low < high else (low - 1, high + 1)
 
 
 def record(f: Any, bounds: Bounds, **options: Any) -> Recording:

@@ -76,7 +76,7 @@ def evaluations(recording: Recording, ax: Axes | None = None) -> Axes:
         ax.scatter(*points.T, s=size, color="black", alpha=0.5, linewidths=0, rasterized=True)
     elif len(points):
         weights = np.full(len(points), recording.result.nfev / len(points))
-        ax.hist(points[:, 0], _HISTOGRAM_BINS, range=recording.view[0], weights=weights, log=True)
+        ax.hist(points[:, 0], _HISTOGRAM_BINS, range=recording._view[0], weights=weights, log=True)
         ax.set_ylabel("evaluations per bin")
     return ax
 
@@ -91,7 +91,7 @@ def cells(recording: Recording, ax: Axes | None = None) -> Axes:
     if recording.ndim == 2:
         bottom, top = lower[:, 1], upper[:, 1]
     else:
-        bottom, top = np.zeros_like(left), -np.log2((right - left) / np.ptp(recording.view[0]))
+        bottom, top = np.zeros_like(left), -np.log2((right - left) / np.ptp(recording._view[0]))
         ax.set(ylabel="halvings", ylim=(0, max(1.05 * top.max(), 1)))
     corners = np.transpose([[left, bottom], [right, bottom], [right, top], [left, top]], (2, 0, 1))
     for label, colour, chosen in (
@@ -134,9 +134,9 @@ def _domain_axes(recording: Recording, ax: Axes | None, title: str) -> Axes:
     if recording.ndim > 2:
         raise ValueError(f"this picture needs 1 or 2 dimensions, not {recording.ndim}")
     ax = ax or plt.subplots(layout="constrained")[1]
-    ax.set(title=title, xlabel="x", xlim=recording.view[0])
+    ax.set(title=title, xlabel="x", xlim=recording._view[0])
     if recording.ndim == 2:
-        ax.set(ylabel="y", ylim=recording.view[1], box_aspect=1)
+        ax.set(ylabel="y", ylim=recording._view[1], box_aspect=1)
     return ax
 
 
@@ -153,8 +153,8 @@ def _shown_range(values: NDArray[np.float64]) -> tuple[float, float]:
 
 
 def _draw_curve(recording: Recording, ax: Axes) -> None:
-    grid = _midpoints(recording.view[0], _CURVE_POINTS)
-    ax.plot(grid, values := recording.heights(grid[None]))
+    grid = _midpoints(recording._view[0], _CURVE_POINTS)
+    ax.plot(grid, values := recording._heights(grid[None]))
     ax.set_ylabel("f(x)")
     low, high = _shown_range(values)
     if low < high:
@@ -162,9 +162,9 @@ def _draw_curve(recording: Recording, ax: Axes) -> None:
 
 
 def _draw_image(recording: Recording, ax: Axes) -> None:
-    x, y = np.meshgrid(*(_midpoints(span, _IMAGE_PIXELS) for span in recording.view))
-    values = recording.heights(np.stack([x.ravel(), y.ravel()])).reshape(x.shape)
-    extent = (*recording.view[0], *recording.view[1])
+    x, y = np.meshgrid(*(_midpoints(span, _IMAGE_PIXELS) for span in recording._view))
+    values = recording._heights(np.stack([x.ravel(), y.ravel()])).reshape(x.shape)
+    extent = (*recording._view[0], *recording._view[1])
     image = ax.imshow(values, norm=_scale(values), origin="lower", extent=extent, aspect="auto")
     ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), format="%.3g")
 
