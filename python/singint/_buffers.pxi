@@ -65,16 +65,14 @@ cdef bint is_finite_at(Batch batch, int64_t i, int ncomp) noexcept:
     return True
 
 
-cdef bint is_flat(Batch batch, int ncomp) noexcept:
-    """Whether some component is the same at every point."""
-    cdef int64_t c, i
-    for c in range(ncomp):
-        for i in range(1, batch.npoints):
-            if batch.values[c * batch.stride + i] != batch.values[c * batch.stride]:
-                break
-        else:
-            return True
-    return False
+cdef bint is_flat(Batch batch) noexcept:
+    """Whether the first component is the same wherever it is finite."""
+    cdef double low = INFINITY, high = -INFINITY
+    cdef int64_t i
+    for i in range(batch.npoints):
+        if isfinite(batch.values[i]):
+            low, high = min(low, batch.values[i]), max(high, batch.values[i])
+    return not low < high
 
 
 cdef double mismatch(Batch one, Batch other, int ncomp) noexcept:

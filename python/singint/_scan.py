@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ._integrate import integrate, solve
-from ._options import seed
+from ._options import listed_bounds, seed
 from ._progress import progress_bar
 from ._result import Result, Status, quietly, warn
 from ._workers import SECONDS_PER_TASK, Pool, open_pool, thread_count
@@ -57,6 +57,8 @@ def scan(
     """
     if not isinstance(options.get("rng"), int | None):
         options["rng"] = seed(options["rng"])
+    if bounds is not None and not callable(bounds):
+        bounds = listed_bounds(bounds)
     _rehearse(f, bounds, options)
     points = iter(parameters)
     job = _Job(f, bounds, options)

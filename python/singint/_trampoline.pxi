@@ -6,16 +6,17 @@ cdef enum Mode:
 cdef enum:
     # Arrays are first tried on at most this many points, since the trial may go to waste.
     TRIAL_POINTS = 64
-    # A function can mix up its points, as np.linalg.norm([x, y]) < 1 does, and yet be right at
-    # most of them. That takes several variables as a rule, or leaves the batch flat.
-    FIRST_CHECKS_1D = 2
-    FIRST_CHECKS = 24
+    FEW_CHECKS = 2
+    FIRST_CHECKS = 16  # (x < a) + (y < b) differs between scalars and arrays, but not everywhere
+    # np.linalg.norm([x, y]) < 1 mixes up the points of a batch, and yet is right at most of them.
+    # So a function that packs its variables, or whose values are all equal, is checked densely.
     FLAT_CHECKS = 64
-    MAX_CHECKS = 512
+    MAX_CHECKS = 768
+    LATE_CHECKS = 64  # of those, kept for the rest of the run
 
 cdef double ROUNDING_MISMATCH = 1e-11  # vector and scalar library functions round differently
 cdef double GROSS_MISMATCH = 1e-3  # beyond float32 and ill conditioning
-cdef double GOLDEN_RATIO = 0.6180339887498949  # its multiples spread the checks evenly
+cdef double GOLDEN_RATIO = 0.6180339887498949  # its multiples shift the checks from batch to batch
 
 
 cdef class PythonIntegrand(Integrand):
@@ -27,8 +28,8 @@ cdef class PythonIntegrand(Integrand):
     cdef bint arrays_only  # single points go as arrays of length one
     cdef bint checks_arrays
     cdef int64_t spare  # evaluations left for trials and checks
-    cdef int64_t nbatches, nchecks
-    cdef bint has_varied
+    cdef int64_t nbatches
+    cdef bint has_varied, is_suspect
 
     cdef int bind(self, f, tuple args, vectorized) except -1:
         self.f, self.args, self.nargs = f, args, len(args)
@@ -188,26 +189,47 @@ cdef class PythonIntegrand(Integrand):
         return 0
 
     cdef bint passes_first_checks(self, Batch batch) except -1:
-        self.has_varied = not is_flat(batch, 1)
-        if not self.has_varied:
-            return self.passes_checks(batch, FLAT_CHECKS, True)
-        return self.passes_checks(batch, FIRST_CHECKS_1D if self.ndim == 1 else FIRST_CHECKS, True)
+        self.has_varied = not is_flat(batch)
+        self.is_suspect = self.packs_variables(batch)
+        if self.is_suspect or not self.has_varied:
+            return self.passes_checks(batch, batch.npoints, True)
+        return self.passes_checks(batch, FEW_CHECKS if self.ndim == 1 else FIRST_CHECKS, True)
 
     cdef bint passes_later_checks(self, Batch batch) except -1:
         self.nbatches += 1
+        if self.is_suspect and self.spare > LATE_CHECKS:
+            return self.passes_checks(batch, self.spare - LATE_CHECKS, False)
         if not self.has_varied:
-            self.has_varied = not is_flat(batch, 1)
+            self.has_varied = not is_flat(batch)
             return self.passes_checks(batch, FLAT_CHECKS, False)
-        # Batches 1, 2, 4, 8, ...: a long run is watched throughout at almost no cost.
-        return self.nbatches & (self.nbatches - 1) != 0 or self.passes_checks(batch, 2, False)
+        if self.nbatches & (self.nbatches - 1) == 0:  # 1, 2, 4, 8, ...: next to free in a long run
+            return self.passes_checks(batch, FEW_CHECKS, False)
+        return True
+
+    cdef bint packs_variables(self, Batch batch) except -1:
+        """Whether f puts two variables in one array, which fails for a number and an array."""
+        cdef const double *x = batch.x
+        cdef int k, bit = 1
+        while bit < self.ndim:  # any two axes differ in some bit
+            self.count(1)
+            self.spare -= 1
+            point = [x[k * batch.stride] for k in range(self.ndim)]
+            point = [np.array([t]) if k & bit else t for k, t in enumerate(point)]
+            try:
+                self.f(*(point[::-1] if self.innermost_first else point), *self.args)
+            except Exception as error:
+                if not marks_singularity(error):
+                    return True
+            bit *= 2
+        return False
 
     cdef bint passes_checks(self, Batch batch, int64_t count, bint strict) except -1:
-        cdef int64_t i
-        for _ in range(min(count, batch.npoints)):
-            if self.spare <= 0 and self.nchecks > 0:
-                break
-            self.nchecks += 1
-            i = <int64_t>(fmod(self.nchecks * GOLDEN_RATIO, 1) * batch.npoints)
+        """Checks evenly spaced points, as far as the spare evaluations go."""
+        count = min(count, batch.npoints, max(self.spare, <int64_t>strict))
+        cdef double offset = fmod((self.nbatches + 1) * GOLDEN_RATIO, 1)
+        cdef int64_t check, i
+        for check in range(count):
+            i = <int64_t>((check + offset) * batch.npoints / count)
             if is_finite_at(batch, i, self.ncomp):
                 if not self.passes_check(part_of(batch, i, 1), strict):
                     return False
