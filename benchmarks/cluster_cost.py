@@ -45,9 +45,15 @@ def measure(workers):
         singint.integrate(dear, (0, 1), args=args, workers=workers, **options)
 
     def scan():
-        list(singint.scan(cheap, (0, 1), np.linspace(0, 1, SCAN_POINTS), method="ir", workers=workers))
+        list(
+            singint.scan(
+                cheap, (0, 1), np.linspace(0, 1, SCAN_POINTS), method="ir", workers=workers
+            )
+        )
 
-    return np.array([*(best_time(lambda s=s: one(s)) for s in [0, *SECONDS_PER_POINT]), best_time(scan)])
+    return np.array(
+        [*(best_time(lambda s=s: one(s)) for s in [0, *SECONDS_PER_POINT]), best_time(scan)]
+    )
 
 
 def main():

@@ -59,7 +59,9 @@ def test_an_integral_beyond_the_largest_number_is_no_success(method):
 @every_method
 def test_a_thousand_singular_points_on_a_line(method):
     rtol = 1e-6 if method in ("auto", "locate") else 1e-2
-    result = integrate(lambda x: np.log(abs(np.sin(x))), (0, 1000 * np.pi), method=method, rtol=rtol)
+    result = integrate(
+        lambda x: np.log(abs(np.sin(x))), (0, 1000 * np.pi), method=method, rtol=rtol
+    )
     assert_right(result, -1000 * np.pi * math.log(2), rtol)
 
 

@@ -1,4 +1,4 @@
-"""Whatever way an integrand is written, it gives the right integral or a message that says why not."""
+"""However an integrand is written, it gives the right integral or a message that says why not."""
 
 import cmath
 import functools
@@ -94,7 +94,8 @@ def test_gives_the_right_integral(name):
 @pytest.mark.filterwarnings("ignore::singint.IntegrationWarning")
 @pytest.mark.parametrize("method", METHODS[1:])
 @pytest.mark.parametrize(
-    "name", ["branch", "np.sum times x", "norm in a mask", "constant", "complex later", "mixed list"]
+    "name",
+    ["branch", "np.sum times x", "norm in a mask", "constant", "complex later", "mixed list"],
 )
 def test_every_method_reads_it_alike(method, name):
     f, exact = WRITTEN[name]

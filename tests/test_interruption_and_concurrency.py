@@ -1,5 +1,6 @@
 """Ctrl-C, exceptions, threads and fork leave nothing behind and change nothing."""
 
+import contextlib
 import gc
 import itertools
 import math
@@ -125,10 +126,8 @@ def test_a_run_keeps_nothing_alive():
         for call in (0, 3, 30, math.inf):
             f = failing_from(call, Fault)
             references.append(weakref.ref(f))
-            try:
+            with contextlib.suppress(Fault):
                 integrate(f, [(0, 1), (2, lambda x: 3 + x)], callback=lambda _: None)
-            except Fault:
-                pass
         integrate(lambda x: [math.log(x), 1j], (0, 1))
         return references
 

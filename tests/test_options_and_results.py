@@ -64,7 +64,11 @@ def test_a_box_without_volume_gives_a_zero_of_the_right_shape():
         ({"bounds": (0, None)}, TypeError, "real number"),
         ({"bounds": (0, np.complex128(1j))}, TypeError, "real number"),
         ({"bounds": (0, lambda: 1)}, TypeError, "outermost"),
-        ({"bounds": [(0, 1), (0, lambda: 1)]}, TypeError, r"upper limit in bounds\[1\] must take 1"),
+        (
+            {"bounds": [(0, 1), (0, lambda: 1)]},
+            TypeError,
+            r"upper limit in bounds\[1\] must take 1",
+        ),
         ({"bounds": [(0, 1), (lambda x: 1j * x, 1)]}, TypeError, "must be real"),
         ({"bounds": [(0, 1), (lambda x: None, 1)]}, TypeError, "returned None"),
         ({"method": "vegas"}, ValueError, "one of auto, locate"),

@@ -32,7 +32,11 @@ CALLS = [
     ("dblquad", (lambda y, x: x * y * y, 0, 2, 0, 1), {}),
     ("dblquad", (lambda y, x, a: a * x * y * y, 0, 2, math.sin, lambda x: 2 + x), {"args": [3]}),
     ("dblquad", (lambda y, x: np.exp(-x - 2 * y), 0, INF, lambda x: x, INF), {}),
-    ("tplquad", (lambda z, y, x: x * y**2 * z**3, 1, 2, 0, lambda x: x, 0, lambda x, y: x - y / 2), {}),
+    (
+        "tplquad",
+        (lambda z, y, x: x * y**2 * z**3, 1, 2, 0, lambda x: x, 0, lambda x, y: x - y / 2),
+        {},
+    ),
     ("nquad", (lambda x: x * x, [(0, 3)]), {}),
     ("nquad", (lambda a, b, c: a * b**2 * c**3, [(0, 1), (1, 3), (2, 5)]), {"opts": {"limit": 99}}),
     (

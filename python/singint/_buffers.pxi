@@ -76,7 +76,7 @@ cdef bint is_flat(Batch batch) noexcept:
 
 
 cdef double mismatch(Batch one, Batch other, int ncomp) noexcept:
-    """The difference between the values at the first point of each batch, relative to their size."""
+    """The relative difference between the values at the first point of each batch."""
     cdef double a, b, difference = 0, size = 0
     cdef int c
     for c in range(ncomp):

@@ -26,6 +26,7 @@ def evaluate_part(
     vectorized: bool,
     arrays_only: bool,
 ) -> tuple[NDArray[Any] | None, Exception | None]: ...
+
 @final
 class Run:
     def __init__(

@@ -1,5 +1,5 @@
 # cython: language_level=3, cdivision=True, auto_pickle=False
-"""The bridge to singint_core.h. A smooth 1-D integral takes microseconds, so its path is all here."""
+"""The bridge to singint_core.h. A smooth 1-D integral takes microseconds, so its path is here."""
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.exc cimport PyErr_CheckSignals
@@ -42,6 +42,7 @@ include "_buffers.pxi"
 include "_integrand.pxi"
 include "_oneloop.pxi"
 include "_trampoline.pxi"
+include "_detection.pxi"
 
 cdef enum:
     SINGULAR_CAPACITY = 4096  # enough to draw a curve, or to list a thousand points on a line

@@ -60,7 +60,9 @@ def as_real(result: Result) -> Result:
                 "the integrand must be real: use quad's complex_func=True or singint.integrate"
             )
         if result.integral.size != 1:
-            raise TypeError("the integrand must return one number: use cubature or singint.integrate")
+            raise TypeError(
+                "the integrand must return one number: use cubature or singint.integrate"
+            )
         result.integral, result.error = result.integral.item(), result.error.item()
     return result
 

@@ -129,7 +129,9 @@ class _Observer:
             self.batches = [self._thinned(np.concatenate(self.batches), 0.5)]
             self._count, self._share = len(self.batches[0]), self._share / 2
 
-    def see_cell(self, lower: NDArray[np.float64], upper: NDArray[np.float64], sampled: bool) -> None:
+    def see_cell(
+        self, lower: NDArray[np.float64], upper: NDArray[np.float64], sampled: bool
+    ) -> None:
         self.cells.append((lower, upper))
         self.sampled.append(sampled)
 

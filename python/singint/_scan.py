@@ -108,7 +108,8 @@ class _Job:
         args = self.options.get("args", ())
         args = (*parameter, *args) if isinstance(args, tuple) else (*parameter, args)
         bounds = self.bounds(*parameter) if callable(self.bounds) else self.bounds
-        return solve(self.f, bounds, **self.options | {"args": args})
+        options: dict[str, Any] = self.options | {"args": args}
+        return solve(self.f, bounds, **options)
 
 
 @dataclass

@@ -51,7 +51,9 @@ def as_batch(value: Any, npoints: int, role: str) -> NDArray[Any]:
         if not isinstance(value, list | tuple):
             raise
     parts = [as_batch(part, npoints, role) for part in value]
-    parts = [p if p.shape[-1:] == (npoints,) else np.repeat(p[..., None], npoints, -1) for p in parts]
+    parts = [
+        p if p.shape[-1:] == (npoints,) else np.repeat(p[..., None], npoints, -1) for p in parts
+    ]
     return as_numbers(parts, role)
 
 

@@ -27,7 +27,7 @@ def thread_count(workers: Any) -> int | None:
         return None
     if not isinstance(workers, numbers.Integral):
         raise TypeError(
-            f"workers must be a number of threads, an Executor or a Dask client, not {workers!r:.80}"
+            f"workers must be a thread count, an Executor or a Dask client, not {workers!r:.80}"
         )
     if workers == -1:
         return min(count_cores(), _core.MAX_WORKERS)

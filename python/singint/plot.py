@@ -61,7 +61,7 @@ def integrand(recording: Recording, ax: Axes | None = None) -> Axes:
     else:
         _draw_image(recording, ax)
         size = 4 if len(singular) > 20 else 30
-        marks = ax.scatter(*singular.T, s=size, color=_SINGULAR, linewidths=0)
+        marks = ax.scatter(singular[:, 0], singular[:, 1], s=size, color=_SINGULAR, linewidths=0)
     if len(singular):
         ax.legend([marks], ["singular points found"], loc="upper right", fontsize="small")
     return ax
@@ -73,7 +73,8 @@ def evaluations(recording: Recording, ax: Axes | None = None) -> Axes:
     points = recording.points
     if recording.ndim == 2:
         size = float(np.clip(20_000 / max(len(points), 1), 0.3, 6))
-        ax.scatter(*points.T, s=size, color="black", alpha=0.5, linewidths=0, rasterized=True)
+        x, y = points.T
+        ax.scatter(x, y, s=size, color="black", alpha=0.5, linewidths=0, rasterized=True)
     elif len(points):
         weights = np.full(len(points), recording.result.nfev / len(points))
         ax.hist(points[:, 0], _HISTOGRAM_BINS, range=recording._view[0], weights=weights, log=True)

@@ -1,0 +1,225 @@
+# Gives a Python function arrays where that yields the same values, and single points otherwise.
+
+cdef enum Mode:
+    UNTRIED, ARRAYS, POINTS
+
+cdef enum:
+    # Arrays are first tried on at most this many points, since the trial may go to waste.
+    TRIAL_POINTS = 64
+    FEW_CHECKS = 2
+    FIRST_CHECKS = 16  # (x < a) + (y < b) differs between scalars and arrays, but not everywhere
+    # np.linalg.norm([x, y]) < 1 mixes up the points of a batch, and yet is right at most of them.
+    # So a function that packs its variables, or whose values are all equal, is checked densely.
+    FLAT_CHECKS = 64
+    MAX_CHECKS = 768
+    LATE_CHECKS = 64  # of those, kept for the rest of the run
+
+cdef double ROUNDING_MISMATCH = 1e-11  # vector and scalar library functions round differently
+cdef double GROSS_MISMATCH = 1e-3  # beyond float32 and ill conditioning
+cdef double GOLDEN_RATIO = 0.6180339887498949  # its multiples shift the checks from batch to batch
+
+
+cdef class PythonIntegrand(Trampoline):
+    cdef Mode mode
+    cdef bint checks_arrays
+    cdef int64_t spare  # evaluations left for trials and checks
+    cdef int64_t nbatches
+    cdef bint has_varied, is_suspect
+
+    cdef int bind(self, f, tuple args, vectorized) except -1:
+        self.f, self.args, self.nargs = f, args, len(args)
+        self.spare = TRIAL_POINTS + MAX_CHECKS
+        self.checks_arrays = vectorized is None
+        self.arrays_only = bool(vectorized)
+        self.mode = UNTRIED if self.checks_arrays or self.arrays_only else POINTS
+        if type(f) is ufunc:
+            if f.nin != self.ndim + self.nargs:  # a surplus argument would pass for its output
+                check_arity(f, self.ndim, self.nargs, self.role)
+            self.checks_arrays = False
+        elif type(f) is BuiltinFunctionType and f.__module__ in ("math", "cmath"):
+            self.mode, self.arrays_only = POINTS, False
+        return 0
+
+    cdef int evaluate(self, Batch batch) except -1:
+        cdef int64_t done = 0
+        if self.mode == UNTRIED and batch.npoints > 1:  # one point passes for a scalar
+            done = self.try_arrays(part_of(batch, 0, min(batch.npoints, self.trial_size())))
+        while done < batch.npoints and not self.shape_known and self.mode != ARRAYS:
+            self.evaluate_points(part_of(batch, done, 1), self.arrays_only)
+            done += 1
+        if done == batch.npoints:
+            return 0
+        batch = part_of(batch, done, batch.npoints - done)
+        if self.spread is not None:
+            self.evaluate_elsewhere(batch, self.mode == ARRAYS, self.arrays_only)
+        elif self.mode == ARRAYS:
+            self.evaluate_arrays(batch)
+        else:
+            self.evaluate_points(batch, self.arrays_only)
+        if self.mode == ARRAYS and self.checks_arrays and not self.passes_later_checks(batch):
+            self.mode = POINTS
+            raise Restart
+        return 0
+
+    cdef int64_t trial_size(self) noexcept:
+        return max(2, min(<int64_t>TRIAL_POINTS, self.spare // 2))
+
+    cdef int64_t try_arrays(self, Batch batch) except -1:
+        """Settles the mode, and returns how many points of the batch got their values."""
+        self.spare -= batch.npoints
+        try:
+            values = self.call_arrays(batch)
+        except Exception as error:
+            if self.arrays_only and not marks_singularity(error):
+                self.explain(error)
+                raise
+            self.mode = ARRAYS if self.arrays_only else POINTS  # a real fault shows again there
+            return 0
+        shape = values.shape
+        if not shape or shape[-1] != batch.npoints:
+            if shape and self.arrays_only and batch.npoints in shape:
+                self.refuse_shape(shape, batch.npoints)
+            self.mode = POINTS
+            return 0
+        self.spare += batch.npoints
+        return self.adopt_arrays(values, batch)
+
+    cdef int64_t adopt_arrays(self, values, Batch batch) except -1:
+        try:
+            self.expect(values.shape[:-1], values.dtype is not FLOAT64 and values.dtype.kind == "c")
+            store(values, batch, self.ncomp, self.is_complex)
+            if not self.checks_arrays or self.passes_first_checks(batch):
+                self.mode = ARRAYS
+                return batch.npoints
+        except ShapeError:  # what looked like an axis of points belongs to the value
+            if not self.checks_arrays:
+                raise
+        self.mode, self.shape_known = POINTS, self.shape_declared
+        return 0
+
+    cdef bint passes_first_checks(self, Batch batch) except -1:
+        self.has_varied = not is_flat(batch)
+        self.is_suspect = self.packs_variables(batch)
+        if self.is_suspect or not self.has_varied:
+            return self.passes_checks(batch, batch.npoints, True)
+        return self.passes_checks(batch, FEW_CHECKS if self.ndim == 1 else FIRST_CHECKS, True)
+
+    cdef bint passes_later_checks(self, Batch batch) except -1:
+        self.nbatches += 1
+        if self.is_suspect and self.spare > LATE_CHECKS:
+            return self.passes_checks(batch, self.spare - LATE_CHECKS, False)
+        if not self.has_varied:
+            self.has_varied = not is_flat(batch)
+            return self.passes_checks(batch, FLAT_CHECKS, False)
+        if self.nbatches & (self.nbatches - 1) == 0:  # 1, 2, 4, 8, ...: next to free in a long run
+            return self.passes_checks(batch, FEW_CHECKS, False)
+        return True
+
+    cdef bint packs_variables(self, Batch batch) except -1:
+        """Whether f puts two variables in one array, which fails for a number and an array."""
+        cdef const double *x = batch.x
+        cdef int k, bit = 1
+        while bit < self.ndim:  # any two axes differ in some bit
+            self.count(1)
+            self.spare -= 1
+            point = [x[k * batch.stride] for k in range(self.ndim)]
+            point = [np.array([t]) if k & bit else t for k, t in enumerate(point)]
+            try:
+                self.f(*(point[::-1] if self.innermost_first else point), *self.args)
+            except Exception as error:
+                if not marks_singularity(error):
+                    return True
+            bit *= 2
+        return False
+
+    cdef bint passes_checks(self, Batch batch, int64_t count, bint strict) except -1:
+        """Checks evenly spaced points, as far as the spare evaluations go."""
+        count = min(count, batch.npoints, max(self.spare, <int64_t>strict))
+        cdef double offset = fmod((self.nbatches + 1) * GOLDEN_RATIO, 1)
+        cdef int64_t check, i
+        for check in range(count):
+            i = <int64_t>((check + offset) * batch.npoints / count)
+            if is_finite_at(batch, i, self.ncomp):
+                if not self.passes_check(part_of(batch, i, 1), strict):
+                    return False
+        return True
+
+    cdef bint passes_check(self, Batch point, bint strict) except -1:
+        """Whether a point, evaluated on its own, has the value it had in its batch."""
+        cdef double difference = 0
+        if not self.arrays_only:
+            try:
+                difference = self.mismatch_alone(point, False)
+            except Exception:
+                if not strict:
+                    raise
+                self.arrays_only = True
+            else:
+                if difference <= ROUNDING_MISMATCH:
+                    return True
+                if strict and difference > GROSS_MISMATCH:
+                    return False
+        # Near a singularity, one rounding changes everything. An array of one rounds alike.
+        return self.mismatch_alone(point, True) <= ROUNDING_MISMATCH
+
+    cdef double mismatch_alone(self, Batch point, bint as_array) except -1:
+        cdef double x[SINGINT_MAX_DIMENSIONS]
+        cdef double pair[2]
+        cdef int k
+        for k in range(self.ndim):
+            x[k] = point.x[k * point.stride]
+        cdef Batch alone = Batch(1, 1, &x[0], &pair[0])
+        if self.ncomp > 2:
+            room = empty(self.ncomp)
+            alone.values = data_of(room)
+        self.spare -= 1
+        self.evaluate_points(alone, as_array)
+        self.singular_error = None
+        return mismatch(point, alone, self.ncomp)
+
+
+cdef PythonIntegrand python_integrand(f, int ndim, tuple args, vectorized, returns, str role):
+    cdef PythonIntegrand integrand = PythonIntegrand.__new__(PythonIntegrand)
+    integrand.setup(ndim, role, returns)
+    integrand.bind(f, args, vectorized)
+    return integrand
+
+
+cdef Integrand adapt(f, int ndim, args, vectorized, returns):
+    if type(args) is not tuple:
+        args = tuple(args) if isinstance(args, tuple) else (args,)
+    if returns is not None:
+        returns = _options.value_type(returns)
+    cdef bint innermost_first = type(f) is InnermostFirst
+    if innermost_first:
+        f = f.function
+    pointer = find_pointer(f)
+    if pointer is not None:
+        return CompiledIntegrand(pointer, ndim, args, returns, innermost_first)
+    if not callable(f):
+        raise TypeError(f"the integrand must be a function, not {type(f).__name__}")
+    integrand = python_integrand(f, ndim, args, vectorized, returns, "the integrand")
+    integrand.innermost_first = innermost_first
+    return integrand
+
+
+def evaluate(f, x, args=(), returns=None, vectorized=None):
+    """The values of any integrand at the columns of x, along a last axis."""
+    cdef Integrand integrand = adapt(f, len(x), args, vectorized, returns)
+    with errstate(all="ignore"):
+        while (values := integrand.values_at(x)) is None:
+            pass
+    return values
+
+
+def evaluate_part(f, args, x, returns, bint vectorized, bint arrays_only):
+    """A worker's share of a batch, and what a point without a value raised.
+
+    The values are None if they are complex and `returns` is not.
+    """
+    cdef Integrand integrand = adapt(f, len(x), args, False, returns)
+    if isinstance(integrand, PythonIntegrand):
+        (<PythonIntegrand>integrand).mode = ARRAYS if vectorized else POINTS
+        (<PythonIntegrand>integrand).arrays_only = arrays_only
+    with errstate(all="ignore"):
+        return integrand.values_at(x), integrand.singular_error
