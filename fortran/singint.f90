@@ -366,6 +366,7 @@ contains
         type(c_result), target, intent(in) :: answer
         real(dp), intent(in) :: found(:, :)
         type(singint_result), intent(inout) :: outcome
+        type(c_ptr) :: message
         integer :: n, stat
 
         n = size(found, 1)
@@ -373,7 +374,8 @@ contains
         outcome%error = answer%error
         outcome%nfev = answer%nfev
         outcome%method = answer%method
-        call copy_text(c_loc(answer%message), outcome%message)
+        message = c_loc(answer%message) ! as an argument, gfortran 12 would pass a length with it
+        call copy_text(message, outcome%message)
         if (.not. allocated(outcome%message)) return
         allocate (outcome%where(n), stat=stat)
         if (stat == 0) allocate (outcome%singular_points(n, answer%nsingular), stat=stat)

@@ -278,7 +278,7 @@ class _Sum:
     def result(self, status: Status) -> Result:
         message = _ADVICE.get(status, "")
         failure = self.worst_failure()
-        if failure and failure.result.status is status:
+        if failure and failure.result.status is status and status is not Status.BUDGET:
             name = "triangle" if failure.size == 3 else "box6"
             message = (
                 f"In the {name} of the rows {list(failure.term.keep)}: {failure.result.message}"
