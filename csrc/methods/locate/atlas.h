@@ -1,0 +1,62 @@
+/* What the finished inner lines of one line found, to guide the next ones. */
+#ifndef SINGINT_LOCATE_ATLAS_H
+#define SINGINT_LOCATE_ATLAS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "core/memory.h"
+
+/* A singular point or narrow peak of a line. */
+typedef struct mark {
+    double position;
+    double radius; /* its uncertainty, or the width of the peak */
+    double inner;  /* where the inner line at this position has a mark; NaN if nowhere */
+    double below;  /* where the inner line midway to the next mark crosses an island, or NaN */
+    double middle; /* in a prediction: midway to the next mark */
+    bool is_peak;
+} mark;
+
+typedef ARRAY_OF(mark) mark_list;
+
+/* How well a line was told what to look for. */
+typedef struct guidance {
+    int hidden;      /* the guide's count of marks that nodes could miss */
+    double distance; /* to the guide */
+} guidance;
+
+typedef struct record {
+    double position;
+    int first, count; /* of its marks */
+    int hidden;
+    guidance guidance;
+} record;
+
+typedef struct atlas {
+    ARRAY_OF(record) records; /* by position */
+    mark_list marks;
+    double slope;       /* of the box's diagonal: a guess at that of a curve seen only once */
+    double narrow_peak; /* nodes could miss a peak of less than this width */
+    bool has_doubts;    /* two neighbours may disagree */
+} atlas;
+
+void atlas_reset(atlas *atlas, double outer_length, double inner_length);
+void atlas_free(atlas *atlas);
+
+/* Records a line. `is_correction` tells whether it found what an earlier one there had missed. */
+bool atlas_add(atlas *atlas, double position, const mark_list *marks, guidance guidance,
+               bool *is_correction);
+
+/* Predicts the marks of the line at `position`; a radius is then the uncertainty. */
+bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidance *guidance);
+
+/* The next line after index *cursor that may have missed what its neighbour found, or NaN. */
+double atlas_next_doubt(atlas *atlas, int64_t *cursor);
+
+/* The sharpest mark of the lines next to `position`, or NULL. */
+const mark *atlas_mark_near(const atlas *atlas, double position);
+
+/* The middle of the shortest chord on the lines next to `position`, or NaN. */
+double atlas_chord_near(const atlas *atlas, double position);
+
+#endif

@@ -1,0 +1,138 @@
+#include "methods/locate/chebyshev.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/vector.h"
+#include "methods/locate/numbers.h"
+
+/* Between half the degree and all of it, a kink's coefficients fall to a fifth, and those of a
+ * function that one more doubling would resolve fall below this. */
+static const double ROUGH_RATIO = 0.03;
+/* The error of the mean, in units of the last coefficients. A faint singularity can hide beneath
+ * them, so even a smooth panel does not get the usual credit for converging. */
+static const double SMOOTH_ERROR = 1.5, ROUGH_ERROR = 6;
+/* The last two coefficients may both be small by chance, so the two before count this much. */
+static const double EARLIER_WEIGHT = 0.3;
+/* A spike is confined if, beyond this many nodes from it, roughness is below this share of it. */
+static const double CONFINED_SHARE = 0.6;
+enum { SPIKE_REACH = 3, HIGH_PASSES = 3 };
+
+void chebyshev_build(chebyshev_rule *rule, int degree) {
+    const int half = degree / 2, period = 2 * degree;
+    double cosine[2 * FINE_DEGREE]; /* of pi j / degree */
+    for (int j = 0; j <= half; j++) {
+        const double value = sin(M_PI * (half - j) / degree);
+        cosine[degree - j] = cosine[degree + j] = -value;
+        cosine[j] = cosine[j ? period - j : 0] = value;
+    }
+    const int orders[RULE_SUMS] = {0,          degree, degree - 1, degree - 2,
+                                   degree - 3, half,   half - 1,   half - 2};
+    double moment[FINE_DEGREE / 2 + 1];
+    for (int k = 0; k <= half; k++)
+        moment[k] = (k == 0 || k == half ? 0.5 : 1) / (1 - 4 * k * k);
+    rule->degree = degree;
+    for (int i = 0; i <= half; i++) {
+        const double scale = (i == 0 ? 1.0 : 2.0) / degree;
+        double weight = 0;
+        for (int k = 0, j = 0; k <= half; k++, j += 2 * i - (j + 2 * i < period ? 0 : period))
+            weight += moment[k] * cosine[j];
+        rule->node[i] = (1 - cosine[i]) / 2;
+        rule->node[degree - i] = (1 + cosine[i]) / 2;
+        for (int sum = 0; sum < RULE_SUMS; sum++) {
+            const double entry = scale * (sum ? cosine[orders[sum] * i % period] : weight);
+            rule->row[degree - i][sum] = orders[sum] % 2 ? -entry : entry;
+            rule->row[i][sum] = entry;
+        }
+    }
+}
+
+typedef double sum_vector __attribute__((vector_size(RULE_SUMS * sizeof(double)), aligned(8)));
+
+VECTORIZED static void add_rows(const chebyshev_rule *rule, const double *samples,
+                                spectrum *result) {
+    const sum_vector *row = (const sum_vector *)rule->row;
+    const int degree = rule->degree, half = degree / 2;
+    sum_vector left = samples[half] * row[half], right = {0};
+    double mass = fabs(samples[half]) * rule->row[half][0];
+    for (int i = 0; i < half; i++) {
+        left += samples[i] * row[i];
+        right += samples[degree - i] * row[degree - i];
+        mass += (fabs(samples[i]) + fabs(samples[degree - i])) * rule->row[i][0];
+    }
+    const sum_vector sum = left + right;
+    result->mean = sum[0];
+    result->mass = mass;
+    result->last = larger(fabs(sum[1]), fabs(sum[2]));
+    result->before = larger(fabs(sum[3]), fabs(sum[4]));
+    result->middle = larger(fabs(sum[5]), larger(fabs(sum[6]), fabs(sum[7])));
+}
+
+spectrum chebyshev_analyse(const chebyshev_rule *rule, const double *samples) {
+    spectrum result;
+    add_rows(rule, samples, &result);
+    return result;
+}
+
+bool spectrum_is_rough(const spectrum *s) {
+    return spectrum_tail(s) > ROUGH_RATIO * s->middle;
+}
+
+double spectrum_error(const spectrum *s) {
+    if (spectrum_is_rough(s))
+        return ROUGH_ERROR * spectrum_tail(s);
+    return SMOOTH_ERROR * larger(s->last, EARLIER_WEIGHT * s->before);
+}
+
+int chebyshev_find_spike(const chebyshev_rule *rule, const double *samples, bool *is_confined) {
+    /* Differences over the node index, mirrored at the ends, keep only the high coefficients. */
+    const int degree = rule->degree;
+    double residual[MAX_NODES], padded[MAX_NODES + 2];
+    memcpy(residual, samples, (size_t)(degree + 1) * sizeof *samples);
+    for (int pass = 0; pass < HIGH_PASSES; pass++) {
+        memcpy(padded + 1, residual, (size_t)(degree + 1) * sizeof *samples);
+        padded[0] = residual[1];
+        padded[degree + 2] = residual[degree - 1];
+        for (int i = 0; i <= degree; i++)
+            residual[i] = 0.5 * padded[i + 1] - 0.25 * (padded[i] + padded[i + 2]);
+    }
+    int spike = 0;
+    for (int i = 1; i <= degree; i++)
+        spike = fabs(residual[i]) > fabs(residual[spike]) ? i : spike;
+    int rivals = 0;
+    for (int i = 0; i <= degree; i++)
+        rivals += (i < spike - SPIKE_REACH || i > spike + SPIKE_REACH) &&
+                  fabs(residual[i]) > CONFINED_SHARE / 2 * fabs(residual[spike]);
+    *is_confined = rivals <= degree / 4;
+    return spike;
+}
+
+double chebyshev_fill(const chebyshev_rule *rule, const double *samples, int node) {
+    double last = 0;
+    for (int i = 0; i <= rule->degree; i++)
+        last += i == node ? 0 : samples[i] * rule->row[i][1];
+    return -last / rule->row[node][1];
+}
+
+void chebyshev_resample(const chebyshev_rule *rule, const double *taken, double *samples) {
+    const int count = rule->degree + 1;
+    double weight[MAX_NODES], original[MAX_NODES];
+    memcpy(original, samples, (size_t)count * sizeof *samples);
+    for (int j = 0; j < count; j++) {
+        double product = 1;
+        for (int k = 0; k < count; k++)
+            product *= k == j ? 1 : 4 * (taken[j] - taken[k]);
+        weight[j] = 1 / product;
+    }
+    /* The barycentric formula, as a correction to the nearest sample. */
+    for (int i = 0; i < count; i++) {
+        const double shift = rule->node[i] - taken[i];
+        double above = 0, below = weight[i];
+        for (int j = 0; shift != 0 && j < count; j++) {
+            const double term = j == i ? 0 : weight[j] * shift / (rule->node[i] - taken[j]);
+            above += term * (original[j] - original[i]);
+            below += term;
+        }
+        samples[i] += above / below;
+    }
+}

@@ -1,0 +1,13 @@
+/* Lines in lock-step: what all the running lines of one axis ask for goes into one batch. On the
+ * innermost axis the batch is evaluated; on an outer one, each of its points is a line of the next. */
+#ifndef SINGINT_LOCATE_LOCKSTEP_H
+#define SINGINT_LOCATE_LOCKSTEP_H
+
+#include "core/run.h"
+
+/* Integrates the box, breaking every line at the coordinates of the `nhints` rows of `hints`.
+ * `saw_only_zeros` tells whether the result rests on nothing else. */
+singint_status lockstep_integrate(run *run, const double *hints, int64_t nhints,
+                                  bool *saw_only_zeros);
+
+#endif

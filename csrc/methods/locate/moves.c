@@ -1,0 +1,288 @@
+#include "methods/locate/moves.h"
+
+#include "methods/locate/numbers.h"
+#include "methods/locate/panel.h"
+#include "methods/locate/site.h"
+#include "methods/locate/zoom.h"
+
+enum { WINDOW_NODES = 2 }; /* on each side of a spike */
+/* A prediction that is less certain than this share of its piece is no better than a panel. */
+static const double VAGUE_PREDICTION = 0.06;
+/* A prediction at zero is tested on this share of its piece, which the zoom takes for zero. */
+static const double SHARPEST_PREDICTION = 0x1p-56;
+/* A stretch is pointless on a panel whose ends are within this ratio of distances. */
+static const double PLAIN_ENOUGH = 3;
+/* Peeling takes this share of the stretched variable. */
+static const double PEELED_SHARE = 0.3;
+
+static const stretch PLAIN = {0};
+
+static void ask(line *line, piece *piece) {
+    piece->next = line->asking;
+    line->asking = piece;
+}
+
+static void rest(line *line, piece *piece) {
+    piece->next = line->resting;
+    line->resting = piece;
+}
+
+static void end_line(line *line, piece *piece, line_state state, double where) {
+    line->state = state;
+    line->where = where;
+    rest(line, piece);
+}
+
+static piece *new_piece(line *line, double a, double b, stretch map) {
+    piece *piece = store_take(line->store);
+    piece->a = a;
+    piece->b = b;
+    piece->map = map;
+    piece->is_stale = false;
+    piece->site.visits = 0;
+    line->npieces++;
+    return piece;
+}
+
+static void discard(line *line, piece *piece) {
+    store_give(line->store, piece);
+    line->npieces--;
+}
+
+static void lay(line *line, piece *piece) {
+    const double left = fabs(piece->a - piece->map.anchor), right = fabs(piece->b - piece->map.anchor);
+    if (larger(left, right) < PLAIN_ENOUGH * lesser(left, right) || !piece->map.roots)
+        piece->map = PLAIN;
+    /* Inner lines are dear, so a plain outer panel first looks whether it is smooth at all. */
+    const bool is_cautious = line->setting.is_outer && !piece->map.roots;
+    const bool is_wide = !is_cautious && panel_is_too_wide(piece, &line->setting);
+    piece->site.visits = 0;
+    panel_lay(piece, &line->setting, is_wide ? FINE_DEGREE : COARSE_DEGREE);
+    ask(line, piece);
+}
+
+static void lay_new(line *line, double a, double b, stretch map) {
+    if (a < b)
+        lay(line, new_piece(line, a, b, map));
+}
+
+static void split(line *line, piece *piece, double at) {
+    if (piece->a < at && at < piece->b) {
+        lay_new(line, at, piece->b, piece->map);
+        piece->b = at;
+    }
+    lay(line, piece);
+}
+
+static void bisect(line *line, piece *piece) {
+    double slope;
+    const double u = midway(stretch_to_u(&piece->map, piece->a), stretch_to_u(&piece->map, piece->b));
+    split(line, piece, stretch_to_x(&piece->map, u, &slope));
+}
+
+/* The part next to the anchor gets the strongest stretch, as the present one did not suffice. */
+static void peel(line *line, piece *piece) {
+    double slope;
+    const double first = piece->panel.u_first, last = piece->panel.u_last;
+    const double at = stretch_to_x(&piece->map, first + PEELED_SHARE * (last - first), &slope);
+    if (!(piece->a < at && at < piece->b)) {
+        bisect(line, piece);
+        return;
+    }
+    const bool ascends = piece->map.sign > 0;
+    lay_new(line, ascends ? at : piece->a, ascends ? piece->b : at, piece->map);
+    *(ascends ? &piece->b : &piece->a) = at;
+    piece->map.roots = STRONG_ROOTS;
+    lay(line, piece);
+}
+
+/* Leaves the half of the way to the old anchor to a panel that is still stretched about it. */
+static void part_from_anchor(line *line, piece *piece) {
+    const double middle = midway(piece->map.anchor, piece->centre);
+    if (piece->map.roots && piece->a < middle && middle < piece->b) {
+        const bool ascends = piece->map.sign > 0;
+        lay_new(line, ascends ? piece->a : middle, ascends ? middle : piece->b, piece->map);
+        *(ascends ? &piece->a : &piece->b) = middle;
+    }
+    piece->map = PLAIN;
+}
+
+static void follow_site(line *line, piece *piece, site_finding finding) {
+    const double centre = piece->centre;
+    if (finding == SITE_GOES_ON) {
+        ask(line, piece);
+    } else if (finding == SITE_MEASURED) {
+        const site_side *left = &piece->site.side[0], *right = &piece->site.side[1];
+        const double a = left->tail < centre - piece->a ? centre - left->tail : piece->a;
+        const double b = right->tail < piece->b - centre ? centre + right->tail : piece->b;
+        lay_new(line, piece->a, a, (stretch){centre, -1, left->roots});
+        lay_new(line, b, piece->b, (stretch){centre, 1, right->roots});
+        piece->a = a;
+        piece->b = b;
+        rest(line, piece);
+    } else {
+        const line_state state = finding == SITE_DIVERGES ? LINE_DIVERGES
+                                 : piece->site.is_nan     ? LINE_NAN
+                                                          : LINE_INFINITE;
+        end_line(line, piece, state, centre);
+    }
+}
+
+static void make_site(line *line, piece *piece) {
+    part_from_anchor(line, piece);
+    follow_site(line, piece, site_start(piece, &line->setting));
+}
+
+/* Each flank is stretched about a point one width beyond the summit. */
+static void make_peak(line *line, piece *piece) {
+    const double centre = piece->centre, width = piece->radius;
+    if (!ARRAY_RESERVE(&line->marks, line->marks.count + 1)) {
+        end_line(line, piece, LINE_NO_MEMORY, centre);
+        return;
+    }
+    line->marks.items[line->marks.count++] = (mark){.position = centre, .radius = width, .is_peak = true};
+    part_from_anchor(line, piece);
+    lay_new(line, piece->a, centre, (stretch){centre + width, -1, STRONG_ROOTS});
+    lay_new(line, centre, piece->b, (stretch){centre - width, 1, STRONG_ROOTS});
+    discard(line, piece);
+}
+
+static void read_zoom(line *line, piece *piece) {
+    switch (zoom_read(piece, &line->setting)) {
+    case ZOOM_GOES_ON:
+        ask(line, piece);
+        break;
+    case ZOOM_SINGULAR:
+        make_site(line, piece);
+        break;
+    case ZOOM_PEAK:
+        make_peak(line, piece);
+        break;
+    case ZOOM_SMOOTH:
+        bisect(line, piece);
+        break;
+    case ZOOM_HARMLESS:
+        piece->kind = PANEL;
+        piece->panel = (panel_state){.suspect = -1};
+        rest(line, piece);
+        break;
+    case ZOOM_AT_ANCHOR:
+        peel(line, piece);
+        break;
+    case ZOOM_MISSED:
+        lay(line, piece);
+    }
+}
+
+/* The first of the nodes becomes a site. Any others are left to a new panel. */
+static void meet_non_finite(line *line, piece *piece, uint64_t nodes) {
+    const int node = __builtin_ctzll(nodes);
+    const uint64_t others = nodes & (nodes - 1), adjacent = nodes & nodes >> 1;
+    site_place_at_slot(piece, &line->setting, adjacent ? __builtin_ctzll(adjacent) : node);
+    if (adjacent) {
+        end_line(line, piece, piece->site.is_nan ? LINE_NAN : LINE_INFINITE, piece->centre);
+        return;
+    }
+    if (others) {
+        const double at = piece->x[(node + __builtin_ctzll(others)) / 2];
+        const bool ascends = piece->map.sign >= 0;
+        lay_new(line, ascends ? at : piece->a, ascends ? piece->b : at, piece->map);
+        *(ascends ? &piece->b : &piece->a) = at;
+    }
+    make_site(line, piece);
+}
+
+void move_open(line *line, double a, double b, const mark *predicted) {
+    piece *piece = new_piece(line, a, b, PLAIN);
+    if (!predicted || predicted->radius > VAGUE_PREDICTION * (b - a)) {
+        lay(line, piece);
+        return;
+    }
+    const double sharpest = larger(spacing(predicted->position), SHARPEST_PREDICTION * (b - a));
+    zoom_start_at(piece, predicted->position, larger(predicted->radius, sharpest), true);
+    ask(line, piece);
+}
+
+void move_read(line *line, piece *piece) {
+    if (piece->is_stale) {
+        lay(line, piece);
+    } else if (piece->kind == ZOOM) {
+        read_zoom(line, piece);
+    } else if (piece->kind == SITE) {
+        follow_site(line, piece, site_read(piece, &line->setting));
+    } else {
+        const uint64_t nodes = panel_read(piece, &line->setting);
+        if (nodes)
+            meet_non_finite(line, piece, nodes);
+        else
+            rest(line, piece);
+    }
+}
+
+static void raise_panel(line *line, piece *piece) {
+    panel_raise(piece, &line->setting);
+    ask(line, piece);
+}
+
+static void zoom_on_spike(line *line, piece *piece, int spike, bool matters) {
+    const int degree = piece->panel.degree;
+    const int first = spike > WINDOW_NODES ? spike - WINDOW_NODES : 0;
+    const int last = spike + WINDOW_NODES < degree ? spike + WINDOW_NODES : degree;
+    zoom_start(piece, panel_u(piece, &line->setting, first),
+               last < degree ? panel_u(piece, &line->setting, last) : piece->panel.u_last, matters);
+    ask(line, piece);
+}
+
+static void refine_site(line *line, piece *piece) {
+    if (piece->site.is_final) {
+        site_place(piece, &line->setting, true);
+        make_site(line, piece);
+    } else {
+        zoom_start_at(piece, piece->centre, piece->radius, false);
+        ask(line, piece);
+    }
+}
+
+void move_refine(line *line, piece *piece, int component) {
+    if (piece->is_stale) {
+        lay(line, piece);
+        return;
+    }
+    if (piece->kind == SITE) {
+        refine_site(line, piece);
+        return;
+    }
+    int spike;
+    switch (panel_advise(piece, &line->setting, component, &spike)) {
+    case PANEL_RESAMPLE:
+        lay(line, piece);
+        break;
+    case PANEL_RAISE:
+        raise_panel(line, piece);
+        break;
+    case PANEL_BISECT:
+        bisect(line, piece);
+        break;
+    case PANEL_PEEL:
+        peel(line, piece);
+        break;
+    case PANEL_ZOOM:
+        zoom_on_spike(line, piece, spike, true);
+    }
+}
+
+void move_check(line *line, piece *piece) {
+    const bool has_samples = piece->kind == PANEL && piece->panel.degree;
+    int spike;
+    if (piece->is_stale)
+        lay(line, piece);
+    else if (has_samples && piece->panel.degree == COARSE_DEGREE &&
+             panel_is_too_wide(piece, &line->setting))
+        raise_panel(line, piece);
+    else if (has_samples && piece->panel.suspect >= 0 &&
+             panel_advise(piece, &line->setting, piece->panel.suspect, &spike) == PANEL_ZOOM)
+        zoom_on_spike(line, piece, spike, false);
+    else
+        rest(line, piece);
+    piece->panel.suspect = -1;
+}

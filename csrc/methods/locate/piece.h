@@ -1,0 +1,114 @@
+/* A line is cut into pieces. Each is a small machine that asks for samples and reads them. */
+#ifndef SINGINT_LOCATE_PIECE_H
+#define SINGINT_LOCATE_PIECE_H
+
+#include <stdint.h>
+
+#include "methods/locate/chebyshev.h"
+#include "methods/locate/stretch.h"
+
+/* What a piece may know of its line. */
+typedef struct setting {
+    int ncomp;
+    bool is_outer; /* its samples are integrals over inner lines, and have errors */
+    bool lower_is_infinite, upper_is_infinite;
+    double lower, upper;
+    double widest_gap;    /* between the nodes of a finished panel */
+    double first_depth;   /* of a tail, as a share of its side */
+    const double *target; /* the error allowed to the line, by component */
+    double grain;         /* the share of that error which one piece should aim at */
+    const chebyshev_rule *coarse, *fine;
+    struct account *scratch; /* ncomp of them */
+} setting;
+
+/* One component over one stretch of a line. */
+typedef struct account {
+    double integral;
+    double mass;    /* the integral of the absolute value */
+    double error;   /* in all */
+    double carried; /* the part of the error that inner lines brought */
+    double stuck;   /* the part that no refinement removes */
+} account;
+
+typedef struct panel_state {
+    int degree;      /* of the samples held; 0 once a zoom has overwritten them */
+    int suspect;     /* a component that is rough above its noise, or -1 */
+    double u_first, u_last;
+} panel_state;
+
+typedef struct zoom_state {
+    int order;  /* of the differences: 4 over nine samples, or 2 over five */
+    int level;  /* halvings so far */
+    int misses; /* widenings of a predicted window that held nothing */
+    bool is_predicted, is_stretched;
+    bool mattered;     /* its mass was once above the goal */
+    double most_mass;  /* in units of the goal */
+    double difference; /* the last one, in units of the target */
+    double u_first, u_last;
+} zoom_state;
+
+typedef struct site_side {
+    double reach;    /* the length that this side first had */
+    double depth;    /* the first rung of the ladder being read */
+    double sentinel; /* the distance of the deepest sample; 0 before it is taken */
+    double tail;     /* the first rung of the best ladder; 0 before there is one */
+    int roots;       /* the stretch which that ladder calls for */
+    int attempts, setbacks;
+    bool is_open, looks_divergent;
+} site_side;
+
+typedef struct site_state {
+    bool is_nan;   /* at the centre, where the integrand may yet have a limit */
+    bool is_final; /* zooming again would not place it better */
+    int visits;
+    site_side side[2]; /* left and right */
+} site_state;
+
+typedef enum piece_kind { PANEL, ZOOM, SITE } piece_kind;
+
+typedef struct piece {
+    struct piece *next;
+    piece_kind kind;
+    bool is_stale; /* an inner line that it sampled has since been corrected */
+    double a, b;   /* a < b */
+    stretch map;
+    double centre, radius; /* of what a zoom found */
+    panel_state panel;
+    zoom_state zoom;
+    site_state site;
+
+    uint64_t wanted; /* a bit for each slot to be sampled next */
+    double x[MAX_NODES];
+    double weight[MAX_NODES]; /* the length that a slot's sample stands for */
+    account *accounts;        /* ncomp for the piece, then ncomp for each side of a site */
+    double *values;           /* MAX_NODES for each component */
+    /* Likewise on outer lines, right after the values; negative if no better is to be had. */
+    double *errors;
+} piece;
+
+static inline double *piece_values(const piece *piece, int component) {
+    return piece->values + component * MAX_NODES;
+}
+
+static inline double *piece_errors(const piece *piece, int component) {
+    return piece->errors + component * MAX_NODES;
+}
+
+static inline uint64_t first_slots(int count) {
+    return ((uint64_t)1 << count) - 1;
+}
+
+/* Spreads `count` slots from `first` on over the even slots, and asks for the odd ones between. */
+static inline void piece_interleave(piece *piece, const setting *setting, int first, int count) {
+    for (int row = -1; row < setting->ncomp * (setting->is_outer ? 2 : 1); row++) {
+        double *numbers = row < 0 ? piece->x : piece_values(piece, row);
+        /* Slots before `first` move down and the rest move up, so none is overwritten unread. */
+        for (int i = 0; i < first && i < count; i++)
+            numbers[2 * i] = numbers[first + i];
+        for (int i = count - 1; i > first; i--)
+            numbers[2 * i] = numbers[first + i];
+    }
+    piece->wanted = 0xaaaaaaaaaaaaaaaau & first_slots(2 * count - 1);
+}
+
+#endif

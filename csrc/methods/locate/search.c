@@ -1,0 +1,106 @@
+#include "methods/locate/search.h"
+
+#include <math.h>
+
+#include "core/memory.h"
+#include "core/random.h"
+#include "methods/locate/numbers.h"
+
+/* Points tried, by dimension: islands down to about a 30,000th, a 400th and an 80th of the box's
+ * width are found. Half the budget is the limit, but less than the fewest proves nothing. */
+static const int64_t SEARCH_POINTS[] = {1 << 16, 1 << 19, 1 << 21};
+enum { LAST_SIZE = 2, FEWEST_POINTS = 1 << 10, BATCH_NUMBERS = 1 << 15, SEARCH_STREAM = 0x73656b };
+/* After the first hit, the search goes on for this multiple of its length, for other islands. */
+enum { ENCORE = 4 };
+/* Every other batch crowds towards the ends and zero, where a far or narrow feature hides, over
+ * this many halvings of the distance. */
+static const double CROWDED_HALVINGS = 32;
+
+/* The steps of a Kronecker sequence: powers of the inverse root of x^(ndim + 1) = x + 1. */
+static void find_steps(int ndim, double *step) {
+    double root = 2;
+    for (int i = 0; i < DBL_MANT_DIG; i++)
+        root = pow(1 + root, 1.0 / (ndim + 1));
+    for (int axis = 0; axis < ndim; axis++)
+        step[axis] = (axis ? step[axis - 1] : 1) / root;
+}
+
+static double crowd(double lower, double upper, random_stream *random) {
+    const uint64_t choice = random_bits(random) % 4;
+    const double u = random_uniform(random), share = exp2(-CROWDED_HALVINGS * u * u);
+    if (choice < 2)
+        return choice ? upper - share * (upper - lower) : lower + share * (upper - lower);
+    if (lower < 0 && upper > 0)
+        return share * (choice == 2 ? lower : upper);
+    return lower + u * (upper - lower);
+}
+
+typedef struct search {
+    double step[SINGINT_MAX_DIMENSIONS], phase[SINGINT_MAX_DIMENSIONS];
+    random_stream random;
+    uint64_t hits;
+} search;
+
+static void fill_batch(const run *run, search *search, bool is_crowded, int64_t npoints, double *x) {
+    for (int axis = 0; axis < run->ndim; axis++) {
+        const double lower = run->lower[axis], upper = run->upper[axis];
+        double *phase = &search->phase[axis];
+        for (int64_t i = 0; i < npoints; i++) {
+            *phase += is_crowded ? 0 : search->step[axis] - (*phase + search->step[axis] >= 1);
+            x[axis * npoints + i] = clamp(is_crowded ? crowd(lower, upper, &search->random)
+                                                     : lower + *phase * (upper - lower),
+                                          lower, upper);
+        }
+    }
+}
+
+/* Keeps an even random sample of the hits. */
+static void keep_hits(const run *run, search *search, int64_t npoints, const double *x,
+                      const double *values, double *rows) {
+    for (int64_t i = 0; i < npoints; i++) {
+        bool is_hit = false;
+        for (int component = 0; component < run->ncomp; component++)
+            is_hit |= values[component * npoints + i] != 0;
+        if (!is_hit)
+            continue;
+        const uint64_t row = ++search->hits <= MOST_SEARCH_HITS
+                                 ? search->hits - 1
+                                 : random_bits(&search->random) % search->hits;
+        for (int axis = 0; row < MOST_SEARCH_HITS && axis < run->ndim; axis++)
+            rows[row * (uint64_t)run->ndim + (uint64_t)axis] = x[axis * npoints + i];
+    }
+}
+
+singint_status search_for_support(run *run, double *rows, int *hits) {
+    const int64_t wanted = SEARCH_POINTS[run->ndim - 1 < LAST_SIZE ? run->ndim - 1 : LAST_SIZE];
+    const int64_t widest = 1 + BATCH_NUMBERS / (run->ndim + run->ncomp);
+    int64_t limit = wanted < run_evals_left(run) / 2 ? wanted : run_evals_left(run) / 2, done = 0;
+    search search = {.random = random_start(run->options.seed, SEARCH_STREAM)};
+    find_steps(run->ndim, search.step);
+    for (int axis = 0; axis < run->ndim; axis++)
+        search.phase[axis] = random_uniform(&search.random);
+    buffer batch = {0};
+    singint_status status = buffer_reserve(&batch, widest * (run->ndim + run->ncomp))
+                                ? SINGINT_SUCCESS
+                                : SINGINT_NO_MEMORY;
+    for (bool is_crowded = false; status == SINGINT_SUCCESS && done < limit; is_crowded ^= true) {
+        const int64_t npoints =
+            (int64_t)lesser(lesser((double)widest, FEWEST_POINTS / 2 + (double)done / 4), (double)(limit - done));
+        double *x = batch.data, *values = x + run->ndim * npoints;
+        fill_batch(run, &search, is_crowded, npoints, x);
+        status = run_evaluate(run, npoints, x, values);
+        done += npoints;
+        if (status == SINGINT_SUCCESS)
+            keep_hits(run, &search, npoints, x, values, rows);
+        if (search.hits && ENCORE * done < limit)
+            limit = ENCORE * done;
+    }
+    free(batch.data);
+    *hits = search.hits < MOST_SEARCH_HITS ? (int)search.hits : MOST_SEARCH_HITS;
+    if (status == SINGINT_SUCCESS && !*hits && done < FEWEST_POINTS)
+        return run_fail(run, SINGINT_BUDGET,
+                        "Every value was zero, but the budget is too small to believe that of the "
+                        "whole box. Raise max_evals.",
+                        NULL);
+    return status;
+}

@@ -1,0 +1,319 @@
+#include "methods/locate/site.h"
+
+#include <string.h>
+
+#include "methods/locate/numbers.h"
+#include "methods/locate/tail.h"
+
+enum {
+    SIDE_SLOTS = RUNGS + 1, /* the ladder, then its sentinel */
+    MOST_SETBACKS = 2,      /* deeper ladders that did no better: noise has taken over */
+    MOST_VISITS = 4
+};
+static const double TAIL_SHARE = 0.25; /* of the piece's goal, for each side */
+/* The lowest rung keeps this many radii of the zoom, and this many ulps, from the centre. */
+static const double FLOOR_RADII = 16, FLOOR_ULPS = 4, SENTINEL_RADII = 4;
+/* Rounding inside the integrand blurs a singularity over about this many ulps of the box, so a
+ * levelling off that close to it is not believed. Zero has no such blur. */
+static const double BLUR_ULPS = 16, NEAR_ZERO = 0x1p-30;
+static const double DEEPEST = 0x1p-1000;
+/* Where the errors of extrapolation and of rounding balance, over the cube root of an ulp. */
+static const double NOISE_DEPTH = 0.125;
+/* The error of a tail is taken to fall like this power of its length. */
+static const double EXPECTED_ORDER = 1.5;
+static const double LONGEST_DESCENT = 0x1p-10;
+/* What a sentinel may leave unseen below it, as a share of the tail's goal. */
+static const double UNSEEN_SHARE = 0.05;
+/* The gain of the samples' errors that is assumed when they are asked for. */
+static const double ASSUMED_GAIN = 100;
+/* A side too short for a ladder is known to this multiple of its size. */
+static const double CRUDE_ERROR = 4;
+
+static int sign_of(int side) {
+    return side ? 1 : -1;
+}
+
+static double side_length(const piece *piece, int side) {
+    return side ? piece->b - piece->centre : piece->centre - piece->a;
+}
+
+/* The longest tail whose ladder stays inside the box. */
+static double longest_tail(const piece *piece, const setting *setting, int side) {
+    const double room = side ? setting->upper - piece->centre : piece->centre - setting->lower;
+    return lesser(side_length(piece, side), room / (2 * LADDER_SPAN));
+}
+
+static double shortest_tail(const piece *piece) {
+    return larger(larger(FLOOR_RADII * piece->radius, FLOOR_ULPS * spacing(piece->centre)), DEEPEST);
+}
+
+static double blur(const piece *piece, const setting *setting) {
+    const double box = setting->upper - setting->lower, size = fabs(piece->centre);
+    return BLUR_ULPS * spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
+}
+
+static account *side_accounts(const piece *piece, const setting *setting, int side) {
+    return piece->accounts + (1 + side) * setting->ncomp;
+}
+
+/* Asks for a sample, and returns its distance after rounding. */
+static double ask(piece *piece, int side, int slot, double distance, double weight) {
+    slot += side * SIDE_SLOTS;
+    piece->x[slot] = piece->centre + sign_of(side) * distance;
+    piece->weight[slot] = weight;
+    piece->wanted |= (uint64_t)1 << slot;
+    return fabs(piece->x[slot] - piece->centre);
+}
+
+static void ask_ladder(piece *piece, int side, double depth) {
+    site_side *state = &piece->site.side[side];
+    /* Multiples of a rounded distance are themselves exact. */
+    state->depth = depth = ask(piece, side, 0, depth, ASSUMED_GAIN * depth);
+    for (int rung = 1; rung < RUNGS; rung++)
+        ask(piece, side, rung, depth *= RUNG_RATIO, ASSUMED_GAIN * state->depth);
+    state->attempts++;
+}
+
+static void ask_sentinel(piece *piece, const setting *setting, int side, double distance) {
+    site_side *state = &piece->site.side[side];
+    distance = larger(larger(distance, blur(piece, setting)), DEEPEST);
+    state->sentinel = RUNG_RATIO * distance < state->depth
+                          ? ask(piece, side, RUNGS, distance, ASSUMED_GAIN * distance)
+                          : INFINITY;
+}
+
+static void open_side(piece *piece, const setting *setting, int side) {
+    site_side *state = &piece->site.side[side];
+    const double length = side_length(piece, side);
+    const double reach = piece->site.visits ? larger(state->reach, length) : length;
+    *state = (site_side){.reach = reach, .is_open = length > 0};
+    memset(side_accounts(piece, setting, side), 0, (size_t)setting->ncomp * sizeof(account));
+    if (!state->is_open)
+        return;
+    const double longest = longest_tail(piece, setting, side), shortest = shortest_tail(piece);
+    if (longest < lesser(shortest, length) || length < FLOOR_ULPS * spacing(piece->centre)) {
+        ask(piece, side, 0, length, length);
+        piece->x[side * SIDE_SLOTS] = side ? piece->b : piece->a;
+        return;
+    }
+    double share = setting->first_depth;
+    const double noise_cubed = NOISE_DEPTH * NOISE_DEPTH * NOISE_DEPTH * spacing(piece->centre);
+    if (share * share * share * reach < noise_cubed)
+        share = lesser(cbrt(noise_cubed / reach), 1.0 / (2 * LADDER_SPAN));
+    ask_ladder(piece, side, lesser(larger(share * reach, shortest), longest));
+    if (piece->radius > 0)
+        ask_sentinel(piece, setting, side, SENTINEL_RADII * piece->radius);
+}
+
+static void read_crude(piece *piece, const setting *setting, int side) {
+    site_side *state = &piece->site.side[side];
+    state->tail = side_length(piece, side);
+    for (int component = 0; component < setting->ncomp; component++) {
+        const double value = piece_values(piece, component)[side * SIDE_SLOTS];
+        const double size = isfinite(value) ? state->tail * value : 0;
+        side_accounts(piece, setting, side)[component] =
+            (account){.integral = size, .mass = fabs(size), .error = CRUDE_ERROR * fabs(size)};
+    }
+}
+
+/* What one ladder says, over all components. */
+typedef struct reading {
+    bool is_finite, diverges;
+    int roots;
+    double score;      /* the worst error that a deeper ladder could lower, in units of the goal */
+    double unseen;     /* the distance below which no component has mass that matters */
+    double worst_size; /* the worst whole error, in those units */
+} reading;
+
+static double tail_goal(const setting *setting, int component) {
+    return TAIL_SHARE * setting->grain * setting->target[component];
+}
+
+static void read_component(const piece *piece, const setting *setting, int side, int component,
+                           reading *reading) {
+    const site_side *state = &piece->site.side[side];
+    const double *values = piece_values(piece, component) + side * SIDE_SLOTS;
+    const double goal = tail_goal(setting, component), depth = state->depth;
+    ladder ladder = {.goal = goal / depth, .sentinel = values[RUNGS]};
+    if (state->sentinel > 0 && RUNG_RATIO * state->sentinel < depth)
+        ladder.sentinel_depth = state->sentinel / depth;
+    bool is_stuck = false;
+    for (int rung = 0; rung < RUNGS; rung++) {
+        ladder.rung[rung] = values[rung];
+        reading->is_finite &= isfinite(values[rung]) != 0;
+    }
+    if (!reading->is_finite)
+        return;
+    if (setting->is_outer) {
+        const double *errors = piece_errors(piece, component) + side * SIDE_SLOTS;
+        for (int rung = 0; rung < RUNGS; rung++)
+            if (fabs(errors[rung]) > ladder.noise) {
+                ladder.noise = fabs(errors[rung]);
+                is_stuck = errors[rung] < 0;
+            }
+        ladder.sentinel_noise = ladder.sentinel_depth > 0 ? fabs(errors[RUNGS]) : 0;
+    }
+    const tail fit = tail_fit(&ladder);
+    const double mass = depth * fabs(fit.integral), carried = depth * fit.gain * ladder.noise;
+    const double rounding = fit.gain * spacing(mass);
+    const double misplaced = piece->site.is_final ? piece->radius * fabs(values[RUNGS - 1]) : 0;
+    account *account = &setting->scratch[component];
+    *account = (struct account){.integral = depth * fit.integral,
+                                .mass = mass,
+                                .error = depth * fit.error + carried + rounding + misplaced,
+                                .carried = carried,
+                                .stuck = rounding + misplaced + (is_stuck ? carried : 0)};
+    reading->diverges |= fit.diverges;
+    reading->roots = fit.roots > reading->roots ? fit.roots : reading->roots;
+    reading->score = larger((depth * fit.error + (is_stuck ? carried : 0)) / (goal + rounding),
+                            reading->score);
+    reading->worst_size = larger(account->error / goal, reading->worst_size);
+    if (state->sentinel == 0 && mass > 0 && !(piece->site.is_nan && fit.roots == PLAIN_ROOTS)) {
+        const double share = lesser(UNSEEN_SHARE * goal / mass, 1.0 / LADDER_SPAN);
+        const double rate = clamp(1 - fit.exponent, 0, 1);
+        reading->unseen = lesser(depth * pow(share, 1 / rate), reading->unseen);
+    }
+}
+
+static reading read_ladder(const piece *piece, const setting *setting, int side) {
+    reading result = {.is_finite = true, .unseen = INFINITY};
+    for (int component = 0; result.is_finite && component < setting->ncomp; component++)
+        read_component(piece, setting, side, component, &result);
+    return result;
+}
+
+static double best_size(const piece *piece, const setting *setting, int side) {
+    double size = 0;
+    for (int component = 0; component < setting->ncomp; component++)
+        size = larger(side_accounts(piece, setting, side)[component].error /
+                          tail_goal(setting, component),
+                      size);
+    return size;
+}
+
+static void keep_if_best(piece *piece, const setting *setting, int side, const reading *reading) {
+    site_side *state = &piece->site.side[side];
+    const double best = state->tail > 0 ? best_size(piece, setting, side) : INFINITY;
+    if (reading->worst_size >= best && isfinite(best)) {
+        state->setbacks++;
+        return;
+    }
+    memcpy(side_accounts(piece, setting, side), setting->scratch,
+           (size_t)setting->ncomp * sizeof(account));
+    /* A side that is regular only deep down has something to stretch about after all. */
+    const bool hides_scale = reading->roots == PLAIN_ROOTS && state->attempts > 2;
+    state->roots = hides_scale ? STRONG_ROOTS : reading->roots;
+    state->tail = state->depth;
+}
+
+/* Rungs that are not finite lie in the integrand's own noise, or it is not finite on the side. */
+static site_finding back_off(piece *piece, const setting *setting, int side) {
+    site_side *state = &piece->site.side[side];
+    const double longest = longest_tail(piece, setting, side);
+    if (state->tail > 0) {
+        state->is_open = false;
+        return state->looks_divergent ? SITE_DIVERGES : SITE_GOES_ON;
+    }
+    if (2 * state->depth > longest)
+        return SITE_NOT_FINITE;
+    state->setbacks = MOST_SETBACKS;
+    ask_ladder(piece, side, lesser(RUNG_RATIO * RUNG_RATIO * state->depth, longest));
+    return SITE_GOES_ON;
+}
+
+static site_finding read_side(piece *piece, const setting *setting, int side) {
+    site_side *state = &piece->site.side[side];
+    if (!state->attempts) {
+        read_crude(piece, setting, side);
+        state->is_open = false;
+        return SITE_GOES_ON;
+    }
+    const reading reading = read_ladder(piece, setting, side);
+    if (!reading.is_finite)
+        return back_off(piece, setting, side);
+    if (isfinite(reading.unseen)) {
+        ask_sentinel(piece, setting, side, reading.unseen);
+        if (isfinite(state->sentinel))
+            return SITE_GOES_ON;
+    }
+    /* Only a sentinel as deep as can be, and a second ladder, prove a divergence. */
+    const bool is_deepest = piece->site.is_final &&
+                            (isinf(state->sentinel) ||
+                             state->sentinel <= 2 * larger(blur(piece, setting), DEEPEST));
+    if (reading.diverges && state->looks_divergent && is_deepest)
+        return SITE_DIVERGES;
+    state->looks_divergent = reading.diverges;
+    keep_if_best(piece, setting, side, &reading);
+
+    const double shortest = shortest_tail(piece);
+    if (reading.score <= 1 || state->setbacks >= MOST_SETBACKS || state->depth < 2 * shortest) {
+        state->is_open = false;
+        return reading.diverges && is_deepest ? SITE_DIVERGES : SITE_GOES_ON;
+    }
+    /* At zero there is no noise to overshoot into, and a long way to go. */
+    const double longest = piece->centre == 0 ? pow(LONGEST_DESCENT, state->attempts) : LONGEST_DESCENT;
+    const double descent = clamp(pow(reading.score, -1 / EXPECTED_ORDER) / 2, longest, 0.25);
+    ask_ladder(piece, side, larger(descent * state->depth, shortest));
+    if (piece->radius == 0 && !is_deepest)
+        state->sentinel = 0; /* the new ladder may call for a deeper one */
+    return SITE_GOES_ON;
+}
+
+static void add_sides(piece *piece, const setting *setting) {
+    const bool is_last = ++piece->site.visits >= MOST_VISITS;
+    for (int component = 0; component < setting->ncomp; component++) {
+        account *whole = &piece->accounts[component];
+        *whole = (account){.error = whole->error, .stuck = piece->site.is_final ? whole->error : 0};
+        for (int side = 0; side < 2; side++) {
+            const account *part = &side_accounts(piece, setting, side)[component];
+            const bool fell_short = part->error - part->carried > 2 * tail_goal(setting, component);
+            whole->integral += part->integral;
+            whole->mass += part->mass;
+            whole->error += part->error;
+            whole->carried += part->carried;
+            whole->stuck += fell_short && piece->site.is_final ? part->error : part->stuck;
+        }
+        whole->stuck = is_last ? whole->error : whole->stuck;
+    }
+}
+
+static site_finding conclude(piece *piece, const setting *setting) {
+    if (piece->wanted)
+        return SITE_GOES_ON;
+    add_sides(piece, setting);
+    return SITE_MEASURED;
+}
+
+void site_place(piece *piece, const setting *setting, bool is_final) {
+    piece->site.is_final = is_final;
+    piece->site.is_nan = false;
+    for (int component = 0; component < setting->ncomp; component++)
+        piece->accounts[component].error = 0;
+}
+
+void site_place_at_slot(piece *piece, const setting *setting, int slot) {
+    piece->centre = piece->x[slot];
+    piece->radius = 0;
+    site_place(piece, setting, true);
+    for (int component = 0; component < setting->ncomp; component++)
+        piece->site.is_nan |= isnan(piece_values(piece, component)[slot]) != 0;
+}
+
+site_finding site_start(piece *piece, const setting *setting) {
+    piece->kind = SITE;
+    piece->wanted = 0;
+    for (int side = 0; side < 2; side++)
+        open_side(piece, setting, side);
+    return conclude(piece, setting);
+}
+
+site_finding site_read(piece *piece, const setting *setting) {
+    piece->wanted = 0;
+    for (int side = 0; side < 2; side++) {
+        const site_finding finding =
+            piece->site.side[side].is_open ? read_side(piece, setting, side) : SITE_GOES_ON;
+        if (finding != SITE_GOES_ON)
+            return finding;
+    }
+    return conclude(piece, setting);
+}

@@ -1,0 +1,29 @@
+/* The integral from a singular point to a distance t, extrapolated from a ladder of samples at t,
+ * 4t, 16t, 64t and 256t. Distances and integrals are in units of t. */
+#ifndef SINGINT_LOCATE_TAIL_H
+#define SINGINT_LOCATE_TAIL_H
+
+#include <stdbool.h>
+
+enum { RUNGS = 5, RUNG_RATIO = 4, LADDER_SPAN = 256 };
+
+typedef struct ladder {
+    double rung[RUNGS];
+    double noise;          /* the uncertainty of a sample */
+    double sentinel;       /* a sample far below the ladder, which tests the extrapolation */
+    double sentinel_depth; /* its distance; 0 if there is none */
+    double sentinel_noise;
+    double goal; /* an error that is good enough */
+} ladder;
+
+typedef struct tail {
+    double integral, error;
+    double gain;     /* by which errors of the samples enter the integral */
+    double exponent; /* p, if the integrand grows like t^-p */
+    int roots;       /* the stretch that suits it */
+    bool diverges;   /* p >= 1 on every rung, and the sentinel does not say otherwise */
+} tail;
+
+tail tail_fit(const ladder *ladder);
+
+#endif

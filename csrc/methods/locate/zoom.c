@@ -1,0 +1,309 @@
+#include "methods/locate/zoom.h"
+
+#include "methods/locate/numbers.h"
+#include "methods/locate/site.h"
+
+/* Fourth differences see a faint singularity under a curved background. Once it stands out, second
+ * differences follow it for half the samples. */
+enum { FAINT_ORDER = 4, CLEAR_ORDER = 2, KEPT_OF_FAINT = 5, MOST_MISSES = 2 };
+/* What may be left unresolved in the window, as a share of the piece's goal. */
+static const double LOCATED_SHARE = 0.05;
+/* That mass must first have fallen this far: the flank of a narrow peak is small too, but grows. */
+static const double CONVINCING_FALL = 8;
+/* A smooth function's fourth differences fall 16-fold in a halving, and its second differences
+ * agree across the window. Those of |x|^3 fall 8-fold. */
+static const double SMOOTH_FALL = 11, SMOOTH_SPREAD = 0.35;
+/* A peak looks smooth once the samples are about this many times closer than its width. */
+static const double PEAK_STEPS = 6;
+/* A peak narrower than this share of its piece is worth stretching about. */
+static const double NARROW_PEAK = 0.125;
+static const double NOISE_ULPS = 32;
+static const double MISS_WIDENING = 8;
+/* Even steps in a stretched variable are even enough in x when the slopes are within this ratio. */
+static const double NEARLY_PLAIN = 1.25;
+/* A window around zero that is this much narrower than its piece has found zero: binary64 would
+ * allow a thousand more halvings there. */
+static const double ZERO_WINDOW = 0x1p-44;
+/* The share of the last difference that the errors of inner lines may take. */
+static const double INNER_ERROR_SHARE = 1e-4;
+
+/* The roughest sample of the window, in the component that matters most. */
+typedef struct view {
+    int node, component;
+    double difference; /* its size */
+    double noise;      /* what rounding and inner lines could make of it */
+    double score;      /* the size in units of the target */
+    double around[3];  /* the signed differences before, at and after it; NaN outside */
+} view;
+
+static int window_size(const zoom_state *zoom) {
+    return 2 * zoom->order + 1;
+}
+
+static void place_stretched(piece *piece) {
+    const zoom_state *zoom = &piece->zoom;
+    const int last = window_size(zoom) - 1;
+    for (int i = 0; i <= last; i++) {
+        const double u = zoom->u_first + (zoom->u_last - zoom->u_first) * i / last;
+        const double x = stretch_to_x(&piece->map, u, &piece->weight[i]);
+        piece->x[i] = piece->wanted >> i & 1 ? clamp(x, piece->a, piece->b) : piece->x[i];
+    }
+}
+
+static void place_plain(piece *piece, double first, double last) {
+    const int steps = window_size(&piece->zoom) - 1;
+    piece->x[0] = first;
+    piece->x[steps] = last;
+    for (int i = 1; i < steps; i++)
+        piece->x[i] = first + (last - first) * i / steps;
+    piece->wanted = first_slots(steps + 1);
+}
+
+void zoom_start(piece *piece, double u_first, double u_last, bool matters) {
+    piece->kind = ZOOM;
+    piece->zoom = (zoom_state){.order = FAINT_ORDER,
+                               .is_stretched = piece->map.roots != PLAIN_ROOTS,
+                               .mattered = matters,
+                               .u_first = u_first,
+                               .u_last = u_last};
+    piece->wanted = first_slots(window_size(&piece->zoom));
+    if (piece->zoom.is_stretched)
+        place_stretched(piece);
+    else
+        place_plain(piece, larger(u_first, piece->a), lesser(u_last, piece->b));
+}
+
+static void place_around(piece *piece, double centre, double radius) {
+    const double first = larger(centre - 2 * radius, piece->a);
+    const double last = lesser(centre + 2 * radius, piece->b);
+    place_plain(piece, first, last);
+    if (first > piece->a && last < piece->b)
+        piece->x[2] = centre; /* it may be the very point */
+    piece->zoom.level = 0;
+}
+
+void zoom_start_at(piece *piece, double centre, double radius, bool is_predicted) {
+    piece->kind = ZOOM;
+    piece->zoom = (zoom_state){.order = CLEAR_ORDER,
+                               .is_predicted = is_predicted,
+                               .mattered = true,
+                               .most_mass = is_predicted ? INFINITY : 0};
+    place_around(piece, centre, radius);
+}
+
+double zoom_leverage(const piece *piece, const setting *setting) {
+    const double length = setting->upper - setting->lower;
+    return lesser(length, setting->grain / (INNER_ERROR_SHARE * piece->zoom.difference + DBL_MIN));
+}
+
+static inline double difference_at(const double *f, int order) {
+    return order == CLEAR_ORDER ? (f[-1] - f[0]) + (f[1] - f[0])
+                                : (f[-2] + f[2]) - 4 * (f[-1] + f[1]) + 6 * f[0];
+}
+
+/* The samples of a component; in a stretched window, times their slopes over the middle one. */
+static inline const double *window_samples(const piece *piece, int component, double *room) {
+    const double *values = piece_values(piece, component);
+    if (!piece->zoom.is_stretched)
+        return values;
+    for (int i = 0; i <= 2 * FAINT_ORDER; i++)
+        room[i] = values[i] * (piece->weight[i] / piece->weight[FAINT_ORDER]);
+    return room;
+}
+
+/* Looks at the window that starts at slot `first`. Returns false if a sample is not finite. */
+static inline bool look(const piece *piece, const setting *setting, int order, int first,
+                        view *best) {
+    const int lowest = first + order / 2, highest = first + 3 * order / 2;
+    best->score = -1;
+    for (int component = 0; component < setting->ncomp; component++) {
+        double room[MAX_NODES], difference[MAX_NODES], size = -1, total = 0;
+        const double *f = window_samples(piece, component, room);
+        int node = lowest;
+        for (int i = lowest; i <= highest; i++) {
+            difference[i] = difference_at(f + i, order);
+            total += difference[i] - difference[i];
+            node = fabs(difference[i]) > size ? i : node;
+            size = larger(fabs(difference[i]), size);
+        }
+        if (total != 0)
+            return false;
+        double noise = NOISE_ULPS * spacing(f[node]);
+        for (int i = node - 1; setting->is_outer && i <= node + 1; i++)
+            noise += order * fabs(piece_errors(piece, component)[i]);
+        const double score = size > noise ? size / setting->target[component] : 0;
+        if (score <= best->score)
+            continue;
+        difference[lowest - 1] = difference[highest + 1] = NAN;
+        *best = (view){node,  component, size,
+                       noise, score,     {difference[node - 1], difference[node],
+                                          difference[node + 1]}};
+    }
+    return true;
+}
+
+/* Whether one sample stands alone, so that the width of what it touched is unknown. */
+static bool is_lone_spike(const view *view, int order) {
+    const double expected = order == CLEAR_ORDER ? -1.0 / 2 : -2.0 / 3, tolerance = 0.14;
+    const double size = tolerance * view->difference;
+    return !(fabs(view->around[0] - expected * view->around[1]) > size) &&
+           !(fabs(view->around[2] - expected * view->around[1]) > size);
+}
+
+static bool is_smooth(const piece *piece, const view *view) {
+    const zoom_state *zoom = &piece->zoom;
+    if (zoom->order == FAINT_ORDER)
+        return view->score == 0 || (zoom->level && SMOOTH_FALL * view->score < zoom->difference);
+    const double *f = piece_values(piece, view->component);
+    const double first = difference_at(f + 1, CLEAR_ORDER), middle = difference_at(f + 2, CLEAR_ORDER),
+                 last = difference_at(f + 3, CLEAR_ORDER);
+    const double spread = larger(first, larger(middle, last)) - lesser(first, lesser(middle, last));
+    return view->score == 0 || spread < SMOOTH_SPREAD * view->difference;
+}
+
+/* Whether the roughness only grows towards an edge of the window that is not the piece's own. */
+static bool lies_beyond(const piece *piece, const view *view) {
+    const double *f = piece_values(piece, view->component), edge = view->around[1];
+    if (view->node == 2 || piece->x[2 * view->node - 2] == (view->node == 1 ? piece->a : piece->b))
+        return false;
+    const double middle = difference_at(f + 2, CLEAR_ORDER) / edge;
+    const double far = difference_at(f + 4 - view->node, CLEAR_ORDER) / edge;
+    return middle > 0 && far > 0 && far < middle;
+}
+
+/* The node, or an end of the piece within `radius` of it. */
+static void settle(piece *piece, int node, double radius) {
+    const double x = piece->x[node];
+    const double end = x - piece->a < piece->b - x ? piece->a : piece->b;
+    piece->centre = fabs(x - end) <= radius ? end : x;
+    piece->radius = radius;
+}
+
+static zoom_finding found_singular(piece *piece, const setting *setting, bool is_final) {
+    site_place(piece, setting, is_final);
+    return ZOOM_SINGULAR;
+}
+
+static zoom_finding found_non_finite(piece *piece, const setting *setting) {
+    int slot = piece->zoom.order; /* the middle, should only a difference have overflowed */
+    for (int component = 0; component < setting->ncomp; component++)
+        for (int i = 0; i < window_size(&piece->zoom); i++)
+            slot = isfinite(piece_values(piece, component)[i]) ? slot : i;
+    site_place_at_slot(piece, setting, slot);
+    return ZOOM_SINGULAR;
+}
+
+/* The window holds every number there is. A one-sided singularity lies just before its peak. */
+static zoom_finding found_last_digit(piece *piece, const setting *setting, const view *view) {
+    const double *f = piece_values(piece, view->component) + view->node;
+    const double before = fabs(f[-1] - f[0]), after = fabs(f[1] - f[0]);
+    const bool is_peak = fabs(f[0]) > larger(fabs(f[-1]), fabs(f[1]));
+    const int shift = !is_peak ? 0 : before > after ? -1 : 1;
+    settle(piece, view->node + shift, spacing(piece->x[view->node]));
+    return found_singular(piece, setting, true);
+}
+
+/* What stays unresolved is left in the accounts as the error of the site's place. */
+static zoom_finding found_close_enough(piece *piece, const setting *setting, const view *view,
+                                       double step) {
+    const int order = piece->zoom.order;
+    if (!piece->zoom.mattered)
+        return ZOOM_HARMLESS;
+    settle(piece, view->node, step * order / 2);
+    found_singular(piece, setting, view->score == 0);
+    for (int component = 0; component < setting->ncomp; component++) {
+        double room[MAX_NODES];
+        const double *f = window_samples(piece, component, room);
+        piece->accounts[component].error = 2 * step * fabs(difference_at(f + view->node, order));
+    }
+    return ZOOM_SINGULAR;
+}
+
+static zoom_finding found_smooth(piece *piece, const view *view, double step) {
+    const double width = PEAK_STEPS * step;
+    if (width > NARROW_PEAK * (piece->b - piece->a) || view->score == 0)
+        return piece->zoom.is_predicted ? ZOOM_MISSED : ZOOM_SMOOTH;
+    settle(piece, view->node, 2 * step);
+    piece->radius = width;
+    return ZOOM_PEAK;
+}
+
+static zoom_finding widen(piece *piece, double step) {
+    const double radius = MISS_WIDENING * larger(step, spacing(piece->x[2]));
+    if (piece->zoom.misses++ == MOST_MISSES || 4 * radius > NARROW_PEAK * (piece->b - piece->a))
+        return ZOOM_MISSED;
+    place_around(piece, piece->x[2], radius);
+    return ZOOM_GOES_ON;
+}
+
+static void halve(piece *piece, const setting *setting, int node) {
+    zoom_state *zoom = &piece->zoom;
+    const int first = node - zoom->order / 2;
+    piece_interleave(piece, setting, first, zoom->order + 1);
+    zoom->level++;
+    if (zoom->is_stretched) {
+        const double step = (zoom->u_last - zoom->u_first) / (2 * zoom->order);
+        zoom->u_first += first * step;
+        zoom->u_last = zoom->u_first + zoom->order * step;
+        place_stretched(piece);
+    } else {
+        for (int i = 1; i < 2 * zoom->order; i += 2)
+            piece->x[i] = midway(piece->x[i - 1], piece->x[i + 1]);
+    }
+}
+
+/* Halves the window, and turns to second differences if they show the singularity by now. */
+static void close_in(piece *piece, const setting *setting, const view *faint) {
+    zoom_state *zoom = &piece->zoom;
+    const int first = faint->node - FAINT_ORDER / 2, last = first + KEPT_OF_FAINT - 1;
+    view clear;
+    if (zoom->order == CLEAR_ORDER || !look(piece, setting, CLEAR_ORDER, first, &clear) ||
+        clear.score > faint->score ||
+        (zoom->is_stretched && piece->weight[last] > NEARLY_PLAIN * piece->weight[first])) {
+        halve(piece, setting, faint->node);
+        return;
+    }
+    zoom->order = CLEAR_ORDER;
+    if (zoom->is_stretched) {
+        zoom->is_stretched = false;
+        place_plain(piece, lesser(piece->x[first], piece->x[last]),
+                    larger(piece->x[first], piece->x[last]));
+    } else {
+        halve(piece, setting, clear.node);
+    }
+}
+
+zoom_finding zoom_read(piece *piece, const setting *setting) {
+    zoom_state *zoom = &piece->zoom;
+    view view;
+    if (!(zoom->order == CLEAR_ORDER ? look(piece, setting, CLEAR_ORDER, 0, &view)
+                                     : look(piece, setting, FAINT_ORDER, 0, &view)))
+        return found_non_finite(piece, setting);
+    const double first = piece->x[0], last = piece->x[2 * zoom->order];
+    const double step = fabs(piece->x[view.node + 1] - piece->x[view.node - 1]) / 2;
+    const bool smooth = is_smooth(piece, &view);
+    if (zoom->is_predicted && zoom->level == 0 && (smooth || lies_beyond(piece, &view)))
+        return widen(piece, step);
+    if (fabs(last - first) <= zoom->order * spacing(first) + DBL_MIN)
+        return found_last_digit(piece, setting, &view);
+    if (first <= 0 && last >= 0 && fabs(last - first) < ZERO_WINDOW * (piece->b - piece->a)) {
+        piece->centre = piece->radius = 0;
+        return found_singular(piece, setting, true);
+    }
+
+    const double mass = 2 * step * (view.difference + view.noise) /
+                        (LOCATED_SHARE * setting->grain * setting->target[view.component]);
+    const bool is_lone = is_lone_spike(&view, zoom->order);
+    zoom->mattered |= mass > 1;
+    if (smooth && (view.score > 0 || (mass > 1 && zoom->level < 2)))
+        return zoom->mattered ? found_smooth(piece, &view, step) : ZOOM_HARMLESS;
+    if (smooth || (mass <= 1 && !is_lone && CONVINCING_FALL * mass < zoom->most_mass))
+        return found_close_enough(piece, setting, &view, step);
+    if (zoom->is_stretched && zoom->u_first <= piece->panel.u_first && zoom->level >= 2)
+        return ZOOM_AT_ANCHOR;
+    if (!is_lone)
+        zoom->most_mass = larger(mass, zoom->most_mass);
+    zoom->difference = view.score;
+    close_in(piece, setting, &view);
+    return ZOOM_GOES_ON;
+}
