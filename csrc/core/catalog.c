@@ -5,9 +5,9 @@
 #include "sampling/series.h"
 
 static const method_entry METHODS[] = {
-    [SINGINT_AUTO] = {"auto", NULL, SINGINT_MAX_DIMENSIONS, false, NULL},
+    [SINGINT_AUTO] = {"auto", auto_integrate, SINGINT_MAX_DIMENSIONS, false, NULL},
 
-    [SINGINT_LOCATE] = {"locate", NULL, SINGINT_MAX_DIMENSIONS, false, NULL},
+    [SINGINT_LOCATE] = {"locate", locate_integrate, SINGINT_MAX_DIMENSIONS, false, NULL},
 
     [SINGINT_CUT] = {"cut", cut_integrate, 12, true, cut_least_evals},
 

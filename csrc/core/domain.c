@@ -90,6 +90,9 @@ void domain_start(domain *domain, const singint_problem *problem) {
         const range r = is_variable(problem, axis) ? ordered(0, 1) : constant_range(problem, axis);
         domain->lower[axis] = box_lower(r);
         domain->upper[axis] = box_upper(r);
+        const range given = constant_range(problem, axis);
+        domain->infinite_lower |= (uint32_t)(isinf(given.a) != 0) << axis;
+        domain->infinite_upper |= (uint32_t)(isinf(given.b) != 0) << axis;
         domain->is_empty |= r.a == r.b;
         domain->is_identity &= r.sign > 0 && isfinite(r.a) && isfinite(r.b);
     }
@@ -191,9 +194,8 @@ singint_status domain_to_box(const domain *domain, double *point) {
 
 bool domain_at_infinity(const domain *domain, const double *t, int64_t stride) {
     for (int axis = 0; axis < domain->problem->ndim; axis++) {
-        const range r = constant_range(domain->problem, axis);
-        if ((isinf(r.a) && t[axis * stride] == domain->lower[axis]) ||
-            (isinf(r.b) && t[axis * stride] == domain->upper[axis]))
+        if ((domain->infinite_lower >> axis & 1u && t[axis * stride] == domain->lower[axis]) ||
+            (domain->infinite_upper >> axis & 1u && t[axis * stride] == domain->upper[axis]))
             return true;
     }
     return false;

@@ -39,6 +39,8 @@ static singint_status run_method(run *run, double *hints) {
         return SINGINT_SUCCESS;
     memcpy(run->lower, domain->lower, sizeof run->lower);
     memcpy(run->upper, domain->upper, sizeof run->upper);
+    run->infinite_lower = domain->infinite_lower;
+    run->infinite_upper = domain->infinite_upper;
     singint_status status = convert_hints(run, hints);
     if (status == SINGINT_SUCCESS)
         status = catalog_find(run->options.method)->integrate(run);

@@ -6,6 +6,28 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+/* The block, or a larger one with its content. On failure, the same block and capacity. */
+static inline void *memory_grow(void *block, int64_t *capacity, int64_t count, size_t item_bytes) {
+    const int64_t wanted = count > 2 * *capacity ? count : 2 * *capacity;
+    void *grown = realloc(block, (size_t)wanted * item_bytes);
+    *capacity = grown ? wanted : *capacity;
+    return grown ? grown : block;
+}
+
+/* All zeros is an empty array. Free its `items`. */
+#define ARRAY_OF(type)                                                                             \
+    struct {                                                                                       \
+        type *items;                                                                               \
+        int64_t count, capacity;                                                                   \
+    }
+
+/* Makes room for `wanted` items, and says whether it could. */
+#define ARRAY_RESERVE(array, wanted)                                                               \
+    ((wanted) <= (array)->capacity ||                                                              \
+     ((array)->items =                                                                             \
+          memory_grow((array)->items, &(array)->capacity, (wanted), sizeof *(array)->items),       \
+      (wanted) <= (array)->capacity))
+
 typedef struct buffer {
     double *data;
     int64_t capacity;
@@ -13,15 +35,9 @@ typedef struct buffer {
 
 /* Makes room for `count` numbers and keeps the content. On failure the buffer is unchanged. */
 static inline bool buffer_reserve(buffer *buffer, int64_t count) {
-    if (count <= buffer->capacity)
-        return true;
-    const int64_t capacity = count > 2 * buffer->capacity ? count : 2 * buffer->capacity;
-    double *data = realloc(buffer->data, (size_t)capacity * sizeof *data);
-    if (!data)
-        return false;
-    buffer->data = data;
-    buffer->capacity = capacity;
-    return true;
+    if (count > buffer->capacity)
+        buffer->data = memory_grow(buffer->data, &buffer->capacity, count, sizeof *buffer->data);
+    return count <= buffer->capacity;
 }
 
 #endif

@@ -20,6 +20,7 @@ typedef struct run {
     /* Finite, with lower < upper. A finite constant axis keeps the user's own coordinate; the
      * evaluator maps the others, and folds the Jacobian and the sign into the values. */
     double lower[SINGINT_MAX_DIMENSIONS], upper[SINGINT_MAX_DIMENSIONS];
+    uint32_t infinite_lower, infinite_upper; /* a bit for each axis whose end stands for infinity */
     singint_options options; /* defaults filled in; `points` are in box coordinates */
     /* The paper's `maxpts` for cut and rec: a ceiling on the bounded part, or on one terminal
      * cell. Zero for none. */

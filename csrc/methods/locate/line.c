@@ -38,22 +38,22 @@ static bool is_zero_within_error(const line *line, int component) {
 
 static double cancelled_error(const line *line, int component) {
     const double share = line->setting.is_outer ? NESTED_CANCELLED_SHARE : CANCELLED_SHARE;
-    return line->run->options.atol == 0 && is_zero_within_error(line, component)
-               ? share * pair_mass(line, component)
-               : 0;
+    return line->run->options.atol == 0 ? share * pair_mass(line, component) : 0;
 }
 
 static double target_of(const line *line, int component) {
-    const double mass = pair_mass(line, component);
+    const double mass = pair_mass(line, component), allowed = line->allowed[component];
+    if (!line->run && allowed == 0)
+        return FIRST_ACCURACY * mass;
     if (!line->run)
-        return line->allowed[component] == 0 ? FIRST_ACCURACY * mass
-               : mass > 0                    ? lesser(line->allowed[component], LEAST_ACCURACY * mass)
-                                             : line->allowed[component];
+        return mass > 0 ? lesser(allowed, LEAST_ACCURACY * mass) : allowed;
+    const double tolerance = run_tolerance(line->run, line->integral, component);
+    if (!is_zero_within_error(line, component))
+        return tolerance;
     /* While the integral is smaller than its error, the error is the better guess at its size. */
-    const double guess = line->run->options.rtol * lesser(line->total[component].error, mass);
-    return larger(run_tolerance(line->run, line->integral, component),
-                  larger(is_zero_within_error(line, component) ? lesser(guess, LEAST_ACCURACY * line->total[component].error) : 0,
-                         cancelled_error(line, component)));
+    const double guess = lesser(line->run->options.rtol, LEAST_ACCURACY) *
+                         lesser(line->total[component].error, mass);
+    return larger(tolerance, larger(guess, cancelled_error(line, component)));
 }
 
 static void aim(line *line) {
@@ -116,9 +116,9 @@ static bool is_full(const line *line) {
 }
 
 /* The component in which the piece has most beyond its share of the removable error, or -1. */
-static int component_to_refine(const line *line, const piece *piece) {
+static int component_to_refine(const line *line, const piece *piece, int64_t npieces) {
     int worst = -1;
-    double worst_excess = 1 / (double)line->npieces;
+    double worst_excess = 1 / (double)npieces;
     for (int component = 0; component < line->setting.ncomp; component++) {
         const account *total = &line->total[component], *part = &piece->accounts[component];
         /* What is stuck may exceed the target; the rest need then only be small beside it. */
@@ -140,7 +140,8 @@ static line_state final_state(const line *line) {
                                         : line->target[component];
         if (error <= wanted)
             continue;
-        if (!line->run || !(error <= 1 / CANCELLED_SHARE * cancelled_error(line, component) * LEAST_ACCURACY * FIRST_ACCURACY))
+        if (!line->run || !is_zero_within_error(line, component) ||
+            !(error <= FIRST_ACCURACY * pair_mass(line, component)))
             return LINE_STALLED;
         state = LINE_CANCELLED;
     }
@@ -183,10 +184,7 @@ static void review(line *line) {
     line->resting = NULL;
     for (piece *piece = pieces, *next; piece; piece = next) {
         next = piece->next;
-        const int64_t now = line->npieces;
-        line->npieces = npieces;
-        const int component = component_to_refine(line, piece);
-        line->npieces = now;
+        const int component = component_to_refine(line, piece, npieces);
         if (!reserve_move(line))
             keep_unread(line, piece);
         else if (component >= 0)
@@ -242,16 +240,13 @@ bool line_advance(line *line) {
     return true;
 }
 
-void line_salvage(line *line, bool has_samples) {
+void line_salvage(line *line) {
     line->state = LINE_STALLED;
-    if (line->has_total)
-        return;
-    if (!line->has_target && has_samples) {
+    for (int component = 0; !line->has_total && component < line->setting.ncomp; component++)
+        line->total[component] = (account){.integral = NAN, .error = INFINITY};
+    /* The inner lines of an outer one have handed over what they had. */
+    if (!line->has_total && !line->has_target && line->setting.is_outer)
         guess_total(line);
-    } else if (!line->has_target || (!line->run && line->allowed[0] > 0)) {
-        for (int component = 0; component < line->setting.ncomp; component++)
-            line->total[component] = (account){.integral = NAN, .error = INFINITY};
-    }
 }
 
 void line_doubt(line *line, double position, const piece *spared) {

@@ -51,7 +51,7 @@ void line_start(line *line, const double *breaks, int64_t nbreaks);
 bool line_advance(line *line);
 
 /* Gives a line that ends early a total, from whatever samples it has. */
-void line_salvage(line *line, bool has_samples);
+void line_salvage(line *line);
 
 /* Has the pieces that sampled `position` start again, except `spared`. */
 void line_doubt(line *line, double position, const piece *spared);

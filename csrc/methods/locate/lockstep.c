@@ -219,7 +219,7 @@ static singint_status abandon(sweep *sweep, level *level, singint_status status)
     for (int64_t k = 0; status == SINGINT_BUDGET && k < level->running; k++) {
         task *task = level->tasks.items[k];
         const bool is_reported = task->line.has_total;
-        line_salvage(&task->line, level->setting.is_outer);
+        line_salvage(&task->line);
         if (task->job.parent) {
             hand_over(task, sweep->run->ncomp);
             continue;
