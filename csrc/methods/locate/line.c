@@ -271,10 +271,13 @@ static void tidy_marks(mark_list *marks) {
         mark *last = kept ? &marks->items[kept - 1] : NULL;
         if (!last || next.position - last->position > 2 * (next.radius + last->radius))
             marks->items[kept++] = next;
-        else if (last->is_peak && !next.is_peak)
-            *last = next;
+        else if (last->is_peak && (!next.is_peak || last->is_flank))
+            *last = (mark){.position = next.position, .radius = next.radius, .is_peak = next.is_peak};
     }
-    marks->count = kept;
+    marks->count = 0;
+    for (int64_t i = 0; i < kept; i++)
+        if (!marks->items[i].is_flank)
+            marks->items[marks->count++] = marks->items[i];
 }
 
 bool line_finish(line *line) {

@@ -39,7 +39,7 @@ static piece *new_piece(line *line, double a, double b, stretch map) {
     piece->b = b;
     piece->map = map;
     piece->is_stale = false;
-    piece->site.visits = 0;
+    piece->site.reach = piece->site.visits = 0;
     line->npieces++;
     return piece;
 }
@@ -51,12 +51,12 @@ static void discard(line *line, piece *piece) {
 
 static void lay(line *line, piece *piece) {
     const double left = fabs(piece->a - piece->map.anchor), right = fabs(piece->b - piece->map.anchor);
-    if (larger(left, right) < PLAIN_ENOUGH * lesser(left, right) || !piece->map.roots)
+    if (larger(left, right) < PLAIN_ENOUGH * larger(lesser(left, right), piece->map.width / 2) || !piece->map.roots)
         piece->map = PLAIN;
     /* Inner lines are dear, so a plain outer panel first looks whether it is smooth at all. */
     const bool is_cautious = line->setting.is_outer && !piece->map.roots;
     const bool is_wide = !is_cautious && panel_is_too_wide(piece, &line->setting);
-    piece->site.visits = 0;
+    piece->site.reach = piece->site.visits = 0;
     panel_lay(piece, &line->setting, is_wide ? FINE_DEGREE : COARSE_DEGREE);
     ask(line, piece);
 }
@@ -92,14 +92,15 @@ static void peel(line *line, piece *piece) {
     const bool ascends = piece->map.sign > 0;
     lay_new(line, ascends ? at : piece->a, ascends ? piece->b : at, piece->map);
     *(ascends ? &piece->b : &piece->a) = at;
-    piece->map.roots = STRONG_ROOTS;
+    piece->map.roots = piece->map.roots == PEAK_ROOTS ? PEAK_ROOTS : STRONG_ROOTS;
     lay(line, piece);
 }
 
-/* Leaves the half of the way to the old anchor to a panel that is still stretched about it. */
-static void part_from_anchor(line *line, piece *piece) {
+/* Leaves the half of the way to the old anchor to a panel that is still stretched about it,
+ * unless that comes within `kept` of the centre. */
+static void part_from_anchor(line *line, piece *piece, double kept) {
     const double middle = midway(piece->map.anchor, piece->centre);
-    if (piece->map.roots && piece->a < middle && middle < piece->b) {
+    if (piece->map.roots && piece->a < middle && middle < piece->b && fabs(middle - piece->centre) >= kept) {
         const bool ascends = piece->map.sign > 0;
         lay_new(line, ascends ? piece->a : middle, ascends ? middle : piece->b, piece->map);
         *(ascends ? &piece->a : &piece->b) = middle;
@@ -107,43 +108,54 @@ static void part_from_anchor(line *line, piece *piece) {
     piece->map = PLAIN;
 }
 
-static void follow_site(line *line, piece *piece, site_finding finding) {
+/* Shrinks a site to its tails, and covers the rest with panels that are stretched about it. */
+static void surround(line *line, piece *piece, int left_roots, int right_roots) {
     const double centre = piece->centre;
+    const double left = piece->site.side[0].tail, right = piece->site.side[1].tail;
+    const double a = left < centre - piece->a ? centre - left : piece->a;
+    const double b = right < piece->b - centre ? centre + right : piece->b;
+    lay_new(line, piece->a, a, (stretch){centre, 0, -1, left_roots});
+    lay_new(line, b, piece->b, (stretch){centre, 0, 1, right_roots});
+    piece->kind = SITE;
+    piece->site.reach = larger(piece->site.reach, a == centre || b == centre ? piece->b - piece->a : lesser(centre - piece->a, piece->b - centre));
+    piece->a = a;
+    piece->b = b;
+    rest(line, piece);
+}
+
+static void follow_site(line *line, piece *piece, site_finding finding) {
     if (finding == SITE_GOES_ON) {
         ask(line, piece);
     } else if (finding == SITE_MEASURED) {
-        const site_side *left = &piece->site.side[0], *right = &piece->site.side[1];
-        const double a = left->tail < centre - piece->a ? centre - left->tail : piece->a;
-        const double b = right->tail < piece->b - centre ? centre + right->tail : piece->b;
-        lay_new(line, piece->a, a, (stretch){centre, -1, left->roots});
-        lay_new(line, b, piece->b, (stretch){centre, 1, right->roots});
-        piece->a = a;
-        piece->b = b;
-        rest(line, piece);
+        surround(line, piece, piece->site.side[0].roots, piece->site.side[1].roots);
     } else {
         const line_state state = finding == SITE_DIVERGES ? LINE_DIVERGES
                                  : piece->site.is_nan     ? LINE_NAN
                                                           : LINE_INFINITE;
-        end_line(line, piece, state, centre);
+        end_line(line, piece, state, piece->centre);
     }
 }
 
 static void make_site(line *line, piece *piece) {
-    part_from_anchor(line, piece);
+    part_from_anchor(line, piece, 0);
     follow_site(line, piece, site_start(piece, &line->setting));
 }
 
-/* Each flank is stretched about a point one width beyond the summit. */
 static void make_peak(line *line, piece *piece) {
     const double centre = piece->centre, width = piece->radius;
     if (!ARRAY_RESERVE(&line->marks, line->marks.count + 1)) {
         end_line(line, piece, LINE_NO_MEMORY, centre);
         return;
     }
-    line->marks.items[line->marks.count++] = (mark){.position = centre, .radius = width, .is_peak = true};
-    part_from_anchor(line, piece);
-    lay_new(line, piece->a, centre, (stretch){centre + width, -1, STRONG_ROOTS});
-    lay_new(line, centre, piece->b, (stretch){centre - width, 1, STRONG_ROOTS});
+    line->marks.items[line->marks.count++] = (mark){
+        .position = centre,
+        .radius = width,
+        .is_peak = true,
+        .is_flank = (centre == piece->a && centre > line->setting.lower) ||
+                    (centre == piece->b && centre < line->setting.upper)};
+    part_from_anchor(line, piece, 0);
+    lay_new(line, piece->a, centre, (stretch){centre, width, -1, PEAK_ROOTS});
+    lay_new(line, centre, piece->b, (stretch){centre, width, 1, PEAK_ROOTS});
     discard(line, piece);
 }
 
@@ -154,6 +166,10 @@ static void read_zoom(line *line, piece *piece) {
         break;
     case ZOOM_SINGULAR:
         make_site(line, piece);
+        break;
+    case ZOOM_WEAK:
+        part_from_anchor(line, piece, larger(piece->site.side[0].tail, piece->site.side[1].tail));
+        surround(line, piece, HALF_POWER_ROOTS, HALF_POWER_ROOTS);
         break;
     case ZOOM_PEAK:
         make_peak(line, piece);

@@ -15,7 +15,7 @@ static const double NARROWEST_ULPS = 64;
 /* Rounded nodes are corrected for when their effect passes this share of the panel's goal. */
 static const double ROUNDED_NODE_SHARE = 0.02;
 /* The widest gap of a coarse panel as a share of its width, by the roots of its stretch. */
-static const double COARSE_GAP[] = {0.098, 0.127, 0.18, 0.25};
+static const double COARSE_GAP[] = {0.098, 0.127, 0.18, 0.25, [PEAK_ROOTS] = 0.25};
 /* A coarse panel whose coefficients fall at least this much may yet be smooth: raise it first. */
 static const double PROMISING_RATIO = 0.08;
 /* Last coefficients that fall less than this have reached a floor under a smooth background. */
@@ -59,8 +59,11 @@ VECTORIZED static void place_nodes(piece *piece, const chebyshev_rule *rule) {
     case WEAK_ROOTS:
         map_nodes(piece, rule->node, degree, piece->map, WEAK_ROOTS);
         break;
-    default:
+    case STRONG_ROOTS:
         map_nodes(piece, rule->node, degree, piece->map, STRONG_ROOTS);
+        break;
+    default:
+        map_nodes(piece, rule->node, degree, piece->map, PEAK_ROOTS);
     }
     double slope;
     stretch_to_x(&piece->map, piece->panel.u_last, &slope);
@@ -269,7 +272,7 @@ panel_advice panel_advise(const piece *piece, const setting *setting, int compon
     *spike = chebyshev_find_spike(rule, samples, &is_confined);
     if (piece->map.roots && *spike <= ANCHOR_NODES)
         return is_coarse ? PANEL_RAISE : PANEL_PEEL;
-    if (is_confined && (spectrum_is_rough(&s) || s.last > FLAT_RATIO * s.before))
+    if (is_confined && (spectrum_is_rough(&s) || (!piece->map.roots && s.last > FLAT_RATIO * s.before)))
         return PANEL_ZOOM;
     return is_coarse ? PANEL_RAISE : PANEL_BISECT;
 }

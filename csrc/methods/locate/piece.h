@@ -48,7 +48,6 @@ typedef struct zoom_state {
 } zoom_state;
 
 typedef struct site_side {
-    double reach;    /* the length that this side first had */
     double depth;    /* the first rung of the ladder being read */
     double sentinel; /* the distance of the deepest sample; 0 before it is taken */
     double tail;     /* the first rung of the best ladder; 0 before there is one */
@@ -61,6 +60,7 @@ typedef struct site_state {
     bool is_nan;   /* at the centre, where the integrand may yet have a limit */
     bool is_final; /* zooming again would not place it better */
     int visits;
+    double reach; /* the length of the shorter side before the site shrank to its tails, or 0 */
     site_side side[2]; /* left and right */
 } site_state;
 

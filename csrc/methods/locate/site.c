@@ -85,8 +85,8 @@ static void ask_sentinel(piece *piece, const setting *setting, int side, double 
 static void open_side(piece *piece, const setting *setting, int side) {
     site_side *state = &piece->site.side[side];
     const double length = side_length(piece, side);
-    const double reach = piece->site.visits ? larger(state->reach, length) : length;
-    *state = (site_side){.reach = reach, .is_open = length > 0};
+    const double reach = larger(piece->site.reach, length);
+    *state = (site_side){.is_open = length > 0};
     memset(side_accounts(piece, setting, side), 0, (size_t)setting->ncomp * sizeof(account));
     if (!state->is_open)
         return;
@@ -297,6 +297,15 @@ void site_place_at_slot(piece *piece, const setting *setting, int slot) {
     site_place(piece, setting, true);
     for (int component = 0; component < setting->ncomp; component++)
         piece->site.is_nan |= isnan(piece_values(piece, component)[slot]) != 0;
+}
+
+bool site_has_room(const piece *piece, const setting *setting) {
+    bool has_room = true;
+    for (int side = 0; side < 2; side++)
+        has_room &= side_length(piece, side) == 0 ||
+                    (shortest_tail(piece) <= longest_tail(piece, setting, side) &&
+                     shortest_tail(piece) <= setting->first_depth * RUNG_RATIO * larger(piece->site.reach, piece->b - piece->a));
+    return has_room;
 }
 
 site_finding site_start(piece *piece, const setting *setting) {

@@ -19,6 +19,9 @@ void site_place(piece *piece, const setting *setting, bool is_final);
 /* Places the site on a sample that is not finite. */
 void site_place_at_slot(piece *piece, const setting *setting, int slot);
 
+/* Whether the site is placed sharply enough for ladders. */
+bool site_has_room(const piece *piece, const setting *setting);
+
 site_finding site_start(piece *piece, const setting *setting);
 
 site_finding site_read(piece *piece, const setting *setting);

@@ -14,9 +14,9 @@ static const double CONVINCING_FALL = 8;
  * agree across the window. Those of |x|^3 fall 8-fold. */
 static const double SMOOTH_FALL = 11, SMOOTH_SPREAD = 0.35;
 /* A peak looks smooth once the samples are about this many times closer than its width. */
-static const double PEAK_STEPS = 6;
+static const double PEAK_STEPS = 4;
 /* A peak narrower than this share of its piece is worth stretching about. */
-static const double NARROW_PEAK = 0.125;
+static const double NARROW_PEAK = 0.08;
 static const double NOISE_ULPS = 32;
 static const double MISS_WIDENING = 8;
 /* Even steps in a stretched variable are even enough in x when the slopes are within this ratio. */
@@ -203,6 +203,33 @@ static zoom_finding found_last_digit(piece *piece, const setting *setting, const
     return found_singular(piece, setting, true);
 }
 
+/* Integrates the window by Simpson's rule, for the tails of a weak site. */
+static void integrate_window(piece *piece, const setting *setting) {
+    const int last = window_size(&piece->zoom) - 1;
+    const double first_x = piece->x[0], last_x = piece->x[last];
+    const double step = (piece->zoom.is_stretched
+                             ? piece->weight[FAINT_ORDER] * (piece->zoom.u_last - piece->zoom.u_first)
+                             : last_x - first_x) /
+                        last;
+    for (int component = 0; component < setting->ncomp; component++) {
+        double room[MAX_NODES];
+        const double *f = window_samples(piece, component, room);
+        account *account = &piece->accounts[component];
+        *account = (struct account){.error = account->error};
+        for (int i = 0; i <= last; i++) {
+            const double weight = step / 3 * (i == 0 || i == last ? 1 : i % 2 ? 4 : 2);
+            const double error = setting->is_outer ? piece_errors(piece, component)[i] : 0;
+            account->integral += weight * f[i];
+            account->mass += weight * fabs(f[i]);
+            account->carried += weight * fabs(error);
+        }
+        account->error += account->carried + spacing(account->mass);
+        account->stuck = piece->site.is_final ? account->error : spacing(account->mass);
+    }
+    piece->site.side[0].tail = piece->centre - lesser(first_x, last_x);
+    piece->site.side[1].tail = larger(first_x, last_x) - piece->centre;
+}
+
 /* What stays unresolved is left in the accounts as the error of the site's place. */
 static zoom_finding found_close_enough(piece *piece, const setting *setting, const view *view,
                                        double step) {
@@ -216,13 +243,18 @@ static zoom_finding found_close_enough(piece *piece, const setting *setting, con
         const double *f = window_samples(piece, component, room);
         piece->accounts[component].error = 2 * step * fabs(difference_at(f + view->node, order));
     }
-    return ZOOM_SINGULAR;
+    if (site_has_room(piece, setting))
+        return ZOOM_SINGULAR;
+    integrate_window(piece, setting);
+    return ZOOM_WEAK;
 }
 
 static zoom_finding found_smooth(piece *piece, const view *view, double step) {
     const double width = PEAK_STEPS * step;
     if (width > NARROW_PEAK * (piece->b - piece->a) || view->score == 0)
         return piece->zoom.is_predicted ? ZOOM_MISSED : ZOOM_SMOOTH;
+    if (piece->map.roots && width > NARROW_PEAK * fabs(piece->x[view->node] - piece->map.anchor))
+        return ZOOM_SMOOTH;
     settle(piece, view->node, 2 * step);
     piece->radius = width;
     return ZOOM_PEAK;

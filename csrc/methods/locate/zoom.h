@@ -7,6 +7,7 @@
 typedef enum zoom_finding {
     ZOOM_GOES_ON,
     ZOOM_SINGULAR,  /* the piece is placed as a site */
+    ZOOM_WEAK,      /* likewise, but so weak that the accounts hold the window, as its tails */
     ZOOM_PEAK,      /* smooth, on the scale piece.radius, around piece.centre */
     ZOOM_SMOOTH,    /* on the scale of the piece */
     ZOOM_HARMLESS,  /* too faint to matter; the accounts are untouched */
