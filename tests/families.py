@@ -111,14 +111,22 @@ def modulated(rng, profile):
     c, k = uniform(rng, 0.05, 0.95), uniform(rng, 1, 6)
 
     def side(sign, length):
-        return quad(lambda t: profile.antiderivative(sign * t, 0) * (2 + np.cos(k * (c + sign * t))), 0, length)
+        return quad(
+            lambda t: profile.antiderivative(sign * t, 0) * (2 + np.cos(k * (c + sign * t))),
+            0,
+            length,
+        )
 
     expr = f"{profile.text(f'x - {c}')} * (2 + cos({k}*x))"
     return expr, [UNIT], side(-1, c) + side(1, 1 - c)
 
 
 def sum_of(terms):
-    return " + ".join(p.text(f"x - {c!r}") for p, c in terms), [UNIT], sum(across(*t) for t in terms)
+    return (
+        " + ".join(p.text(f"x - {c!r}") for p, c in terms),
+        [UNIT],
+        sum(across(*t) for t in terms),
+    )
 
 
 @family("1d-several")
@@ -193,7 +201,9 @@ def slow_decay(rng):
 @family("2d-far-gauss", ndim=2)
 def far_gauss(rng, ndim):
     peaks = [(uniform(rng, -60, 60), decades(rng, -1, 0.5)) for _ in range(ndim)]
-    exponent = " - ".join(f"(({v} - {c})/{s})**2" for v, (c, s) in zip(VARIABLES, peaks, strict=False))
+    exponent = " - ".join(
+        f"(({v} - {c})/{s})**2" for v, (c, s) in zip(VARIABLES, peaks, strict=False)
+    )
     value = math.prod(s * math.sqrt(math.pi) for _, s in peaks)
     return f"exp(-{exponent})", [["-inf", "inf"]] * ndim, value
 
@@ -374,7 +384,9 @@ def touching(rng):
     c, level, bend = uniform(rng, 0.3, 0.7), uniform(rng, 0.1, 0.4), uniform(rng, 0.3, 1)
     level *= int(rng.integers(2))
     flat, curved = any_profile(rng), any_profile(rng)
-    value = across(flat, level) + quad(lambda x: across(curved, level + bend * (x - c) ** 2), 0, c, 1)
+    value = across(flat, level) + quad(
+        lambda x: across(curved, level + bend * (x - c) ** 2), 0, c, 1
+    )
     expr = f"5 + {flat.text(f'y - {level}')} + {curved.text(f'y - {level} - {bend}*(x - {c})**2')}"
     return expr, [UNIT] * 2, 5 + value
 
@@ -387,9 +399,18 @@ def far_box_in_2d(rng):
     return f"3 + {expr}", [[x, x + 1], [y, y + 1]], 3 + value
 
 
-@family("2d-paper-shifted-g1", text="1 / (hypot({x}, {y}) * {x}**0.2 * {y}**(1/3) * (({x} - 0.5)**2 + ({y} - 0.5)**2 + 0.01))")
-@family("2d-paper-shifted-g2", text="log({x} + {y}) * log({x}) * log({y}) * exp(2*{x} + {y}) / (({x} + {y})**(1/9) * {x}**0.2 * {y}**(1/7))")
-@family("2d-paper-shifted-g3", text="log({x})**2 * exp({x} + {y}) * cos(20*{x}) / ({x}**(1/9) * {y}**(2/3))")
+@family(
+    "2d-paper-shifted-g1",
+    text="1 / (hypot({x}, {y}) * {x}**0.2 * {y}**(1/3) * (({x} - 0.5)**2 + ({y} - 0.5)**2 + 0.01))",
+)
+@family(
+    "2d-paper-shifted-g2",
+    text="log({x} + {y}) * log({x}) * log({y}) * exp(2*{x} + {y}) / (({x} + {y})**(1/9) * {x}**0.2 * {y}**(1/7))",
+)
+@family(
+    "2d-paper-shifted-g3",
+    text="log({x})**2 * exp({x} + {y}) * cos(20*{x}) / ({x}**(1/9) * {y}**(2/3))",
+)
 def paper_shifted(rng, text):
     a, b = uniform(rng, -0.4, 0.4), uniform(rng, -0.4, 0.4)
     f = numpy_function(text.format(x="x", y="y"), 2)
@@ -428,7 +449,9 @@ def sphere(rng, profile, radius):
     centre, square = [uniform(rng, 0.4, 0.6) for _ in range(3)], round(radius**2, 8)
 
     def shell(distance, sign):
-        return profile.antiderivative(sign * distance, 0) * np.sqrt(abs(square - sign * distance)) / 2
+        return (
+            profile.antiderivative(sign * distance, 0) * np.sqrt(abs(square - sign * distance)) / 2
+        )
 
     def antiderivative(r):
         outside = np.polynomial.Chebyshev.interpolate(

@@ -8,7 +8,8 @@
 void message_compose(singint_result *result, int ndim, const char *reason);
 
 /* Writes the message for a misuse, and returns `status`. */
-__attribute__((format(printf, 3, 4))) singint_status
-message_refuse(singint_result *result, singint_status status, const char *format, ...);
+__attribute__((format(printf, 3, 4))) singint_status message_refuse(singint_result *result,
+                                                                    singint_status status,
+                                                                    const char *format, ...);
 
 #endif

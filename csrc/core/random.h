@@ -1,4 +1,5 @@
-/* SplitMix64 (Steele, Lea and Flood, 2014): small, seedable from any word, and the same anywhere. */
+/* SplitMix64 (Steele, Lea and Flood, 2014): small, seedable from any word, and the same anywhere.
+ */
 #ifndef SINGINT_RANDOM_H
 #define SINGINT_RANDOM_H
 

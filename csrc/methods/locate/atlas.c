@@ -5,11 +5,11 @@
 #include "methods/locate/numbers.h"
 
 enum {
-    MOST_GUIDES = 5,       /* the lines that a prediction interpolates */
-    MOST_SCANNED = 48,     /* in looking for them */
-    MOST_RECORDS = 4096,   /* beyond which every other one is forgotten */
-    MOST_MARKS = 1 << 18,  /* likewise */
-    MISSABLE = 2           /* a chord that no node hits hides two marks */
+    MOST_GUIDES = 5,      /* the lines that a prediction interpolates */
+    MOST_SCANNED = 48,    /* in looking for them */
+    MOST_RECORDS = 4096,  /* beyond which every other one is forgotten */
+    MOST_MARKS = 1 << 18, /* likewise */
+    MISSABLE = 2          /* a chord that no node hits hides two marks */
 };
 /* Guides closer to each other than this share of their distance would amplify their errors. */
 static const double GUIDE_SPACING = 0.15;
@@ -100,11 +100,12 @@ bool atlas_add(atlas *atlas, double position, const mark_list *marks, guidance g
     const int64_t index = find(atlas, position), after = atlas->records.count - index;
     record *place = &atlas->records.items[index];
     const bool replaces = after > 0 && place->position == position;
-    *is_correction = replaces && added.count > place->count && added.hidden >= place->hidden + MISSABLE;
+    *is_correction =
+        replaces && added.count > place->count && added.hidden >= place->hidden + MISSABLE;
     if (replaces) {
         /* What it was once told stays told, so that no doubt is raised for ever. */
-        added.guidance.hidden = guidance.hidden > place->guidance.hidden ? guidance.hidden
-                                                                         : place->guidance.hidden;
+        added.guidance.hidden =
+            guidance.hidden > place->guidance.hidden ? guidance.hidden : place->guidance.hidden;
         if (guidance.hidden <= place->guidance.hidden)
             added.guidance.distance = place->guidance.distance;
     } else {
@@ -183,11 +184,12 @@ static void gather_guides(const atlas *atlas, int64_t index, double position, gu
 
 /* Follows the point midway between two marks, stopping at the order that changes it least. */
 static double extrapolate(const guides *guides, int one, int other, double slope, double *error) {
-    double track[MOST_GUIDES];
+    double track[MOST_GUIDES] = {0};
     for (int k = 0; k < guides->count; k++)
         track[k] = midway(guides->marks[k][one].position, guides->marks[k][other].position);
     double best = track[0], value = track[0];
-    *error = guides->count == 1 || guides->offset[0] == 0 ? slope * fabs(guides->offset[0]) : INFINITY;
+    *error =
+        guides->count == 1 || guides->offset[0] == 0 ? slope * fabs(guides->offset[0]) : INFINITY;
     for (int k = 1; k < guides->count && *error > 0; k++) {
         double change = 0;
         for (int i = 1; i <= k; i++)

@@ -30,7 +30,9 @@ static int64_t tidy_breaks(const setting *setting, double *breaks, int64_t count
 
 bool level_start(level *level, const run *run, const double *hints, int64_t nhints) {
     setting *setting = &level->setting;
-    const int axis = level->axis, parts = run->ndim == 1 ? FIRST_PANELS_IN_1D : 1;
+    const int axis = level->axis;
+    const bool divides = run->ndim == 1 && run_evals_left(run) >= FIRST_PANELS_IN_1D * MAX_NODES;
+    const int parts = divides ? FIRST_PANELS_IN_1D : 1;
     const double length = run->upper[axis] - run->lower[axis];
     setting->is_outer = axis + 1 < run->ndim;
     setting->lower = run->lower[axis];

@@ -32,7 +32,8 @@ static double pair_mass(const line *line, int component) {
 }
 
 static bool is_zero_within_error(const line *line, int component) {
-    const account *own = &line->total[component], *other = &line->total[component ^ line->is_complex];
+    const account *own = &line->total[component],
+                  *other = &line->total[component ^ line->is_complex];
     return fabs(own->integral) + fabs(other->integral) <= own->error + other->error;
 }
 
@@ -61,7 +62,8 @@ static void aim(line *line) {
         line->integral[component] = line->total[component].integral;
     for (int component = 0; component < line->setting.ncomp; component++)
         line->target[component] = larger(target_of(line, component), DBL_TRUE_MIN);
-    line->setting.grain = 1.0 / (double)(line->npieces > FEWEST_PIECES ? line->npieces : FEWEST_PIECES);
+    line->setting.grain =
+        1.0 / (double)(line->npieces > FEWEST_PIECES ? line->npieces : FEWEST_PIECES);
     line->has_target = true;
 }
 
@@ -104,14 +106,16 @@ static bool has_stalled(line *line) {
     }
     for (size_t i = 0; i < sizeof PATIENCE / sizeof *PATIENCE; i++)
         if (level < PATIENCE[i].level)
-            return (double)line->npieces > PATIENCE[i].growth * (double)line->best_npieces *
-                                               (line->run && !line->setting.is_outer ? OUTERMOST_PATIENCE : 1);
+            return (double)line->npieces >
+                   PATIENCE[i].growth * (double)line->best_npieces *
+                       (line->run && !line->setting.is_outer ? OUTERMOST_PATIENCE : 1);
     return false;
 }
 
 static bool is_full(const line *line) {
     const size_t bytes = PIECE_BYTES + (size_t)line->setting.ncomp * PIECE_BYTES_PER_COMPONENT;
-    return store_bytes_in_use(line->store) > (bytes < MOST_PIECE_BYTES ? bytes : MOST_PIECE_BYTES) &&
+    return store_bytes_in_use(line->store) >
+               (bytes < MOST_PIECE_BYTES ? bytes : MOST_PIECE_BYTES) &&
            line->npieces > FEWEST_PIECES * FEWEST_PIECES;
 }
 
@@ -272,7 +276,8 @@ static void tidy_marks(mark_list *marks) {
         if (!last || next.position - last->position > 2 * (next.radius + last->radius))
             marks->items[kept++] = next;
         else if (last->is_peak && (!next.is_peak || last->is_flank))
-            *last = (mark){.position = next.position, .radius = next.radius, .is_peak = next.is_peak};
+            *last =
+                (mark){.position = next.position, .radius = next.radius, .is_peak = next.is_peak};
     }
     marks->count = 0;
     for (int64_t i = 0; i < kept; i++)

@@ -116,7 +116,10 @@ static void point_of(const sweep *sweep, int axis, const line *line, double posi
     memcpy(point, line->fixed, (size_t)axis * sizeof *point);
     point[axis] = position;
     for (int k = axis + 1; k < sweep->run->ndim; k++)
-        point[k] = !inner ? NAN : k == axis + 1 ? inner->position : k == axis + 2 ? inner->inner : NAN;
+        point[k] = !inner          ? NAN
+                   : k == axis + 1 ? inner->position
+                   : k == axis + 2 ? inner->inner
+                                   : NAN;
 }
 
 static void note_singular_points(const sweep *sweep, int axis, const line *line) {
@@ -146,7 +149,8 @@ static void hand_over(const task *task, int ncomp) {
             *value = line->state == LINE_NAN ? NAN : INFINITY;
             continue;
         }
-        const bool fell_short = line->state != LINE_CONVERGED && total->error > line->target[component];
+        const bool fell_short =
+            line->state != LINE_CONVERGED && total->error > line->target[component];
         *value = total->integral;
         piece_errors(task->job.piece, component)[task->job.slot] =
             fell_short ? -total->error : total->error;
@@ -227,7 +231,7 @@ static singint_status abandon(sweep *sweep, level *level, singint_status status)
         double place[SINGINT_MAX_DIMENSIONS];
         point_of(sweep, 0, &task->line, task->line.where, place);
         run_fail(sweep->run, status, NULL, isnan(place[0]) ? NULL : place);
-        if (!is_reported)
+        if (!is_reported && !(task->line.total->error >= sweep->run->error[0]))
             report(sweep, &task->line);
         if (line_finish(&task->line))
             note_singular_points(sweep, 0, &task->line);
@@ -252,12 +256,14 @@ static singint_status do_jobs(sweep *sweep, level *level) {
     const int64_t affordable = 1 + MOST_LINE_COMPONENTS / sweep->run->ncomp;
     const int64_t most = usual < affordable ? usual : affordable;
     singint_status status = SINGINT_SUCCESS;
-    for (int64_t next = 0; status == SINGINT_SUCCESS && (next < level->jobs.count || level->running);) {
+    for (int64_t next = 0;
+         status == SINGINT_SUCCESS && (next < level->jobs.count || level->running);) {
         while (next < level->jobs.count && level->running < most)
             if (!level_launch(level, sweep->run, &sweep->store, level->jobs.items[next++]))
                 return SINGINT_NO_MEMORY;
         status = (level->setting.is_outer ? sample_inner_lines : sample_integrand)(sweep, level);
-        status = status == SINGINT_SUCCESS ? advance_lines(sweep, level) : abandon(sweep, level, status);
+        status =
+            status == SINGINT_SUCCESS ? advance_lines(sweep, level) : abandon(sweep, level, status);
     }
     return status;
 }

@@ -1,5 +1,6 @@
 /* Lines in lock-step: what all the running lines of one axis ask for goes into one batch. On the
- * innermost axis the batch is evaluated; on an outer one, each of its points is a line of the next. */
+ * innermost axis the batch is evaluated; on an outer one, each of its points is a line of the next.
+ */
 #ifndef SINGINT_LOCATE_LOCKSTEP_H
 #define SINGINT_LOCATE_LOCKSTEP_H
 

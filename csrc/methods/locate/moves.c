@@ -50,8 +50,10 @@ static void discard(line *line, piece *piece) {
 }
 
 static void lay(line *line, piece *piece) {
-    const double left = fabs(piece->a - piece->map.anchor), right = fabs(piece->b - piece->map.anchor);
-    if (larger(left, right) < PLAIN_ENOUGH * larger(lesser(left, right), piece->map.width / 2) || !piece->map.roots)
+    const double left = fabs(piece->a - piece->map.anchor),
+                 right = fabs(piece->b - piece->map.anchor);
+    if (larger(left, right) < PLAIN_ENOUGH * larger(lesser(left, right), piece->map.width / 2) ||
+        !piece->map.roots)
         piece->map = PLAIN;
     /* Inner lines are dear, so a plain outer panel first looks whether it is smooth at all. */
     const bool is_cautious = line->setting.is_outer && !piece->map.roots;
@@ -76,7 +78,8 @@ static void split(line *line, piece *piece, double at) {
 
 static void bisect(line *line, piece *piece) {
     double slope;
-    const double u = midway(stretch_to_u(&piece->map, piece->a), stretch_to_u(&piece->map, piece->b));
+    const double u =
+        midway(stretch_to_u(&piece->map, piece->a), stretch_to_u(&piece->map, piece->b));
     split(line, piece, stretch_to_x(&piece->map, u, &slope));
 }
 
@@ -100,7 +103,8 @@ static void peel(line *line, piece *piece) {
  * unless that comes within `kept` of the centre. */
 static void part_from_anchor(line *line, piece *piece, double kept) {
     const double middle = midway(piece->map.anchor, piece->centre);
-    if (piece->map.roots && piece->a < middle && middle < piece->b && fabs(middle - piece->centre) >= kept) {
+    if (piece->map.roots && piece->a < middle && middle < piece->b &&
+        fabs(middle - piece->centre) >= kept) {
         const bool ascends = piece->map.sign > 0;
         lay_new(line, ascends ? piece->a : middle, ascends ? middle : piece->b, piece->map);
         *(ascends ? &piece->a : &piece->b) = middle;
@@ -117,7 +121,10 @@ static void surround(line *line, piece *piece, int left_roots, int right_roots) 
     lay_new(line, piece->a, a, (stretch){centre, 0, -1, left_roots});
     lay_new(line, b, piece->b, (stretch){centre, 0, 1, right_roots});
     piece->kind = SITE;
-    piece->site.reach = larger(piece->site.reach, a == centre || b == centre ? piece->b - piece->a : lesser(centre - piece->a, piece->b - centre));
+    piece->site.reach =
+        larger(piece->site.reach, a == centre || b == centre
+                                      ? piece->b - piece->a
+                                      : lesser(centre - piece->a, piece->b - centre));
     piece->a = a;
     piece->b = b;
     rest(line, piece);
@@ -147,12 +154,12 @@ static void make_peak(line *line, piece *piece) {
         end_line(line, piece, LINE_NO_MEMORY, centre);
         return;
     }
-    line->marks.items[line->marks.count++] = (mark){
-        .position = centre,
-        .radius = width,
-        .is_peak = true,
-        .is_flank = (centre == piece->a && centre > line->setting.lower) ||
-                    (centre == piece->b && centre < line->setting.upper)};
+    line->marks.items[line->marks.count++] =
+        (mark){.position = centre,
+               .radius = width,
+               .is_peak = true,
+               .is_flank = (centre == piece->a && centre > line->setting.lower) ||
+                           (centre == piece->b && centre < line->setting.upper)};
     part_from_anchor(line, piece, 0);
     lay_new(line, piece->a, centre, (stretch){centre, width, -1, PEAK_ROOTS});
     lay_new(line, centre, piece->b, (stretch){centre, width, 1, PEAK_ROOTS});

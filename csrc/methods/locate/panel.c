@@ -34,9 +34,8 @@ double panel_u(const piece *piece, const setting *setting, int node) {
     return panel->u_first + (panel->u_last - panel->u_first) * rule_of(piece, setting)->node[node];
 }
 
-__attribute__((always_inline)) static inline void map_nodes(piece *piece,
-                                                            const double *restrict node, int count,
-                                                            stretch map, int roots) {
+__attribute__((always_inline)) static inline void
+map_nodes(piece *piece, const double *restrict node, int count, stretch map, int roots) {
     const double first = piece->panel.u_first, span = piece->panel.u_last - first;
     map.roots = roots;
     for (int i = 0; i < count; i++) {
@@ -272,7 +271,8 @@ panel_advice panel_advise(const piece *piece, const setting *setting, int compon
     *spike = chebyshev_find_spike(rule, samples, &is_confined);
     if (piece->map.roots && *spike <= ANCHOR_NODES)
         return is_coarse ? PANEL_RAISE : PANEL_PEEL;
-    if (is_confined && (spectrum_is_rough(&s) || (!piece->map.roots && s.last > FLAT_RATIO * s.before)))
+    if (is_confined &&
+        (spectrum_is_rough(&s) || (!piece->map.roots && s.last > FLAT_RATIO * s.before)))
         return PANEL_ZOOM;
     return is_coarse ? PANEL_RAISE : PANEL_BISECT;
 }

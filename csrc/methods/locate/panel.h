@@ -1,4 +1,5 @@
-/* A panel integrates a stretch of a line by Clenshaw-Curtis, whose end nodes leave no blind spot. */
+/* A panel integrates a stretch of a line by Clenshaw-Curtis, whose end nodes leave no blind spot.
+ */
 #ifndef SINGINT_LOCATE_PANEL_H
 #define SINGINT_LOCATE_PANEL_H
 

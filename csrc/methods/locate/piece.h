@@ -31,8 +31,8 @@ typedef struct account {
 } account;
 
 typedef struct panel_state {
-    int degree;      /* of the samples held; 0 once a zoom has overwritten them */
-    int suspect;     /* a component that is rough above its noise, or -1 */
+    int degree;  /* of the samples held; 0 once a zoom has overwritten them */
+    int suspect; /* a component that is rough above its noise, or -1 */
     double u_first, u_last;
 } panel_state;
 

@@ -41,7 +41,8 @@ typedef struct search {
     uint64_t hits;
 } search;
 
-static void fill_batch(const run *run, search *search, bool is_crowded, int64_t npoints, double *x) {
+static void fill_batch(const run *run, search *search, bool is_crowded, int64_t npoints,
+                       double *x) {
     for (int axis = 0; axis < run->ndim; axis++) {
         const double lower = run->lower[axis], upper = run->upper[axis];
         double *phase = &search->phase[axis];
@@ -84,8 +85,8 @@ singint_status search_for_support(run *run, double *rows, int *hits) {
                                 ? SINGINT_SUCCESS
                                 : SINGINT_NO_MEMORY;
     for (bool is_crowded = false; status == SINGINT_SUCCESS && done < limit; is_crowded ^= true) {
-        const int64_t npoints =
-            (int64_t)lesser(lesser((double)widest, FEWEST_POINTS / 2 + (double)done / 4), (double)(limit - done));
+        const int64_t npoints = (int64_t)lesser(
+            lesser((double)widest, FEWEST_POINTS / 2 + (double)done / 4), (double)(limit - done));
         double *x = batch.data, *values = x + run->ndim * npoints;
         fill_batch(run, &search, is_crowded, npoints, x);
         status = run_evaluate(run, npoints, x, values);

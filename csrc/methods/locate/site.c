@@ -44,7 +44,8 @@ static double longest_tail(const piece *piece, const setting *setting, int side)
 }
 
 static double shortest_tail(const piece *piece) {
-    return larger(larger(FLOOR_RADII * piece->radius, FLOOR_ULPS * spacing(piece->centre)), DEEPEST);
+    return larger(larger(FLOOR_RADII * piece->radius, FLOOR_ULPS * spacing(piece->centre)),
+                  DEEPEST);
 }
 
 static double blur(const piece *piece, const setting *setting) {
@@ -165,8 +166,8 @@ static void read_component(const piece *piece, const setting *setting, int side,
                                 .stuck = rounding + misplaced + (is_stuck ? carried : 0)};
     reading->diverges |= fit.diverges;
     reading->roots = fit.roots > reading->roots ? fit.roots : reading->roots;
-    reading->score = larger((depth * fit.error + (is_stuck ? carried : 0)) / (goal + rounding),
-                            reading->score);
+    reading->score =
+        larger((depth * fit.error + (is_stuck ? carried : 0)) / (goal + rounding), reading->score);
     reading->worst_size = larger(account->error / goal, reading->worst_size);
     if (state->sentinel == 0 && mass > 0 && !(piece->site.is_nan && fit.roots == PLAIN_ROOTS)) {
         const double share = lesser(UNSEEN_SHARE * goal / mass, 1.0 / LADDER_SPAN);
@@ -237,9 +238,9 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
             return SITE_GOES_ON;
     }
     /* Only a sentinel as deep as can be, and a second ladder, prove a divergence. */
-    const bool is_deepest = piece->site.is_final &&
-                            (isinf(state->sentinel) ||
-                             state->sentinel <= 2 * larger(blur(piece, setting), DEEPEST));
+    const bool is_deepest =
+        piece->site.is_final &&
+        (isinf(state->sentinel) || state->sentinel <= 2 * larger(blur(piece, setting), DEEPEST));
     if (reading.diverges && state->looks_divergent && is_deepest)
         return SITE_DIVERGES;
     state->looks_divergent = reading.diverges;
@@ -251,7 +252,8 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
         return reading.diverges && is_deepest ? SITE_DIVERGES : SITE_GOES_ON;
     }
     /* At zero there is no noise to overshoot into, and a long way to go. */
-    const double longest = piece->centre == 0 ? pow(LONGEST_DESCENT, state->attempts) : LONGEST_DESCENT;
+    const double longest =
+        piece->centre == 0 ? pow(LONGEST_DESCENT, state->attempts) : LONGEST_DESCENT;
     const double descent = clamp(pow(reading.score, -1 / EXPECTED_ORDER) / 2, longest, 0.25);
     ask_ladder(piece, side, larger(descent * state->depth, shortest));
     if (piece->radius == 0 && !is_deepest)
@@ -304,7 +306,8 @@ bool site_has_room(const piece *piece, const setting *setting) {
     for (int side = 0; side < 2; side++)
         has_room &= side_length(piece, side) == 0 ||
                     (shortest_tail(piece) <= longest_tail(piece, setting, side) &&
-                     shortest_tail(piece) <= setting->first_depth * RUNG_RATIO * larger(piece->site.reach, piece->b - piece->a));
+                     shortest_tail(piece) <= setting->first_depth * RUNG_RATIO *
+                                                 larger(piece->site.reach, piece->b - piece->a));
     return has_room;
 }
 

@@ -115,7 +115,7 @@ static inline const double *window_samples(const piece *piece, int component, do
 static inline bool look(const piece *piece, const setting *setting, int order, int first,
                         view *best) {
     const int lowest = first + order / 2, highest = first + 3 * order / 2;
-    best->score = -1;
+    *best = (view){.node = lowest, .score = -1};
     for (int component = 0; component < setting->ncomp; component++) {
         double room[MAX_NODES], difference[MAX_NODES], size = -1, total = 0;
         const double *f = window_samples(piece, component, room);
@@ -135,9 +135,9 @@ static inline bool look(const piece *piece, const setting *setting, int order, i
         if (score <= best->score)
             continue;
         difference[lowest - 1] = difference[highest + 1] = NAN;
-        *best = (view){node,  component, size,
-                       noise, score,     {difference[node - 1], difference[node],
-                                          difference[node + 1]}};
+        *best = (view){node,  component,
+                       size,  noise,
+                       score, {difference[node - 1], difference[node], difference[node + 1]}};
     }
     return true;
 }
@@ -155,7 +155,8 @@ static bool is_smooth(const piece *piece, const view *view) {
     if (zoom->order == FAINT_ORDER)
         return view->score == 0 || (zoom->level && SMOOTH_FALL * view->score < zoom->difference);
     const double *f = piece_values(piece, view->component);
-    const double first = difference_at(f + 1, CLEAR_ORDER), middle = difference_at(f + 2, CLEAR_ORDER),
+    const double first = difference_at(f + 1, CLEAR_ORDER),
+                 middle = difference_at(f + 2, CLEAR_ORDER),
                  last = difference_at(f + 3, CLEAR_ORDER);
     const double spread = larger(first, larger(middle, last)) - lesser(first, lesser(middle, last));
     return view->score == 0 || spread < SMOOTH_SPREAD * view->difference;
@@ -207,9 +208,9 @@ static zoom_finding found_last_digit(piece *piece, const setting *setting, const
 static void integrate_window(piece *piece, const setting *setting) {
     const int last = window_size(&piece->zoom) - 1;
     const double first_x = piece->x[0], last_x = piece->x[last];
-    const double step = (piece->zoom.is_stretched
-                             ? piece->weight[FAINT_ORDER] * (piece->zoom.u_last - piece->zoom.u_first)
-                             : last_x - first_x) /
+    const double step = (piece->zoom.is_stretched ? piece->weight[FAINT_ORDER] *
+                                                        (piece->zoom.u_last - piece->zoom.u_first)
+                                                  : last_x - first_x) /
                         last;
     for (int component = 0; component < setting->ncomp; component++) {
         double room[MAX_NODES];

@@ -1,0 +1,14 @@
+/* A look at a box of two or three dimensions on a Chebyshev grid. Its coefficients show whether the
+ * integrand is smooth, and its sum is a second opinion for DCUHRE. */
+#ifndef SINGINT_AUTO_SURVEY_H
+#define SINGINT_AUTO_SURVEY_H
+
+#include "core/run.h"
+
+/* The evaluations of the first grid. */
+int64_t survey_cost(int ndim);
+
+/* Reports the estimate of each grid on which all values are finite. */
+singint_status survey_box(run *run, bool *is_smooth);
+
+#endif
