@@ -12,7 +12,7 @@ enum {
     FIRST_EVALS = 2048,    /* for each of the bounded part's competitors */
     SEARCH_EVALS = 100000, /* spent before an integrand that shows only zeros is believed */
     SPARE_EVALS = 256,     /* the least for the pilot and for s_c */
-    ARRAYS = 5
+    ARRAYS = 6
 };
 static const double AIM = 0.9;        /* of the tolerance, so that a round seldom just misses it */
 static const double ROUND_GAIN = 3;   /* the most by which a round tries to lower the error */
@@ -26,7 +26,7 @@ typedef struct cutter {
     singular singular;
     blowup blowup;
     cell_list highest; /* one cell: where to look for a singularity if there are no strata */
-    double *integral, *error, *cuts, *units, *goals;
+    double *integral, *error, *units, *goals;
 } cutter;
 
 int64_t cut_least_evals(int ndim) {
@@ -118,7 +118,7 @@ static bool shows_only_zeros(const cutter *self) {
 }
 
 static singint_status first_estimate(cutter *self) {
-    singint_status status = pilot_run(&self->split, &self->singular.sampler.sequence, self->cuts,
+    singint_status status = pilot_run(&self->split, &self->singular.sampler.sequence,
                                       cell_at(&self->highest, 0));
     if (status == SINGINT_SUCCESS)
         status = bounded_begin(&self->bounded, FIRST_EVALS);
@@ -206,10 +206,9 @@ static singint_status set_up(cutter *self) {
     if (!self->integral || !cell_append(&self->highest, NULL))
         return SINGINT_NO_MEMORY;
     self->error = self->integral + ncomp;
-    self->cuts = self->error + ncomp;
-    self->units = self->cuts + ncomp;
+    self->units = self->error + ncomp;
     self->goals = self->units + ncomp;
-    self->split = (split){.run = self->run, .grid = &self->grid, .cuts = self->cuts};
+    self->split = (split){.run = self->run, .grid = &self->grid, .cuts = self->goals + ncomp, .low_cuts = self->goals + 2 * ncomp};
     const singint_status status = bounded_init(&self->bounded, &self->split);
     return status == SINGINT_SUCCESS ? singular_init(&self->singular, &self->split, self->units)
                                      : status;

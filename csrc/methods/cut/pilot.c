@@ -54,12 +54,14 @@ static void place_hints(const run *run, cell_batch *batch, int count) {
     }
 }
 
-static singint_status read_pilot(split *split, cell_batch *batch, int count, double *cuts) {
+static singint_status read_pilot(split *split, cell_batch *batch, int count) {
     const run *run = split->run;
-    for (int c = 0; c < run->ncomp; c++)
-        cuts[c] = run->options.cut > 0 ? run->options.cut
-                                       : choose_cut(batch->values + c * batch->size, count);
-    grid_start(split->grid, run, share_beyond(run, batch, count, cuts));
+    for (int c = 0; c < run->ncomp; c++) {
+        const double chosen = choose_cut(batch->values + c * batch->size, count);
+        split->cuts[c] = run->options.cut > 0 ? run->options.cut : chosen;
+        split->low_cuts[c] = fmin(split->cuts[c], chosen);
+    }
+    grid_start(split->grid, run, share_beyond(run, batch, count, split->cuts));
     singint_status status = split_start(split, PART_BOUNDED, true, batch->size);
     split_stop(split);
     if (status == SINGINT_SUCCESS)
@@ -67,7 +69,7 @@ static singint_status read_pilot(split *split, cell_batch *batch, int count, dou
     return status;
 }
 
-singint_status pilot_run(split *split, const sequence *sequence, double *cuts, cell *highest) {
+singint_status pilot_run(split *split, const sequence *sequence, cell *highest) {
     run *run = split->run;
     const int64_t affordable = run_evals_left(run) / BUDGET_SHARE;
     int count = PILOT_POINTS;
@@ -86,7 +88,7 @@ singint_status pilot_run(split *split, const sequence *sequence, double *cuts, c
     singint_status status = run_evaluate(run, batch.size, batch.x, batch.values);
     if (status == SINGINT_SUCCESS) {
         cell_note_peak(run->ndim, highest, &batch, 0, count, 0);
-        status = read_pilot(split, &batch, count, cuts);
+        status = read_pilot(split, &batch, count);
     }
     free(batch.memory.data);
     return status;

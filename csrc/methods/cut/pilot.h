@@ -4,8 +4,8 @@
 
 #include "methods/cut/split.h"
 
-/* Fills in the split's `cuts`, starts its grid, and makes `highest` the box with the pilot's most
+/* Fills in the split's cuts, starts its grid, and makes `highest` the box with the pilot's most
  * outlying value for its peak. */
-singint_status pilot_run(split *split, const sequence *sequence, double *cuts, cell *highest);
+singint_status pilot_run(split *split, const sequence *sequence, cell *highest);
 
 #endif

@@ -68,7 +68,7 @@ static singint_status sow(split *self, int64_t i, int64_t npoints, const double 
         const double whole = self->wholes.data[c * npoints + i];
         if (fabs(whole) > self->cuts[c]) {
             seed->component = c;
-            seed->peak = whole;
+            seed->peak = whole - clip(whole, self->low_cuts[c]);
         }
     }
     for (int k = 0; seed && k < ndim; k++)
@@ -101,6 +101,15 @@ singint_status split_start(split *self, split_part part, bool sows, int64_t npoi
     self->sows = sows;
     run_listen(self->run, self);
     return SINGINT_SUCCESS;
+}
+
+void split_lower(split *self, int64_t npoints) {
+    for (int c = 0; c < self->run->ncomp; c++) {
+        double *wholes = self->wholes.data + c * npoints;
+        const double cut = self->low_cuts[c];
+        for (int64_t i = 0; i < npoints; i++)
+            wholes[i] -= clip(wholes[i], cut);
+    }
 }
 
 void split_stop(split *self) {

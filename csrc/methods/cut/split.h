@@ -12,7 +12,8 @@ typedef enum split_part { PART_BOUNDED, PART_SINGULAR } split_part;
 typedef struct split {
     run *run;
     grid *grid;
-    const double *cuts; /* one for each component */
+    /* For each component: the cut, and a level no higher beyond which f is easily found. */
+    double *cuts, *low_cuts;
     split_part part;
     bool sows; /* whether seeds are listed */
     /* The ledger of the batch. */
@@ -28,6 +29,9 @@ void split_stop(split *split);
 
 /* After each batch: leaves the part in `values`, and f in `wholes`. */
 singint_status split_finish(split *split, int64_t npoints, const double *x, double *values);
+
+/* Replaces the batch's `wholes` by their excess over the low cut. */
+void split_lower(split *split, int64_t npoints);
 
 /* All of the above for one batch, around run_evaluate. */
 singint_status split_evaluate(split *split, split_part part, bool sows, int64_t npoints,

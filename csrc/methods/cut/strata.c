@@ -2,8 +2,8 @@
  * that a curve which only clips a cell is seen. Measuring gives the value, and decides nothing
  * about its own round, so a cell is never believed because its sample was calm.
  *
- * Both are judged by the scatter of f, which bounds that of s_c and also shows where a sliver of
- * s_c lies between the points. */
+ * Both are judged by the scatter of the excess over the low cut. That bounds the scatter of s_c,
+ * and under a high cut it also shows where a sliver of s_c lies between the points. */
 #include "methods/cut/strata.h"
 
 #include "core/random.h"
@@ -37,8 +37,8 @@ static double badness(const strata *self, const cell *cell) {
     return cell->component < 0 ? 0 : cell->score / self->units[cell->component];
 }
 
-/* The batch, with f for its values. */
-static cell_batch whole_batch(const strata *self) {
+/* The batch, with the excess over the low cut for its values. */
+static cell_batch guide_batch(const strata *self) {
     cell_batch batch = self->batch;
     batch.values = self->split->wholes.data;
     return batch;
@@ -47,6 +47,13 @@ static cell_batch whole_batch(const strata *self) {
 static singint_status evaluate(strata *self) {
     const cell_batch *batch = &self->batch;
     return split_evaluate(self->split, PART_SINGULAR, false, batch->size, batch->x, batch->values);
+}
+
+static singint_status evaluate_with_guide(strata *self) {
+    const singint_status status = evaluate(self);
+    if (status == SINGINT_SUCCESS)
+        split_lower(self->split, self->batch.size);
+    return status;
 }
 
 static bool shows_excess(const strata *self, int64_t first, int count) {
@@ -60,7 +67,7 @@ static bool shows_excess(const strata *self, int64_t first, int count) {
 /* Scores a cell from its sample in the batch, and adds the standard errors to `totals`, if any. */
 static void score(const strata *self, cell *cell, int64_t first, int count, cell_total *totals) {
     const run *run = self->split->run;
-    const cell_batch batch = whole_batch(self);
+    const cell_batch batch = guide_batch(self);
     const double volume = cell_volume(run->ndim, cell->numbers);
     int leader = 0;
     double leading = 0;
@@ -101,7 +108,7 @@ static singint_status scout(strata *self) {
         cell_sample(self->sequence, key, corners, cell->samples, &self->batch, first);
         first += cell->samples;
     }
-    const singint_status status = evaluate(self);
+    const singint_status status = evaluate_with_guide(self);
     for (int64_t i = 0, first = 0; status == SINGINT_SUCCESS && i < self->in_hand.count; i++) {
         cell *cell = cell_at(&self->in_hand, i);
         score(self, cell, first, cell->samples, NULL);
@@ -340,7 +347,7 @@ singint_status strata_measure(strata *self, cell_total *totals) {
             cell_sample(self->sequence, random_start(round, cell->key).state, cell->numbers,
                         cell->samples, &self->batch, first);
         }
-        status = evaluate(self);
+        status = evaluate_with_guide(self);
         for (int64_t i = begin, first = 0; status == SINGINT_SUCCESS && i < end;
              first += cell_at(&self->cells, i++)->samples)
             measure_cell(self, cell_at(&self->cells, i), first, totals);

@@ -15,6 +15,7 @@ enum {
  * better bet even if the last division did not pay. */
 static const double LARGEST_TERMINAL_SCORE = 4;
 static const double SMOOTH_SUSPICION = 1.0 / 16;
+static const double SURPRISE = 100; /* times the expected integral of |f|, in one cell */
 /* A cell is divided around a hint until it spans this share of the box. */
 static const double HINT_WIDTH = 0x1p-10;
 
@@ -238,10 +239,27 @@ static singint_status evaluate_top(descent *self) {
     return run_evaluate(looker->run, npoints, looker->batch.x, looker->batch.values);
 }
 
+/* Errors that were set for the far tail of a peak would be hopeless on the peak itself. */
+static void relax_if_surprised(descent *self, cell *cell) {
+    const run *run = self->looker.run;
+    for (int c = 0; c < run->ncomp; c++) {
+        descent_account *account = &self->accounts[c];
+        const double magnitude = look_findings(run, cell)[c].magnitude;
+        if (magnitude > SURPRISE * account->expected) {
+            const double fitting = fmin(account->tolerable / account->expected, 1) * magnitude;
+            account->tolerable = fmax(account->tolerable, fitting);
+            account->ruinous = fmax(account->ruinous, account->tolerable);
+            account->expected = magnitude;
+            self->surprised = true;
+        }
+    }
+}
+
 static void read_cell(descent *self, cell *cell, int64_t *first) {
     const looker *looker = &self->looker;
     const int size = (int)look_size(looker, cell);
     look_read(looker, cell, *first);
+    relax_if_surprised(self, cell);
     const int leader = judge(self, cell);
     cell_note_peak(looker->run->ndim, cell, &looker->batch, *first, size, leader);
     *first += size;
@@ -288,11 +306,11 @@ singint_status descent_pass(descent *self) {
     const run *run = self->looker.run;
     for (int c = 0; c < run->ncomp; c++) {
         descent_account *account = &self->accounts[c];
-        *account = (descent_account){.tolerable = account->tolerable, .ruinous = account->ruinous};
+        *account = (descent_account){.tolerable = account->tolerable, .ruinous = account->ruinous, .expected = account->expected};
     }
     self->looker.pass++;
     self->cells = self->finals.count = self->stack.count = 0;
-    self->starved = false;
+    self->starved = self->surprised = false;
 
     cell *box = cell_append(&self->stack, NULL);
     if (!box)

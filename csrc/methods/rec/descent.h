@@ -9,6 +9,7 @@
 typedef struct descent_account {
     double tolerable; /* the error that one cell may have */
     double ruinous;   /* the standard error with which one cell would spoil the pass */
+    double expected; /* the integral of |f| for which those two were set */
     cell_total total;
     cell_total stuck; /* the errors that no division can lower */
     double largest;   /* the largest error of a cell that could be divided */
@@ -22,6 +23,7 @@ typedef struct descent {
     int least_depth;
     int64_t cells;      /* the final ones */
     bool starved;       /* some cell was left undivided for lack of evaluations */
+    bool surprised; /* it found far more than was expected */
     cell_list suspects; /* for each component, the worst cell and the deepest */
     cell_list finals;   /* kept only for the cell hook */
     cell_list stack;    /* cells that wait */
@@ -41,7 +43,7 @@ static inline cell *descent_deepest(const descent *descent, int component) {
 singint_status descent_init(descent *descent, run *run);
 void descent_free(descent *descent);
 
-/* Reads `least_depth` and each account's first two fields, and fills in the rest. */
+/* Reads `least_depth` and each account's first three fields, and fills in the rest. */
 singint_status descent_pass(descent *descent);
 
 #endif

@@ -127,6 +127,8 @@ static finding compete(const looker *looker, const rule_estimate *rule, const do
         found.integral = sample.integral;
         found.sigma = sigma;
         found.error = compatible || sigma == 0 ? sigma : fmax(sigma, rule->error);
+        if (RULE_WEIGHT * rule->error < sigma) /* the rule does not see what is wrong */
+            found.axis = -1;
     }
     return found;
 }

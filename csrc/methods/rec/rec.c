@@ -81,7 +81,7 @@ static singint_status examine(recursion *self) {
 /* Reports the latest pass, unless it ran out of evaluations and came out worse. */
 static singint_status report(recursion *self) {
     const int component = leader(self);
-    if (self->descent.starved && self->error[component] > self->run->error[component])
+    if (self->descent.starved && !self->descent.surprised && self->error[component] > self->run->error[component])
         return SINGINT_SUCCESS;
     const cell_list finals = self->descent.finals;
     self->descent.finals = self->shown;
@@ -134,6 +134,7 @@ static void tighten(recursion *self) {
     descent *descent = &self->descent;
     for (int c = 0; c < self->run->ncomp; c++) {
         descent_account *account = &descent->accounts[c];
+        account->expected = account->total.magnitude;
         const double present = fmin(account->tolerable, account->largest);
         const double factor = fmin(needed_tightening(self, c), self->tightening);
         account->tolerable = factor > 1 && present > 0
@@ -141,9 +142,9 @@ static void tighten(recursion *self) {
                                  : fmin(account->tolerable, fmax(aim(self, c), self->error[c]));
         if (c == first)
             account->tolerable = fmax(present / self->tightening, DBL_MIN);
-        const double expected = fmax(aim(self, c), self->error[c] / sqrt(self->tightening));
+        const double foreseen = fmax(aim(self, c), self->error[c] / sqrt(self->tightening));
         account->ruinous = fmax(RUINOUS_TOLERABLES * account->tolerable,
-                                RUINOUS_SHARE * expected / blowup_widening(&self->blowup));
+                                RUINOUS_SHARE * foreseen / blowup_widening(&self->blowup));
     }
     while (descent->cells >> descent->least_depth > LARGEST_CELL_SHARES)
         descent->least_depth++;
