@@ -1,12 +1,14 @@
 """The paper's two algorithms: their values, their errors, and how they fail."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
 
 import cases
 import paper_cases
+import programs
 import singint
 from singint import Status
 from singint._recording import record
@@ -62,6 +64,21 @@ def test_other_integrals_in_1_to_12_dimensions(method, chosen):
 def test_a_divergent_integral_is_called_so_even_at_a_loose_tolerance(method):
     results = run_all(paper_cases.DIVERGENT, method=method, rtol=0.2)
     assert {r.status for r in results} == {Status.DIVERGENT}
+
+
+@both
+@pytest.mark.parametrize(
+    "name", ["honeycomb-dirac-points-2d", "honeycomb-resistance-2d", "far-gaussian-2d"]
+)
+def test_lone_spikes_fooled_rules_and_far_peaks(method, name):
+    (case,) = (case for case in cases.load("reported") if case.id == name)
+    assert_right(singint.integrate(case.function, case.bounds, method=method, rtol=3e-3), case.exact)
+
+
+@both
+def test_the_unseen_mass_of_a_strong_ridge_is_in_the_error(method):
+    ridges = [case for case in paper_cases.LOW if case.id == "2d-ridge"] * 15
+    assert rates(ridges, method=method, rtol=0.1) == (1, 1)
 
 
 @both
@@ -217,3 +234,23 @@ def test_islands_that_outnumber_the_seeds_are_counted():
 
     result = singint.integrate(f, SQUARE, method="cut", cut=2, bins=5000, rtol=0.02, max_evals=1e6)
     assert_right(result, 1 + 0.2 * math.pi)
+
+
+def growth_in_megabytes(**options):
+    script = f"""
+import resource, warnings, singint
+warnings.simplefilter("ignore")
+f = lambda x, y: abs(x - y) ** -0.5
+peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+singint.integrate(f, {SQUARE}, method="mc", rtol=0.1)
+before = peak()
+singint.integrate(f, {SQUARE}, rtol=1e-7, max_evals=1e7, **{options})
+print(peak() - before)
+"""
+    return float(programs.run(sys.executable, "-c", script))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the unit of ru_maxrss varies")
+def test_memory_stays_within_the_papers_figures():
+    assert growth_in_megabytes(method="cut", bins=5000, cut=100) < 25
+    assert growth_in_megabytes(method="rec") < 5

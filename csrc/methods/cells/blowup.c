@@ -59,13 +59,6 @@ static singint_status find_heights(climber *self, double **heights) {
     double *values = *heights = batch->values + self->component * batch->size;
     if (status != SINGINT_SUCCESS)
         return status;
-    if (isnan(self->base)) { /* the median of the first line */
-        double sorted[LINE_POINTS];
-        for (int i = 0; i < LINE_POINTS; i++)
-            sorted[i] = isfinite(values[i]) ? values[i] : 0;
-        qsort(sorted, LINE_POINTS, sizeof *sorted, descending);
-        self->base = sorted[LINE_POINTS / 2];
-    }
     for (int64_t i = 0; i < batch->size; i++) {
         self->unbounded |= !isfinite(values[i]);
         values[i] = isfinite(values[i]) ? fabs(values[i] - self->base) : 0;
@@ -110,28 +103,6 @@ static double blur(const climber *self) {
     return largest;
 }
 
-static singint_status climb(climber *self) {
-    singint_status status = SINGINT_SUCCESS;
-    self->base = NAN;
-    self->height = 0;
-    self->scale = 1;
-    self->unbounded = false;
-    for (int sweep = 0, idle = 0; sweep < MOST_SWEEPS && idle < IDLE_SWEEPS; sweep++) {
-        const double before = self->height;
-        bool goes_on = false;
-        for (int k = self->first_axis; status == SINGINT_SUCCESS && k < self->end_axis; k++)
-            status = search_line(self, k, &goes_on);
-        idle = self->height > GROWTH * before ? 0 : idle + 1;
-        if (!idle)
-            self->scale = self->step;
-        if (status != SINGINT_SUCCESS || self->scale <= blur(self))
-            break;
-        self->step = goes_on ? fmin(2 * self->step, 1) : self->step / ZOOM;
-    }
-    self->unbounded |= self->scale <= blur(self);
-    return status;
-}
-
 /* The values in a cube around the summit, largest first. Every cube gets the same pattern. */
 static singint_status survey(climber *self, double radius, int count, double **values) {
     run *run = self->run;
@@ -151,6 +122,31 @@ static singint_status survey(climber *self, double radius, int count, double **v
     *values = batch->values + self->component * batch->size;
     if (status == SINGINT_SUCCESS)
         qsort(*values, (size_t)count, sizeof **values, descending);
+    return status;
+}
+
+static singint_status climb(climber *self) {
+    double *around;
+    singint_status status = survey(self, self->step, LINE_POINTS, &around);
+    if (status != SINGINT_SUCCESS)
+        return status;
+    self->base = around[LINE_POINTS / 2];
+    self->height = 0;
+    self->scale = 1;
+    self->unbounded = false;
+    for (int sweep = 0, idle = 0; sweep < MOST_SWEEPS && idle < IDLE_SWEEPS; sweep++) {
+        const double before = self->height;
+        bool goes_on = false;
+        for (int k = self->first_axis; status == SINGINT_SUCCESS && k < self->end_axis; k++)
+            status = search_line(self, k, &goes_on);
+        idle = self->height > GROWTH * before ? 0 : idle + 1;
+        if (!idle)
+            self->scale = self->step;
+        if (status != SINGINT_SUCCESS || self->scale <= blur(self))
+            break;
+        self->step = goes_on ? fmin(2 * self->step, 1) : self->step / ZOOM;
+    }
+    self->unbounded |= self->scale <= blur(self);
     return status;
 }
 

@@ -34,6 +34,11 @@ cell *cell_append(cell_list *list, const cell *original) {
     return added;
 }
 
+void cell_span_box(const run *run, cell *cell) {
+    memcpy(cell->numbers, run->lower, (size_t)run->ndim * sizeof(double));
+    memcpy(cell->numbers + run->ndim, run->upper, (size_t)run->ndim * sizeof(double));
+}
+
 double cell_volume(int ndim, const double *corners) {
     double volume = 1;
     for (int k = 0; k < ndim; k++)

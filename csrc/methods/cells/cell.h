@@ -38,6 +38,7 @@ static inline cell *cell_at(const cell_list *list, int64_t index) {
 cell *cell_append(cell_list *list, const cell *original);
 
 void cell_copy(const cell_list *list, cell *copy, const cell *original);
+void cell_span_box(const run *run, cell *cell);
 double cell_volume(int ndim, const double *corners);
 bool cell_can_halve(const run *run, const cell *cell, int axis);
 

@@ -76,8 +76,7 @@ singint_status pilot_run(split *split, const sequence *sequence, cell *highest) 
     while (count > CELL_REPLICATES && (count > affordable || count > 4 * cell_batch_target(run)))
         count /= 2;
     const int64_t hints = run->options.npoints < affordable ? run->options.npoints : affordable;
-    memcpy(highest->numbers, run->lower, (size_t)run->ndim * sizeof(double));
-    memcpy(highest->numbers + run->ndim, run->upper, (size_t)run->ndim * sizeof(double));
+    cell_span_box(run, highest);
 
     cell_batch batch = {0};
     if (!cell_batch_resize(&batch, run, count + hints))

@@ -28,10 +28,13 @@ singint_status descent_init(descent *self, run *run) {
                       .accounts = calloc((size_t)run->ncomp, sizeof *self->accounts),
                       .suspects = cell_list_start(run->ndim, 0),
                       .finals = cell_list_start(run->ndim, 0),
-                      .stack = empty,
+                      .box = empty, .stack = empty,
                       .in_hand = empty};
-    if (!self->looker.rule || !self->accounts)
+    cell *box = cell_append(&self->box, NULL);
+    if (!self->looker.rule || !self->accounts || !box)
         return SINGINT_NO_MEMORY;
+    cell_span_box(run, box);
+    box->key = random_start(run->options.seed, REC_STREAM).state;
     for (int i = 0; i < 2 * run->ncomp; i++)
         if (!cell_append(&self->suspects, NULL))
             return SINGINT_NO_MEMORY;
@@ -44,6 +47,7 @@ void descent_free(descent *self) {
     free(self->accounts);
     free(self->suspects.memory.data);
     free(self->finals.memory.data);
+    free(self->box.memory.data);
     free(self->stack.memory.data);
     free(self->in_hand.memory.data);
 }
@@ -239,42 +243,42 @@ static singint_status evaluate_top(descent *self) {
     return run_evaluate(looker->run, npoints, looker->batch.x, looker->batch.values);
 }
 
-/* Errors that were set for the far tail of a peak would be hopeless on the peak itself. */
+/* Errors that were set for the far tail of a peak would be hopeless on the peak itself. And the
+ * next pass must find it again. */
 static void relax_if_surprised(descent *self, cell *cell) {
     const run *run = self->looker.run;
     for (int c = 0; c < run->ncomp; c++) {
         descent_account *account = &self->accounts[c];
         const double magnitude = look_findings(run, cell)[c].magnitude;
         if (magnitude > SURPRISE * account->expected) {
-            const double fitting = fmin(account->tolerable / account->expected, 1) * magnitude;
-            account->tolerable = fmax(account->tolerable, fitting);
+            const double share = fmin(account->tolerable / account->expected, 1 / SURPRISE);
+            account->tolerable = fmax(account->tolerable, share * magnitude);
             account->ruinous = fmax(account->ruinous, account->tolerable);
             account->expected = magnitude;
             self->surprised = true;
+            cell_share_peak(run->ndim, cell, cell_at(&self->box, 0));
         }
     }
 }
 
-static void read_cell(descent *self, cell *cell, int64_t *first) {
+/* Takes note of a cell whose findings were read from the points at `first`. */
+static void assess(descent *self, cell *cell, int64_t first) {
     const looker *looker = &self->looker;
-    const int size = (int)look_size(looker, cell);
-    look_read(looker, cell, *first);
+    cell_note_peak(looker->run->ndim, cell, &looker->batch, first, (int)look_size(looker, cell),
+                   judge(self, cell));
     relax_if_surprised(self, cell);
-    const int leader = judge(self, cell);
-    cell_note_peak(looker->run->ndim, cell, &looker->batch, *first, size, leader);
-    *first += size;
 }
 
-/* Reads a cell and its sibling, if any, which lies next to it in the hand. */
-static singint_status read_estimates(descent *self, int64_t *index, int64_t *first) {
-    cell *halves[2] = {cell_at(&self->in_hand, (*index)++)};
-    const int count = halves[0]->depth ? 2 : 1;
-    if (count == 2)
-        halves[1] = cell_at(&self->in_hand, (*index)++);
+/* Reads `count` cells: the whole box, or two halves. */
+static singint_status read_estimates(descent *self, cell *halves[2], int count, int64_t first) {
     const double undivided = halves[0]->score;
+    for (int side = 0; side < count; side++)
+        look_read(&self->looker, halves[side], first + side * look_cost(self));
+    if (count == 2)
+        look_compare(self->looker.run, halves[0], halves[1]);
     double divided = 0;
     for (int side = 0; side < count; side++) {
-        read_cell(self, halves[side], first);
+        assess(self, halves[side], first + side * look_cost(self));
         divided = hypot(divided, halves[side]->score);
     }
     /* Step 4: halving doubles the sample, which alone would gain the root of two. */
@@ -290,14 +294,18 @@ static singint_status read_estimates(descent *self, int64_t *index, int64_t *fir
 static singint_status read_batch(descent *self) {
     singint_status status = SINGINT_SUCCESS;
     for (int64_t index = 0, first = 0; status == SINGINT_SUCCESS && index < self->in_hand.count;) {
-        cell *cell = cell_at(&self->in_hand, index);
-        if (cell->task == LOOK_ESTIMATE) {
-            status = read_estimates(self, &index, &first);
+        cell *cells[2] = {cell_at(&self->in_hand, index), cell_at(&self->in_hand, index + 1)};
+        const int count = cells[0]->task == LOOK_ESTIMATE && cells[0]->depth ? 2 : 1;
+        const int64_t size = count * look_size(&self->looker, cells[0]);
+        if (cells[0]->task == LOOK_ESTIMATE) {
+            status = read_estimates(self, cells, count, first);
         } else {
-            index++;
-            read_cell(self, cell, &first);
-            status = conclude(self, cell);
+            look_read(&self->looker, cells[0], first);
+            assess(self, cells[0], first);
+            status = conclude(self, cells[0]);
         }
+        index += count;
+        first += size;
     }
     return status;
 }
@@ -312,16 +320,9 @@ singint_status descent_pass(descent *self) {
     self->cells = self->finals.count = self->stack.count = 0;
     self->starved = self->surprised = false;
 
-    cell *box = cell_append(&self->stack, NULL);
-    if (!box)
-        return SINGINT_NO_MEMORY;
-    memcpy(box->numbers, run->lower, (size_t)run->ndim * sizeof(double));
-    memcpy(box->numbers + run->ndim, run->upper, (size_t)run->ndim * sizeof(double));
-    box->key = random_start(run->options.seed, REC_STREAM).state;
-    box->task = LOOK_ESTIMATE;
-    self->owed_evals = debt(self, box);
+    self->owed_evals = 0;
 
-    singint_status status = SINGINT_SUCCESS;
+    singint_status status = push(self, cell_at(&self->box, 0), LOOK_ESTIMATE);
     while (status == SINGINT_SUCCESS && self->stack.count) {
         status = evaluate_top(self);
         if (status == SINGINT_SUCCESS)

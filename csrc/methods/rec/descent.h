@@ -26,6 +26,7 @@ typedef struct descent {
     bool surprised; /* it found far more than was expected */
     cell_list suspects; /* for each component, the worst cell and the deepest */
     cell_list finals;   /* kept only for the cell hook */
+    cell_list box; /* one cell, from which each pass starts */
     cell_list stack;    /* cells that wait */
     cell_list in_hand;  /* the cells of the batch */
     int64_t owed_evals; /* to finish the pass without another division */

@@ -9,6 +9,7 @@ enum { LEAST_SAMPLE = 32 };
  */
 static const double RULE_WEIGHT = 4;
 static const double COMPATIBLE_SIGMAS = 4;
+static const double LONE_SPIKE = 1000; /* standard errors of the sample that missed it */
 /* A smooth function does not leave the range of the nodes by this share of that range. */
 static const double OUTLIER_SHARE = 0.5;
 /* Null rules can vanish by accident. Where the nodes span this many mean deviations of the sample,
@@ -106,6 +107,7 @@ static finding compete(const looker *looker, const rule_estimate *rule, const do
     const cell_reading nodes = range_of(values, looker->rule_points);
     const cell_reading sample = cell_read(values + looker->rule_points, count, volume);
     const double sigma = fmax(sample.sigma, surprise(&sample, &nodes, peak) / count * volume);
+    const double rule_reach = rule->error + rule->noise + rule->rounding;
     const bool is_noise = rule->error <= rule->noise;
     const bool is_doubtful = !is_noise && is_peaked(&nodes, values + looker->rule_points, count,
                                                     sample.integral / volume);
@@ -113,10 +115,10 @@ static finding compete(const looker *looker, const rule_estimate *rule, const do
     const double rule_error = is_noise ? 0 : RULE_WEIGHT * bound;
     const double gap = fabs(rule->integral - sample.integral);
     const bool compatible =
-        gap <= rule->error + rule->noise + rule->rounding + COMPATIBLE_SIGMAS * sigma &&
+        gap <= rule_reach + COMPATIBLE_SIGMAS * sigma &&
         surprise(&nodes, &sample, peak) <= OUTLIER_SHARE * (nodes.high - nodes.low);
 
-    finding found = {.magnitude = sample.magnitude, .axis = rule->axis};
+    finding found = {.magnitude = sample.magnitude, .rule_integral = rule->integral, .rule_error = rule_reach, .axis = rule->axis};
     found.by_rule = compatible && rule_error < sigma;
     found.looks_smooth = found.by_rule || sigma == 0;
     if (found.by_rule) {
@@ -127,7 +129,8 @@ static finding compete(const looker *looker, const rule_estimate *rule, const do
         found.integral = sample.integral;
         found.sigma = sigma;
         found.error = compatible || sigma == 0 ? sigma : fmax(sigma, rule->error);
-        if (RULE_WEIGHT * rule->error < sigma) /* the rule does not see what is wrong */
+        /* The rule's axis is no guide to what it cannot see, nor to a lone spike. */
+        if (RULE_WEIGHT * rule->error < sigma || sigma > LONE_SPIKE * sample.sigma)
             found.axis = -1;
     }
     return found;
@@ -138,6 +141,7 @@ static void confirm_by_sample(const looker *looker, const cell *cell, const doub
     const cell_reading sample = cell_read(values, cell->samples, volume);
     const double earlier = found->sigma * looker->sample_points / cell->samples;
     found->integral = sample.integral;
+    found->magnitude = fmax(found->magnitude, sample.magnitude);
     found->sigma = fmax(sample.sigma, FIRST_SAMPLE_SHARE * earlier);
 }
 
@@ -153,14 +157,30 @@ void look_read(const looker *looker, cell *cell, int64_t first) {
         rule_estimate rule = {0};
         if (nodes)
             rule_reduce(looker->rule, frame.centre, frame.half_widths, values, &rule);
-        if (cell->task & LOOK_ESTIMATE)
-            *found =
-                compete(looker, &rule, values, volume, cell->component == c ? &cell->peak : NULL);
+        if (cell->task & LOOK_ESTIMATE) {
+            const double undivided = found->rule_integral;
+            *found = compete(looker, &rule, values, volume, cell->component == c ? &cell->peak : NULL);
+            found->undivided = undivided;
+        }
         if (cell->task & LOOK_AROUND && found->looks_smooth && rule.error > rule.noise) {
             found->suspicion = SLIVER_SHARE * rule.error * (volume / frame.volume);
             found->axis = rule.axis;
         }
         if (cell->task & LOOK_AFRESH && !found->by_rule)
             confirm_by_sample(looker, cell, values + nodes, volume, found);
+    }
+}
+
+void look_compare(const run *run, cell *lower, cell *upper) {
+    for (int c = 0; c < run->ncomp; c++) {
+        finding *halves[2] = {look_findings(run, lower) + c, look_findings(run, upper) + c};
+        const double change = halves[0]->rule_integral + halves[1]->rule_integral - halves[0]->undivided;
+        const double unexplained = fabs(change) - halves[0]->rule_error - halves[1]->rule_error;
+        for (int side = 0; side < 2 && unexplained > 0; side++) {
+            if (halves[side]->by_rule) {
+                halves[side]->bound += unexplained / 2;
+                halves[side]->error += RULE_WEIGHT * unexplained / 2;
+            }
+        }
     }
 }

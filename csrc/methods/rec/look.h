@@ -18,6 +18,8 @@ typedef struct finding {
     double bound;     /* the rule's error, if the value is the rule's */
     double sigma;     /* the standard error, if it is a sample's */
     double suspicion; /* what may have slipped in at the edges */
+    double rule_integral, rule_error; /* whichever won */
+    double undivided;                 /* the rule's integral of the cell that this is half of */
     bool by_rule;
     bool looks_smooth;
     int axis;
@@ -50,5 +52,9 @@ void look_place(looker *looker, const cell *cell, int64_t first);
 
 /* Updates the cell's findings from the values there. */
 void look_read(const looker *looker, cell *cell, int64_t first);
+
+/* DCUHRE's second opinion on two halves that have their estimates: what the rule's errors do not
+ * explain of the change from the undivided cell is error too. */
+void look_compare(const run *run, cell *lower, cell *upper);
 
 #endif
