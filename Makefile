@@ -11,7 +11,7 @@ export PATH := $(abspath $(VENV))/bin:$(PATH)
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
 
 NEED := PYTHON=$(PYTHON) sh tools/system-packages.sh install
-PIP := python -m pip install --quiet --disable-pip-version-check
+PIP := python -m pip install --quiet --no-compile --disable-pip-version-check
 CTEST := ctest --output-on-failure --no-tests=error --parallel $(JOBS)
 PACKAGE = $$(python -c 'import sysconfig; print(sysconfig.get_path("platlib"))')/singint
 comma := ,
