@@ -72,7 +72,9 @@ def test_a_divergent_integral_is_called_so_even_at_a_loose_tolerance(method):
 )
 def test_lone_spikes_fooled_rules_and_far_peaks(method, name):
     (case,) = (case for case in cases.load("reported") if case.id == name)
-    assert_right(singint.integrate(case.function, case.bounds, method=method, rtol=3e-3), case.exact)
+    assert_right(
+        singint.integrate(case.function, case.bounds, method=method, rtol=3e-3), case.exact
+    )
 
 
 @both

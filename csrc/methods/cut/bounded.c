@@ -112,7 +112,7 @@ static void settle(bounded *self, int component) {
         if (!is_flat && (gap > account->rule_error + sample.error || rule_missed_values(account)))
             account->rule_error = fmax(account->rule_error, gap + sample.error);
         if (sample.resolved && !is_flat)
-            account->sample_error = SAMPLE_FACTOR * sample.error;
+            account->sample_error = SAMPLE_FACTOR * fmax(sample.error, account->sample_floor);
         if (account->sample_error < account->rule_error)
             account->integral = sample.mean;
         account->magnitude = fmax(account->magnitude, sample.magnitude);
@@ -137,6 +137,10 @@ static singint_status extend_sample(bounded *self, int64_t extra) {
         extra /= 2;
     if (extra < REPLICATES || extra > allowance(self))
         return SINGINT_BUDGET;
+    /* Few replicates can agree by luck. A rough function converges no faster than 1/n. */
+    const double kept = (double)sample_evals(self) / (double)(sample_evals(self) + extra);
+    for (int c = 0; self->sampler.count && c < self->split->run->ncomp; c++)
+        self->accounts[c].sample_floor = kept * sampler_read(&self->sampler, c).spread;
     singint_status status = split_start(self->split, PART_BOUNDED, true, self->sampler.capacity);
     if (status == SINGINT_SUCCESS)
         status = sampler_extend(&self->sampler, self->sampler.count + extra / REPLICATES);
@@ -171,7 +175,9 @@ singint_status bounded_begin(bounded *self, int64_t evals) {
         evals /= 2;
     singint_status status = ir_advance(self->driver, NULL, evals > least ? evals : least);
     if (status == SINGINT_SUCCESS || status == SINGINT_BUDGET || status == SINGINT_ROUNDOFF)
-        status = extend_sample(self, evals);
+        status = extend_sample(self, evals / 2);
+    if (status == SINGINT_SUCCESS)
+        status = extend_sample(self, evals / 2);
     return settle_all(self, status);
 }
 

@@ -11,6 +11,7 @@
 typedef struct bounded_account {
     double integral, error, magnitude;
     double rule_error, sample_error;
+    double sample_floor; /* what the sample before this one allows its error to be at best */
     double rule_range[2], sample_range[2]; /* of the values seen */
 } bounded_account;
 

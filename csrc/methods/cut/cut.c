@@ -118,8 +118,8 @@ static bool shows_only_zeros(const cutter *self) {
 }
 
 static singint_status first_estimate(cutter *self) {
-    singint_status status = pilot_run(&self->split, &self->singular.sampler.sequence,
-                                      cell_at(&self->highest, 0));
+    singint_status status =
+        pilot_run(&self->split, &self->singular.sampler.sequence, cell_at(&self->highest, 0));
     if (status == SINGINT_SUCCESS)
         status = bounded_begin(&self->bounded, FIRST_EVALS);
     while (status == SINGINT_SUCCESS && shows_only_zeros(self) && !self->grid.visited &&
@@ -208,7 +208,10 @@ static singint_status set_up(cutter *self) {
     self->error = self->integral + ncomp;
     self->units = self->error + ncomp;
     self->goals = self->units + ncomp;
-    self->split = (split){.run = self->run, .grid = &self->grid, .cuts = self->goals + ncomp, .low_cuts = self->goals + 2 * ncomp};
+    self->split = (split){.run = self->run,
+                          .grid = &self->grid,
+                          .cuts = self->goals + ncomp,
+                          .low_cuts = self->goals + 2 * ncomp};
     const singint_status status = bounded_init(&self->bounded, &self->split);
     return status == SINGINT_SUCCESS ? singular_init(&self->singular, &self->split, self->units)
                                      : status;

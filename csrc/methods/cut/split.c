@@ -16,22 +16,31 @@ static double clip(double value, double cut) {
     return value > cut ? cut : value < -cut ? -cut : value;
 }
 
-static double part_of(const split *self, double whole, int component) {
-    const double bounded = clip(whole, self->cuts[component]);
-    return self->part == PART_BOUNDED ? bounded : whole - bounded;
+static double part_of(split_part part, double whole, double cut) {
+    const double bounded = clip(whole, cut);
+    return part == PART_BOUNDED ? bounded : whole - bounded;
 }
 
-/* Point i of a batch has its components at values[c * stride]. */
-static void split_point(split *self, int64_t i, int64_t npoints, const double *x, double *values,
-                        int64_t stride) {
-    bool beyond = false;
+/* Splits some points of a batch. Component c of the first is at points->values[c * stride]. */
+static void split_points(split *self, const integrand_call *points, int64_t stride) {
+    uint64_t *marks = marks_of(self) + points->first;
+    const int64_t count = points->count;
+    const split_part part = self->part;
+    for (int64_t j = 0; j < count; j++)
+        marks[j] = WITHIN_CUT;
     for (int c = 0; c < self->run->ncomp; c++) {
-        const double whole = self->wholes.data[c * npoints + i] = values[c * stride];
-        beyond |= fabs(whole) > self->cuts[c];
-        values[c * stride] = part_of(self, whole, c);
+        double *values = points->values + c * stride;
+        double *wholes = self->wholes.data + c * points->npoints + points->first;
+        const double cut = self->cuts[c];
+        for (int64_t j = 0; j < count; j++) {
+            wholes[j] = values[j];
+            marks[j] = fabs(wholes[j]) > cut ? SEED : marks[j];
+            values[j] = part_of(part, wholes[j], cut);
+        }
     }
-    marks_of(self)[i] =
-        beyond && self->sows ? SEED + grid_locate(self->grid, x + i, npoints) : WITHIN_CUT;
+    for (int64_t j = 0; self->sows && j < count; j++)
+        if (marks[j] == SEED)
+            marks[j] += grid_locate(self->grid, points->x + points->first + j, points->npoints);
 }
 
 /* Only the very array that the integrand was given is touched, so a call from an inner integral
@@ -41,22 +50,23 @@ void singint_cut_callback(const int *ndim, const double x[], const int *numfun, 
     if (!call || call->values != funvls)
         return;
     split *self = call->listener;
-    for (int64_t j = 0; j < call->count; j++) {
-        bool finite = true; /* the evaluator must see a value that is not */
-        for (int c = 0; c < self->run->ncomp; c++)
-            finite &= isfinite(funvls[c * call->count + j]) != 0;
-        if (finite && marks_of(self)[call->first + j] == UNTOUCHED)
-            split_point(self, call->first + j, call->npoints, call->x, funvls + j, call->count);
-    }
+    bool finite = true; /* the evaluator must see a value that is not */
+    for (int64_t i = 0; i < call->count * self->run->ncomp; i++)
+        finite &= isfinite(funvls[i]) != 0;
+    if (finite && marks_of(self)[call->first] == UNTOUCHED)
+        split_points(self, call, call->count);
 }
 
-/* An integrand may scale its value after the callback. Then f is scaled alike. */
-static void follow_scaling(const split *self, int64_t i, int64_t npoints, const double *values) {
+/* An integrand may scale its values after the callback. Then f is scaled alike. */
+static void follow_scaling(const split *self, const integrand_call *points) {
     for (int c = 0; c < self->run->ncomp; c++) {
-        double *whole = &self->wholes.data[c * npoints + i];
-        const double part = part_of(self, *whole, c), value = values[c * npoints + i];
-        if (value != part && part != 0)
-            *whole *= value / part;
+        const double *values = points->values + c * points->npoints;
+        double *wholes = self->wholes.data + c * points->npoints + points->first;
+        for (int64_t j = 0; j < points->count; j++) {
+            const double part = part_of(self->part, wholes[j], self->cuts[c]);
+            if (values[j] != part && part != 0)
+                wholes[j] *= values[j] / part;
+        }
     }
 }
 
@@ -79,13 +89,19 @@ static singint_status sow(split *self, int64_t i, int64_t npoints, const double 
 /* Seeds are listed here, in the order of the points, so that threads cannot change the result. */
 singint_status split_finish(split *self, int64_t npoints, const double *x, double *values) {
     uint64_t *marks = marks_of(self);
+    for (int64_t first = 0, end = 0; first < npoints; first = end) {
+        const bool is_left_out = marks[first] == UNTOUCHED;
+        while (end < npoints && (marks[end] == UNTOUCHED) == is_left_out)
+            end++;
+        const integrand_call points = {self, values + first, first, end - first, npoints, x};
+        if (is_left_out)
+            split_points(self, &points, npoints);
+        else
+            follow_scaling(self, &points);
+    }
     singint_status status = SINGINT_SUCCESS;
     for (int64_t i = 0; i < npoints; i++) {
-        if (marks[i] == UNTOUCHED)
-            split_point(self, i, npoints, x, values + i, npoints);
-        else
-            follow_scaling(self, i, npoints, values);
-        if (marks[i] >= SEED && status == SINGINT_SUCCESS)
+        if (self->sows && marks[i] >= SEED && status == SINGINT_SUCCESS)
             status = sow(self, i, npoints, x);
         marks[i] = UNTOUCHED;
     }

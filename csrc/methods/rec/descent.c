@@ -28,7 +28,8 @@ singint_status descent_init(descent *self, run *run) {
                       .accounts = calloc((size_t)run->ncomp, sizeof *self->accounts),
                       .suspects = cell_list_start(run->ndim, 0),
                       .finals = cell_list_start(run->ndim, 0),
-                      .box = empty, .stack = empty,
+                      .box = empty,
+                      .stack = empty,
                       .in_hand = empty};
     cell *box = cell_append(&self->box, NULL);
     if (!self->looker.rule || !self->accounts || !box)
@@ -314,7 +315,9 @@ singint_status descent_pass(descent *self) {
     const run *run = self->looker.run;
     for (int c = 0; c < run->ncomp; c++) {
         descent_account *account = &self->accounts[c];
-        *account = (descent_account){.tolerable = account->tolerable, .ruinous = account->ruinous, .expected = account->expected};
+        *account = (descent_account){.tolerable = account->tolerable,
+                                     .ruinous = account->ruinous,
+                                     .expected = account->expected};
     }
     self->looker.pass++;
     self->cells = self->finals.count = self->stack.count = 0;

@@ -9,7 +9,7 @@
 typedef struct descent_account {
     double tolerable; /* the error that one cell may have */
     double ruinous;   /* the standard error with which one cell would spoil the pass */
-    double expected; /* the integral of |f| for which those two were set */
+    double expected;  /* the integral of |f| for which those two were set */
     cell_total total;
     cell_total stuck; /* the errors that no division can lower */
     double largest;   /* the largest error of a cell that could be divided */
@@ -23,10 +23,10 @@ typedef struct descent {
     int least_depth;
     int64_t cells;      /* the final ones */
     bool starved;       /* some cell was left undivided for lack of evaluations */
-    bool surprised; /* it found far more than was expected */
+    bool surprised;     /* it found far more than was expected */
     cell_list suspects; /* for each component, the worst cell and the deepest */
     cell_list finals;   /* kept only for the cell hook */
-    cell_list box; /* one cell, from which each pass starts */
+    cell_list box;      /* one cell, from which each pass starts */
     cell_list stack;    /* cells that wait */
     cell_list in_hand;  /* the cells of the batch */
     int64_t owed_evals; /* to finish the pass without another division */

@@ -118,7 +118,10 @@ static finding compete(const looker *looker, const rule_estimate *rule, const do
         gap <= rule_reach + COMPATIBLE_SIGMAS * sigma &&
         surprise(&nodes, &sample, peak) <= OUTLIER_SHARE * (nodes.high - nodes.low);
 
-    finding found = {.magnitude = sample.magnitude, .rule_integral = rule->integral, .rule_error = rule_reach, .axis = rule->axis};
+    finding found = {.magnitude = sample.magnitude,
+                     .rule_integral = rule->integral,
+                     .rule_error = rule_reach,
+                     .axis = rule->axis};
     found.by_rule = compatible && rule_error < sigma;
     found.looks_smooth = found.by_rule || sigma == 0;
     if (found.by_rule) {
@@ -159,7 +162,8 @@ void look_read(const looker *looker, cell *cell, int64_t first) {
             rule_reduce(looker->rule, frame.centre, frame.half_widths, values, &rule);
         if (cell->task & LOOK_ESTIMATE) {
             const double undivided = found->rule_integral;
-            *found = compete(looker, &rule, values, volume, cell->component == c ? &cell->peak : NULL);
+            *found =
+                compete(looker, &rule, values, volume, cell->component == c ? &cell->peak : NULL);
             found->undivided = undivided;
         }
         if (cell->task & LOOK_AROUND && found->looks_smooth && rule.error > rule.noise) {
@@ -174,7 +178,8 @@ void look_read(const looker *looker, cell *cell, int64_t first) {
 void look_compare(const run *run, cell *lower, cell *upper) {
     for (int c = 0; c < run->ncomp; c++) {
         finding *halves[2] = {look_findings(run, lower) + c, look_findings(run, upper) + c};
-        const double change = halves[0]->rule_integral + halves[1]->rule_integral - halves[0]->undivided;
+        const double change =
+            halves[0]->rule_integral + halves[1]->rule_integral - halves[0]->undivided;
         const double unexplained = fabs(change) - halves[0]->rule_error - halves[1]->rule_error;
         for (int side = 0; side < 2 && unexplained > 0; side++) {
             if (halves[side]->by_rule) {

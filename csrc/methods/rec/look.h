@@ -14,10 +14,10 @@ typedef enum look_task {
 /* What is known of one component in one cell. */
 typedef struct finding {
     double integral, magnitude;
-    double error;     /* by which the cell is judged */
-    double bound;     /* the rule's error, if the value is the rule's */
-    double sigma;     /* the standard error, if it is a sample's */
-    double suspicion; /* what may have slipped in at the edges */
+    double error;                     /* by which the cell is judged */
+    double bound;                     /* the rule's error, if the value is the rule's */
+    double sigma;                     /* the standard error, if it is a sample's */
+    double suspicion;                 /* what may have slipped in at the edges */
     double rule_integral, rule_error; /* whichever won */
     double undivided;                 /* the rule's integral of the cell that this is half of */
     bool by_rule;

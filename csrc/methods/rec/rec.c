@@ -17,7 +17,7 @@ enum {
 };
 static const double AIM = 0.8; /* of the tolerance, so that a pass seldom just misses it */
 /* A pass should cost between these multiples of the one before. */
-static const double LEAST_GROWTH = 1.3, USUAL_GROWTH = 5;
+static const double LEAST_GROWTH = 1.3, USUAL_GROWTH = 7;
 /* Bounds on the factor by which the tolerable error falls from pass to pass. */
 static const double LEAST_TIGHTENING = 1.5, MOST_TIGHTENING = 1000;
 /* Cost grows as the tightening to a power between this and 1. */
@@ -81,7 +81,8 @@ static singint_status examine(recursion *self) {
 /* Reports the latest pass, unless it ran out of evaluations and came out worse. */
 static singint_status report(recursion *self) {
     const int component = leader(self);
-    if (self->descent.starved && !self->descent.surprised && self->error[component] > self->run->error[component])
+    if (self->descent.starved && !self->descent.surprised &&
+        self->error[component] > self->run->error[component])
         return SINGINT_SUCCESS;
     const cell_list finals = self->descent.finals;
     self->descent.finals = self->shown;

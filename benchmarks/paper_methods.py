@@ -1,0 +1,69 @@
+"""How often cut and rec succeed, and how often their errors cover the truth.
+
+python benchmarks/paper_methods.py [SEEDS]             families of integrals at rtol 0.01
+python benchmarks/paper_methods.py --appendix [SEEDS]  the singular rows of the appendix
+"""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+import singint
+from singint._appendix import ROWS
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+import cases
+import paper_cases
+
+
+def print_row(label: str, runs: Sequence[tuple[singint.Result, float]]) -> None:
+    covered = np.mean([abs(result.integral - exact) <= result.error for result, exact in runs])
+    succeeded = np.mean([result.success for result, _ in runs])
+    evals = np.median([result.nfev for result, _ in runs])
+    print(f"| {label} | {len(runs)} | {covered:.1%} | {succeeded:.1%} | {evals:,.0f} |", flush=True)
+
+
+def study_appendix(seeds: int) -> None:
+    for row in ROWS:
+        if "singcomp" in row.label:
+            print_row(row.label, [(row.compute(seed), row.integral.exact) for seed in range(seeds)])
+
+
+def study_families(seeds: int) -> None:
+    singular = [case for case in cases.load("singular") if not case.is_smooth]
+    groups = [
+        ("1-D", [case for case in singular if case.ndim == 1], 1e6),
+        ("2-D", [case for case in singular if case.ndim == 2], 1e6),
+        ("3-D to 8-D", [case for case in singular if case.ndim > 2], 3e6),
+        ("harder, 1-D and 2-D", paper_cases.LOW, 3e6),
+        ("harder, 3-D to 12-D", paper_cases.HIGH, 3e6),
+    ]
+    for name, chosen, budget in groups:
+        functions = cases.compiled(chosen)
+        for method in ("cut", "rec"):
+            options = {"method": method, "rtol": 0.01, "max_evals": budget}
+            runs = [
+                (singint.integrate(f, case.bounds, rng=seed, **options), case.exact)
+                for case, f in zip(chosen, functions, strict=True)
+                for seed in range(seeds)
+            ]
+            print_row(f"{name}, `{method}`", runs)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--appendix", action="store_true")
+    parser.add_argument("seeds", type=int, nargs="?", default=10)
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", singint.IntegrationWarning)
+    print("| integrals | runs | error covers the truth | success | median evaluations |")
+    print("| --- | --- | --- | --- | --- |")
+    (study_appendix if arguments.appendix else study_families)(arguments.seeds)
+
+
+if __name__ == "__main__":
+    main()
