@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import singint
@@ -55,7 +56,9 @@ def test_the_options_reach_the_integrator(command):
     options = ["--method=cut", "--cut=3", "--seed=5", "--rtol=0.02", "--max-evals=1e6"]
     _, out, _ = command("integrate", "1/sqrt(x)", "x=0:1", *options)
     same = {"method": "cut", "cut": 3, "rng": 5, "rtol": 0.02, "max_evals": 10**6}
-    assert out == f"{singint.integrate(lambda x: x**-0.5, (0, 1), **same)}\n"
+    assert (
+        out == f"{singint.integrate(lambda x: 1 / np.sqrt(x), (0, 1), vectorized=True, **same)}\n"
+    )
 
 
 @pytest.mark.parametrize(
@@ -88,7 +91,7 @@ def test_numerical_failure(command, words, name):
         (["integrate", "x", "x=0:1", "--rtol", "tight"], "--rtol"),
         (["integrate", "x", "x=0:1", "--method", "simpson"], "simpson"),
         (["integrate", "x", "x=0:1", "--max-evals", "nan"], "max_evals"),
-        (["integrate", "x", "x=0:1", "--seed", "-1"], "seed"),
+        (["integrate", "x", "x=0:1", "--seed", "-1"], "non-negative integer"),
         (["integrate", "x", "x=0:1", "--fast"], "--fast"),
         (["integrate", "x", "x=0:1", "--plot", "picture.txt"], "suffix"),
         (["integrate", "x", "x=0:1", "--plot", "no/such/picture.png"], "folder"),
@@ -150,10 +153,11 @@ def test_a_closed_pipe_is_quiet():
     [COMPILERS[".c"], ["c++", "-std=c++11", "-pedantic", "-Wall", "-Werror", "-xc++"]],
     ids=["c99", "c++"],
 )
-def test_config_links_both_headers(compiler, tmp_path):
+def test_config_links_all_headers(compiler, tmp_path):
     source = tmp_path / "version.c"
     source.write_text(
-        "#include <singint.h>\n#include <singint_core.h>\n#include <stdio.h>\n"
+        "#include <singint.h>\n#include <singint_core.h>\n#include <singint_oneloop.h>\n"
+        "#include <stdio.h>\n"
         "int main(void) { puts(singint_version()); return singint_last_status(); }\n"
     )
     assert (

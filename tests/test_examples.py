@@ -13,7 +13,9 @@ PAGES = [*ROOT.glob("*.md"), *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 WHOLE_PROGRAM = {"c": (".c", r"\bint main\("), "fortran": (".f90", r"(?im)^ *program\b")}
 # A command that is meant to fail says so in a comment.
-COMMAND = re.compile(r"^(?:\$ )?singint (.*?)(?: +#(?: exit status (\d))?.*)?$", re.MULTILINE)
+COMMAND = re.compile(
+    r"^(?:\$ )?singint (?!\w+: )(.*?)(?: +#(?: exit status (\d))?.*)?$", re.MULTILINE
+)
 
 
 def name_of(path):

@@ -54,7 +54,8 @@ def exported_symbols():
 
 def c_layout(folder):
     """Every constant and every field of the headers, as the compiler sees it."""
-    text = "".join(header.read_text() for header in sorted(INSTALLED.glob("include/*.h")))
+    headers = sorted(INSTALLED.glob("include/*.h"))
+    text = "".join(header.read_text() for header in headers)
     text = re.sub(r"(?s)/\*.*?\*/", "", text)
     numbers = re.findall(r"\b([A-Z_]+)(?: =)? \d+\b", text)
     for struct, body in re.findall(r"(?s)typedef struct (\w+) \{(.*?)\}", text):
@@ -62,7 +63,8 @@ def c_layout(folder):
         numbers += [f"sizeof({struct})", *(f"offsetof({struct}, {field})" for field in fields)]
     prints = "".join(f'printf("{number} = %ld\\n", (long){number});\n' for number in numbers)
     source = folder / "layout.c"
-    source.write_text(f"#include <singint.h>\n#include <stdio.h>\nint main(void) {{\n{prints}}}\n")
+    includes = "".join(f"#include <{header.name}>\n" for header in headers)
+    source.write_text(f"{includes}#include <stdio.h>\nint main(void) {{\n{prints}}}\n")
     return compile_and_run(source, config_flags(), folder).splitlines()
 
 

@@ -17,8 +17,8 @@ foreach(source IN LISTS programs)
   add_dependencies(native_tests ${name})
   add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
-  # ThreadSanitizer is slow, and has nothing to find in a program with one thread.
-  file(STRINGS ${source} threading REGEX "workers|pthread|[$]omp")
+  # ThreadSanitizer is slow, and is kept for the programs that run threads side by side.
+  file(STRINGS ${source} threading REGEX "pthread_join")
   if(threading)
     set_tests_properties(${name} PROPERTIES LABELS threads)
   endif()

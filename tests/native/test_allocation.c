@@ -13,6 +13,9 @@ void __real_free(void *block);
 int __real_pthread_create(pthread_t *thread, const pthread_attr_t *attributes,
                           void *(*start)(void *), void *argument);
 
+/* Each allocation costs a run, so a run with very many gets a smaller budget. */
+enum { MAX_WORK = 4000000 };
+
 static atomic_long requests, live_blocks;
 static long failing_request;
 static bool threads_fail;
@@ -64,6 +67,10 @@ static singint_status run_failing(trial *trial, long request) {
 
 static void fail_each_allocation(trial *trial) {
     run_failing(trial, 0);
+    while (requests * trial->evaluations > MAX_WORK) {
+        trial->options.max_evals = trial->evaluations * 3 / 4;
+        run_failing(trial, 0);
+    }
     const long count = requests;
     CHECK_THAT(count > 0, "%s allocates nothing: the wrappers are not in place", trial->name);
     for (long request = 1; request <= count; request++) {

@@ -119,7 +119,10 @@ def _shield_minus_signs(words: list[str]) -> list[str]:
     def is_value(word: str) -> bool:
         return word[:1] == "-" and word[:2] != "--" and (word != "-h" or has_variable_h)
 
-    return [f" {word}" if is_value(word) else word for word in words]
+    # argparse forgets a `--` among intermixed arguments, so it is resolved here.
+    end = words.index("--") if "--" in words else len(words)
+    before = [f" {word}" if is_value(word) else word for word in words[:end]]
+    return before + [f" {word}" if word[:1] == "-" else word for word in words[end + 1 :]]
 
 
 def _unshield(word: str) -> str:
