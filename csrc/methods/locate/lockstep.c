@@ -233,8 +233,9 @@ static singint_status abandon(sweep *sweep, level *level, singint_status status)
         run_fail(sweep->run, status, NULL, isnan(place[0]) ? NULL : place);
         if (!is_reported && !(task->line.total->error >= sweep->run->error[0]))
             report(sweep, &task->line);
-        if (line_finish(&task->line))
-            note_singular_points(sweep, 0, &task->line);
+        if (!line_finish(&task->line))
+            return SINGINT_NO_MEMORY;
+        note_singular_points(sweep, 0, &task->line);
     }
     return status;
 }
