@@ -17,6 +17,8 @@ static const double EASY_RTOL = 3e-4;
 static const double SAMPLING_RATE = 0.8;
 /* DCUHRE is believed within this many errors of the pilot. */
 static const double AGREEMENT = 2;
+/* A pilot whose error is over this share of the integral of |f| has met something unforeseen. */
+static const double VAGUEST_PILOT = 0.05;
 
 typedef struct race {
     run *run;
@@ -64,12 +66,13 @@ static double sampling_cost(const race *race, int64_t pilot_evals) {
     return (double)pilot_evals * pow(shortfall, 1 / SAMPLING_RATE);
 }
 
-/* Whether DCUHRE agrees with the pilot, and knows at least as much. */
+/* Whether the pilot can check DCUHRE, which agrees with it and knows at least as much. */
 static bool rule_holds(const race *race) {
     const double *integral = ir_integral(race->rule), *error = ir_error(race->rule);
     for (int c = 0; c < race->run->ncomp; c++) {
         const double pilot_error = race->pilot_error[c];
-        if (!(fabs(integral[c] - race->pilot_integral[c]) <= AGREEMENT * pilot_error + error[c]) ||
+        if (pilot_error > VAGUEST_PILOT * ir_magnitude(race->rule)[c] + race->run->options.atol ||
+            !(fabs(integral[c] - race->pilot_integral[c]) <= AGREEMENT * pilot_error + error[c]) ||
             error[c] > fmax(pilot_error, run_tolerance(race->run, integral, c)))
             return false;
     }
@@ -99,7 +102,7 @@ static singint_status race_with_pilot(race *race, texture texture) {
 }
 
 static singint_status integrate_smooth(race *race, texture texture) {
-    if (texture == TEXTURE_BROAD && race->run->options.npoints == 0) {
+    if (texture == TEXTURE_BROAD) {
         const singint_status status = ir_advance(race->rule, NULL, HEAD_START);
         if (status != SINGINT_BUDGET)
             return is_open(status) ? accept_rule(race, status) : status;
@@ -114,6 +117,8 @@ singint_status auto_many_integrate(run *run) {
         status = texture_measure(run, &texture);
     if (status != SINGINT_SUCCESS)
         return status;
+    if (texture == TEXTURE_BROAD && run->options.npoints > 0)
+        texture = TEXTURE_PEAKED; /* the caller knows of something that the chords may have missed */
     if (texture == TEXTURE_ROUGH || (texture == TEXTURE_PEAKED && run->options.rtol >= EASY_RTOL))
         return sample(run);
     race race = {run, ir_start(run, NULL), malloc(2 * (size_t)run->ncomp * sizeof(double)), NULL};

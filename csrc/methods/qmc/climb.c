@@ -19,7 +19,7 @@ static const double SHARP_DROP = 0.5, VISIBLE_DROP = 1e-3;
 static const double FINEST_GRAINS = 100;
 /* A core narrower than this leaves room to measure the power well clear of it. */
 static const double NARROW_CORE = 5e-5;
-static const double TOP_MARGIN = 1.02;
+static const double TOP_MARGIN = 1.02, HALF_DECADE = 3;
 
 singint_status climb_init(climb *climb, run *run, const gauge *gauge) {
     const int capacity = (int)fmin(LEADERS, SAMPLER_BATCH_VALUES / run->ncomp);
@@ -128,6 +128,10 @@ static void read_profile(climber *climber, const double *heights, int decades) {
         climber->is_top &= heights[j] <= TOP_MARGIN * climber->at.score;
         drops[j] = j > 0 && heights[j - 1] >= 0 ? heights[j] - heights[j - 1] : 0;
     }
+    int wide = decades - 1;
+    while (wide > 0 && heights[wide - 1] >= climber->at.score / 2)
+        wide--;
+    climber->width = HALF_DECADE * decade_distance(wide);
     int core = decades - 1;
     while (core >= 2 && !(drops[core] >= SHARP_DROP * drops[core - 1] &&
                           drops[core] > VISIBLE_DROP * heights[core]))

@@ -19,6 +19,7 @@ typedef struct climber {
     double core;      /* the distance within which it levels off; 1 if it is broad */
     double power;     /* outside the core it falls as distance^-power */
     double strength;  /* the factor before that power */
+    double width;     /* roughly the distance at which it has fallen to half */
     double magnitude; /* the gauge's magnitude at the top */
     bool is_top;      /* nothing on the line is much higher */
 } climber;

@@ -1,12 +1,14 @@
 #include "methods/qmc/grid.h"
 
+#include <float.h>
 #include <math.h>
 
-/* The shares of each axis's points kept for the uniform density, and for summits out of reach. */
-static const double UNIFORM_SHARE = 0.04, SUMMIT_SHARE = 0.4;
-/* Among several peaks, one that a sample happens to slight would be lost within a few rounds, so
- * this share of the points then stays where it is. */
-static const double INERTIA = 0.3;
+/* The share of each axis's points that stays uniform, lest a part not yet seen be starved. */
+static const double UNIFORM_SHARE = 0.04;
+/* The tails of a peak hold too little to earn bins, yet a wide bin beside a narrow one makes rare,
+ * huge weights. So each factor of e between neighbouring widths earns this share. */
+static const double GRADING_SHARE = 0.012;
+static const int SMOOTHINGS = 2; /* of the masses, against noise */
 /* The heaviest points count at most this many times the lightest of them. */
 static const double HEAVIEST_RATIO = 8;
 /* The slope at an end stays above this share of its bin's, so that the map stays invertible. */
@@ -43,6 +45,23 @@ void grid_init(grid *grid, int ndim) {
     }
 }
 
+static void place_edge(grid_axis *axis, int edge, double place) {
+    axis->edges[edge] = fmin(fmax(place, axis->edges[edge - 1] + NARROWEST_BIN),
+                             1 - (GRID_BINS - edge) * NARROWEST_BIN);
+}
+
+void grid_init_around(grid *grid, int ndim, const double *centre, double width) {
+    grid_init(grid, ndim);
+    grid->is_identity = false;
+    for (int k = 0; k < ndim; k++) {
+        const double first = atan(-centre[k] / width), last = atan((1 - centre[k]) / width);
+        for (int edge = 1; edge < GRID_BINS; edge++)
+            place_edge(&grid->axes[k], edge,
+                       centre[k] + width * tan(first + (last - first) * edge / GRID_BINS));
+        set_slopes(&grid->axes[k]);
+    }
+}
+
 /* The monotone rational quadratic of Gregory and Delbourgo, for 0 <= u < 1. */
 static inline double spline(const grid_axis *axis, double u, double *derivative) {
     const int bin = (int)(u * GRID_BINS);
@@ -62,63 +81,76 @@ void grid_warp(const grid *grid, int64_t count, double *u, double *weights) {
         }
 }
 
-static int bin_holding(const grid_axis *axis, double image) {
+/* The inverse of the spline is the root of a quadratic. */
+static double preimage(const grid_axis *axis, double image) {
     int bin = 0;
-    while (bin < GRID_BINS - 1 && axis->edges[bin + 1] <= image)
-        bin++;
-    return bin;
+    for (int step = GRID_BINS / 2; step > 0; step /= 2)
+        bin += axis->edges[bin + step] <= image ? step : 0;
+    const double slope = bin_slope(axis, bin), left = axis->slopes[bin];
+    const double part = (image - axis->edges[bin]) * GRID_BINS / slope;
+    const double b = left - part * (left + axis->slopes[bin + 1] - 2 * slope), a = slope - b;
+    const double root = sqrt(fabs(b * b + 4 * a * slope * part));
+    const double t = b > 0 ? 2 * slope * part / (b + root) : (root - b) / (2 * a);
+    const double u = (bin + t) / GRID_BINS;
+    return u < 1 ? u : 1 - DBL_EPSILON;
 }
 
 double grid_jacobian_at(const grid *grid, const double *image) {
-    double jacobian = 1;
-    for (int k = 0; k < grid->ndim; k++)
-        jacobian *= bin_slope(&grid->axes[k], bin_holding(&grid->axes[k], image[k]));
+    double jacobian = 1, derivative;
+    for (int k = 0; !grid->is_identity && k < grid->ndim; k++) {
+        spline(&grid->axes[k], preimage(&grid->axes[k], image[k]), &derivative);
+        jacobian *= derivative;
+    }
     return jacobian;
 }
 
-static void add_mass(grid_lesson *lesson, int ndim, const double *u, int64_t stride, double mass) {
+static void add_mass(grid_lesson *lesson, int ndim, const double *u, double mass) {
     for (int k = 0; k < ndim; k++)
-        lesson->masses[k][(int)(u[k * stride] * GRID_BINS)] += mass;
+        lesson->masses[k][(int)(u[k] * GRID_BINS)] += mass;
 }
 
-void grid_learn(grid_lesson *lesson, int ndim, int64_t count, const double *u,
-                const double *scores) {
+void grid_learn(grid_lesson *lesson, int ndim, const double *u, double score) {
     const scored_point *lightest = &lesson->heaviest.heap[0];
-    for (int64_t i = 0; i < count; i++) {
-        if (leaders_admit(&lesson->heaviest, scores[i])) {
-            add_mass(lesson, ndim, lightest->u, 1, lightest->score);
-            leaders_replace(&lesson->heaviest, scores[i], ndim, u + i, count);
-        } else {
-            add_mass(lesson, ndim, u + i, count, scores[i]);
-        }
+    if (leaders_admit(&lesson->heaviest, score)) {
+        add_mass(lesson, ndim, lightest->u, lightest->score);
+        leaders_replace(&lesson->heaviest, score, ndim, u, 1);
+    } else {
+        add_mass(lesson, ndim, u, score);
     }
 }
 
-/* Were they to count in full, one spike would draw every bin to itself. Returns the top score. */
-static double add_heaviest(grid_lesson *lesson, int ndim) {
+/* Were they to count in full, one spike would draw every bin to itself. */
+static void add_heaviest(grid_lesson *lesson, int ndim) {
     const scored_point *heap = lesson->heaviest.heap;
-    double lightest = INFINITY, heaviest = 0;
-    for (int i = 0; i < LEADERS; i++) {
-        lightest = heap[i].score > 0 ? fmin(lightest, heap[i].score) : lightest;
-        heaviest = fmax(heaviest, heap[i].score);
-    }
+    double lightest = INFINITY;
     for (int i = 0; i < LEADERS; i++)
-        add_mass(lesson, ndim, heap[i].u, 1, fmin(heap[i].score, HEAVIEST_RATIO * lightest));
-    return heaviest;
+        lightest = heap[i].score > 0 ? fmin(lightest, heap[i].score) : lightest;
+    for (int i = 0; i < LEADERS; i++)
+        add_mass(lesson, ndim, heap[i].u, fmin(heap[i].score, HEAVIEST_RATIO * lightest));
 }
 
-/* Smooths the masses of one axis, and scales them to a sum of `share`. */
-static void add_smoothed(double *shares, const double *masses, double share) {
-    double total = 0;
-    for (int bin = 0; bin < GRID_BINS; bin++)
-        total += masses[bin];
+static void smooth(double *masses) {
+    double before = masses[0];
     for (int bin = 0; bin < GRID_BINS; bin++) {
-        const double before = masses[bin > 0 ? bin - 1 : bin];
-        const double after = masses[bin < GRID_BINS - 1 ? bin + 1 : bin];
-        const bool informative = total > 0 && isfinite(total);
-        shares[bin] += share * (informative ? (before / 4 + masses[bin] / 2 + after / 4) / total
-                                            : 1.0 / GRID_BINS);
+        const double own = masses[bin], after = masses[bin < GRID_BINS - 1 ? bin + 1 : bin];
+        masses[bin] = before / 4 + own / 2 + after / 4;
+        before = own;
     }
+}
+
+/* Turns the masses of the bins into the shares of the points that they deserve. */
+static void share_out(const grid_axis *axis, double *shares, double total) {
+    for (int pass = 0; pass < SMOOTHINGS; pass++)
+        smooth(shares);
+    double sum = 0;
+    for (int bin = 0; bin < GRID_BINS; bin++) {
+        const double slope = bin_slope(axis, bin);
+        const double gentlest = fmin(fmin(axis->slopes[bin], axis->slopes[bin + 1]), slope);
+        sum += shares[bin] = shares[bin] / total + UNIFORM_SHARE * slope / GRID_BINS +
+                             GRADING_SHARE * log(slope / gentlest);
+    }
+    for (int bin = 0; bin < GRID_BINS; bin++)
+        shares[bin] /= sum;
 }
 
 /* Moves the edges so that each bin holds the same part of `shares`, which sum to 1. */
@@ -130,33 +162,23 @@ static void equalise(grid_axis *axis, const double *shares) {
         while (bin < GRID_BINS - 1 && below + shares[bin] <= target)
             below += shares[bin++];
         const double u = (bin + (target - below) / shares[bin]) / GRID_BINS;
-        const double place = spline(&old, fmin(u, nextafter(1, 0)), &derivative);
-        axis->edges[edge] = fmin(fmax(place, axis->edges[edge - 1] + NARROWEST_BIN),
-                                 1 - (GRID_BINS - edge) * NARROWEST_BIN);
+        place_edge(axis, edge, spline(&old, fmin(u, 1 - DBL_EPSILON), &derivative));
     }
     set_slopes(axis);
 }
 
-void grid_refine(grid *grid, grid_lesson *lesson, const scored_point *summits, int nsummits) {
-    const double heaviest = add_heaviest(lesson, grid->ndim);
-    const double *missed[LEADERS];
-    int nmissed = 0;
-    for (int s = 0; s < nsummits; s++)
-        if (summits[s].score * grid_jacobian_at(grid, summits[s].u) > HEAVIEST_RATIO * heaviest)
-            missed[nmissed++] = summits[s].u;
-
-    const double inertia = nsummits > 1 && !grid->is_identity ? INERTIA : 0;
-    const double learnt = 1 - UNIFORM_SHARE - inertia - (nmissed ? SUMMIT_SHARE : 0);
-
+double grid_refine(grid *grid, grid_lesson *lesson) {
+    add_heaviest(lesson, grid->ndim);
+    double total = 0;
+    for (int bin = 0; bin < GRID_BINS; bin++)
+        total += lesson->masses[0][bin];
+    if (!(total > 0 && isfinite(total)))
+        return total;
     for (int k = 0; k < grid->ndim; k++) {
-        grid_axis *axis = &grid->axes[k];
-        double shares[GRID_BINS];
-        for (int bin = 0; bin < GRID_BINS; bin++)
-            shares[bin] = (inertia + UNIFORM_SHARE * bin_slope(axis, bin)) / GRID_BINS;
-        for (int s = 0; s < nmissed; s++)
-            shares[bin_holding(axis, missed[s][k])] += SUMMIT_SHARE / nmissed;
-        add_smoothed(shares, lesson->masses[k], learnt);
-        equalise(axis, shares);
+        double *shares = lesson->masses[k];
+        share_out(&grid->axes[k], shares, total);
+        equalise(&grid->axes[k], shares);
     }
     grid->is_identity = false;
+    return total;
 }

@@ -24,18 +24,19 @@ typedef struct grid_lesson {
 
 void grid_init(grid *grid, int ndim);
 
+/* Cauchy's density along each axis, whose tails forgive a wrong width. */
+void grid_init_around(grid *grid, int ndim, const double *centre, double width);
+
 /* Moves a batch of points, and multiplies their weights by the Jacobian. */
 void grid_warp(const grid *grid, int64_t count, double *u, double *weights);
 
-/* The Jacobian, roughly, where the grid puts a point at `image`. */
+/* The Jacobian where the grid puts a point at `image`. */
 double grid_jacobian_at(const grid *grid, const double *image);
 
-/* Takes in the weighted magnitudes at a batch of points, given as they were before the warp. */
-void grid_learn(grid_lesson *lesson, int ndim, int64_t count, const double *u,
-                const double *scores);
+/* Takes in the weighted magnitude at a point, given as it was before the warp. */
+void grid_learn(grid_lesson *lesson, int ndim, const double *u, double score);
 
-/* Uses up the lesson. The grid is also drawn to any of the summits that the sample fell short of.
- */
-void grid_refine(grid *grid, grid_lesson *lesson, const scored_point *summits, int nsummits);
+/* Uses up the lesson, and returns its total mass. */
+double grid_refine(grid *grid, grid_lesson *lesson);
 
 #endif

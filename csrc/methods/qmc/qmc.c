@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 #include "methods/methods.h"
-#include "methods/qmc/grid.h"
+#include "methods/qmc/mixture.h"
 #include "methods/qmc/scout.h"
 #include "sampling/series.h"
 
@@ -23,17 +23,20 @@ static const double WORTHWHILE_SHORTFALL = 4;
 static const double FOCUS_GAIN = 2, GRID_GAIN = 0.8;
 /* Grids in a row that may fail to win: more while no map gives an error that holds. */
 static const int PATIENCE = 2, MOST_GRIDS = 24;
+/* A summit this many times the mean is a peak that needs a grid of its own. */
+static const double TOWERING = 100;
 /* Each scouting sees only the strongest singularities that the map has not yet tamed. */
 static const int MOST_SCOUTINGS = 2 * SINGINT_MAX_DIMENSIONS;
 
 typedef struct map {
-    grid grid; /* applied first */
+    mixture grids; /* applied first */
     walls walls[SINGINT_MAX_DIMENSIONS];
     focus focus; /* applied last */
 } map;
 
 typedef struct trial_result {
     double error;
+    double magnitude; /* the mean weighted score */
     bool resolved;
 } trial_result;
 
@@ -45,13 +48,13 @@ typedef struct qmc {
     gauge gauge;
     climb climb;
     leaders outliers; /* of the latest sample, by weighted deviation */
-    grid_lesson lesson;
+    mixture_lesson lesson;
     findings findings;
     double *unwarped, *scores; /* of one batch */
 } qmc;
 
 static void apply_map(const map *map, int64_t count, double *u, double *weights) {
-    grid_warp(&map->grid, count, u, weights);
+    mixture_warp(&map->grids, count, u, weights);
     focus_warp(&map->focus, map->walls, count, u, weights);
 }
 
@@ -84,25 +87,28 @@ static void learn_from_trial(void *data, int64_t count, const double *u, const d
     gauge_magnitudes(&self->gauge, count, values, self->scores);
     for (int64_t i = 0; i < count; i++)
         self->scores[i] *= weights[i];
-    grid_learn(&self->lesson, self->run->ndim, count, self->unwarped, self->scores);
+    mixture_learn(&self->candidate.grids, &self->lesson, count, self->unwarped, self->scores);
 }
 
 /* A focus on a ridge takes care of the summits along it. */
-static int summits_for(const qmc *self, const map *map) {
-    return map->focus.shape != FOCUS_NONE && self->findings.is_ridge ? 0 : self->findings.nsummits;
+static double weighted_height(const qmc *self, const map *map, const summit *summit) {
+    if (map->focus.shape != FOCUS_NONE && summit->at.score <= self->findings.ridge)
+        return 0;
+    return summit->at.score / mixture_density(&map->grids, summit->at.u);
 }
 
-/* A map that starves a known peak must answer for it, though its sample never sees the peak. */
+/* A map that starves a known peak must answer for it, though its sample never sees the peak. The
+ * findings do not say which component they concern, but one that is all zeros is clear. */
 static void impose_findings(const qmc *self, const map *map, series *series) {
-    const findings *findings = &self->findings;
-    double summit = 0;
-    for (int s = 0; s < summits_for(self, map); s++)
-        summit = fmax(summit, findings->summits[s].score *
-                                  grid_jacobian_at(&map->grid, findings->summits[s].u));
+    double height = 0;
+    for (int s = 0; s < self->findings.nsummits; s++)
+        height = fmax(height, weighted_height(self, map, &self->findings.summits[s]));
     for (int c = 0; c < self->run->ncomp; c++) {
+        if (self->main.integral[c] == 0 && self->main.error[c] == 0 && !self->main.blank)
+            continue;
         const double scale = self->gauge.scale[c];
-        const double hidden = sampler_times_volume(&series->sampler, findings->hidden / scale);
-        series->summit[c] = sampler_times_volume(&series->sampler, summit / scale);
+        const double hidden = sampler_times_volume(&series->sampler, self->findings.hidden / scale);
+        series->summit[c] = sampler_times_volume(&series->sampler, height / scale);
         series->floor[c] = fmax(series->floor[c], hidden);
     }
 }
@@ -114,11 +120,13 @@ static singint_status try_candidate(qmc *self, int64_t points, trial_result *res
     series_start(trial, self->samples++);
     impose_findings(self, &self->candidate, trial);
     const singint_status status = series_sample(trial, points);
-    *result = (trial_result){0, trial->resolved && !trial->blank};
+    *result = (trial_result){.resolved = trial->resolved && !trial->blank};
     for (int c = 0; c < self->run->ncomp; c++) {
-        result->error = fmax(result->error, self->gauge.scale[c] * trial->error[c]);
-        result->resolved &=
-            trial->summit[c] <= sampler_read(&trial->sampler, c).magnitude * (double)points;
+        const double scale = self->gauge.scale[c];
+        const double magnitude = sampler_read(&trial->sampler, c).magnitude;
+        result->error = fmax(result->error, scale * trial->error[c]);
+        result->magnitude = fmax(result->magnitude, scale * tally_read(trial->sampler.tally, c).magnitude);
+        result->resolved &= trial->summit[c] <= magnitude * (double)points;
     }
     return status;
 }
@@ -173,7 +181,7 @@ static singint_status challenge_with_findings(qmc *self, contest *contest) {
         if (status != SINGINT_SUCCESS || !self->findings.is_news || !has_room(self, contest, 2))
             break;
         bool wins;
-        grid_init(&self->candidate.grid, self->run->ndim);
+        mixture_init(&self->candidate.grids, self->run->ndim);
         self->candidate.focus = self->findings.focus;
         memcpy(self->candidate.walls, self->findings.walls, sizeof self->candidate.walls);
         status = challenge(self, contest, FOCUS_GAIN, &wins);
@@ -185,14 +193,33 @@ static singint_status challenge_with_findings(qmc *self, contest *contest) {
     return status;
 }
 
+/* Gives a grid of its own to each summit that towers over the weighted sample, unless one just
+ * added already serves it. Returns whether there were any. */
+static bool add_channels(qmc *self, const contest *contest) {
+    map *map = &self->candidate;
+    const int before = map->grids.count;
+    for (int s = 0; s < self->findings.nsummits; s++) {
+        const summit *summit = &self->findings.summits[s];
+        mixture *grids = &map->grids;
+        const double density = mixture_density(grids, summit->at.u);
+        grid own;
+        grid_init_around(&own, self->run->ndim, summit->at.u, summit->width);
+        if (weighted_height(self, map, summit) > TOWERING * contest->best.magnitude &&
+            TOWERING * density * grid_jacobian_at(&own, summit->at.u) < 1)
+            mixture_add(grids, &own);
+    }
+    return map->grids.count > before;
+}
+
 static singint_status challenge_with_grids(qmc *self, contest *contest) {
+    const bool is_new = add_channels(self, contest);
     singint_status status = SINGINT_SUCCESS;
-    for (int round = 0, losses = 0; status == SINGINT_SUCCESS && round < MOST_GRIDS; round++) {
+    for (int round = 0, losses = is_new ? -PATIENCE : 0; status == SINGINT_SUCCESS && round < MOST_GRIDS; round++) {
         if ((losses >= PATIENCE && contest->best.resolved) || !has_room(self, contest, 1))
             break;
         bool wins;
-        grid_refine(&self->candidate.grid, &self->lesson, self->findings.summits,
-                    summits_for(self, &self->candidate));
+        if (round > 0 || !is_new)
+            mixture_refine(&self->candidate.grids, &self->lesson);
         status = challenge(self, contest, GRID_GAIN, &wins);
         losses = wins ? 0 : losses + 1;
     }
@@ -259,7 +286,7 @@ static singint_status integrate(qmc *self) {
 
 static singint_status set_up(qmc *self, run *run) {
     self->run = run;
-    grid_init(&self->chosen.grid, run->ndim);
+    mixture_init(&self->chosen.grids, run->ndim);
     if (series_init(&self->main, run) != SINGINT_SUCCESS ||
         series_init(&self->trial, run) != SINGINT_SUCCESS ||
         gauge_init(&self->gauge, run->ncomp) != SINGINT_SUCCESS ||

@@ -16,6 +16,8 @@ enum {
 /* The widest cores that count as: a ridge worth a focus, the singularity that a free climb or a
  * line reaches, and one too sharp to be a narrow peak. */
 static const double RIDGE_CORE = 2e-3, FREE_CORE = 2e-5, LINE_CORE = 2e-8, DIVERGENT_CORE = 2e-10;
+/* Lines meet a ridge at no less than this share of its summit, and this far apart. */
+static const double RIDGE_EVENNESS = 0.03, RIDGE_EXTENT = 0.1;
 /* Points within this many cores of a flat lie on it. */
 static const double FLAT_SLACK = 30;
 /* Powers are measured this well, and those of one singularity agree within the second figure. */
@@ -24,13 +26,13 @@ static const double POWER_PRECISION = 0.002, POWER_AGREEMENT = 0.05;
 static const double SOFTEST_GRAINS = 4096;
 /* At a coordinate of zero there is no such limit. */
 static const double SOFTNESS_AT_ZERO = 1e-150;
-static const double SAME_SUMMIT = 1e-3;
+static const double SAME_SUMMIT = 0.1; /* of its width */
 
 /* The climbers that reached a peak with a narrow core. */
 typedef struct party {
     int count;
     scored_point points[LEADERS];
-    double core, power, strength; /* medians */
+    double core, power, strength, height; /* medians */
     bool agrees;                  /* on the power */
 } party;
 
@@ -41,7 +43,7 @@ typedef struct expedition {
     int64_t last_eval;
     scored_point starts[LEADERS];
     climber on_lines[LEADERS], roaming[SINGINT_MAX_DIMENSIONS + SPARE_ROAMERS];
-    int nlines;
+    int nlines, nroaming;
     party party;
 } expedition;
 
@@ -60,18 +62,20 @@ static bool is_on_wall(const findings *findings, int ndim, const climber *climbe
 /* Makes a party of the climbers whose peak is narrow and no known wall, and returns its size. */
 static int gather(expedition *trip, const climber *climbers, int count, double widest_core) {
     party *party = &trip->party;
-    double cores[LEADERS], powers[LEADERS], strengths[LEADERS];
+    double cores[LEADERS], powers[LEADERS], strengths[LEADERS], heights[LEADERS];
     int size = 0;
     for (const climber *one = climbers; one < climbers + count; one++) {
         if (one->core > widest_core || is_on_wall(trip->findings, trip->ndim, one))
             continue;
         party->points[size] = one->at;
+        heights[size] = one->at.score;
         cores[size] = one->core;
         powers[size] = one->power;
         strengths[size++] = one->strength;
     }
     if (size > 0) {
         party->core = quantile(cores, size, 0.5);
+        party->height = quantile(heights, size, 0.5);
         party->power = quantile(powers, size, 0.5);
         party->strength = quantile(strengths, size, 0.5);
         party->agrees =
@@ -207,29 +211,56 @@ static singint_status send_roaming(expedition *trip, int count) {
 
 static void keep_summit(findings *findings, int ndim, const climber *climber) {
     for (int s = 0; s < findings->nsummits; s++)
-        if (distance_between(ndim, &findings->summits[s], &climber->at) <= SAME_SUMMIT)
+        if (distance_between(ndim, &findings->summits[s].at, &climber->at) <= SAME_SUMMIT * climber->width)
             return;
     if (findings->nsummits < MOST_SUMMITS) {
-        scored_point *summit = &findings->summits[findings->nsummits++];
-        *summit = climber->at;
-        summit->score = fmin(climber->at.score, climber->magnitude);
+        summit *added = &findings->summits[findings->nsummits++];
+        *added = (summit){climber->at, climber->width};
+        added->at.score = fmin(climber->at.score, climber->magnitude);
     }
 }
 
-/* Looks for peaks, and for singular points, lines and other flats too thin for a line to meet. */
-static singint_status seek_thin_sets(expedition *trip) {
-    const party *party = &trip->party;
-    const int ndim = trip->ndim;
-    int count = ndim + SPARE_ROAMERS;
-    while (count > trip->nstarts || !affords(trip, climb_freely_cost(count, ndim)))
+static singint_status seek_summits(expedition *trip) {
+    int count = trip->ndim + SPARE_ROAMERS;
+    while (count > trip->nstarts || !affords(trip, climb_freely_cost(count, trip->ndim)))
         if (--count == 0)
             return SINGINT_SUCCESS;
-    singint_status status = send_roaming(trip, count);
-    if (status != SINGINT_SUCCESS)
-        return status;
+    trip->nroaming = count;
+    const singint_status status = send_roaming(trip, count);
     for (const climber *one = trip->roaming; one < trip->roaming + count; one++)
-        if (one->is_top && one->magnitude > 0 && one->core > FREE_CORE)
-            keep_summit(trip->findings, ndim, one);
+        if (status == SINGINT_SUCCESS && one->is_top && one->magnitude > 0 && one->core > FREE_CORE)
+            keep_summit(trip->findings, trip->ndim, one);
+    return status;
+}
+
+/* Leaves the climbers on it as the party. */
+static bool finds_ridge(expedition *trip) {
+    const party *party = &trip->party;
+    if (gather(trip, trip->roaming, trip->nroaming, 1) == 0)
+        return false;
+    const double top = party->height;
+    const int count = gather(trip, trip->on_lines, trip->nlines, RIDGE_CORE);
+    if (count < FEWEST_WITNESSES || 2 * count <= trip->nlines)
+        return false;
+    double gaps[LEADERS];
+    for (int i = 1; i < count; i++)
+        gaps[i - 1] = distance_between(trip->ndim, party->points + i - 1, party->points + i);
+    return party->height >= RIDGE_EVENNESS * top && quantile(gaps, count - 1, 0.5) >= RIDGE_EXTENT;
+}
+
+static singint_status fit_ridge(expedition *trip) {
+    findings *findings = trip->findings;
+    const singint_status status = fit_surface(trip, RIDGE_CORE);
+    if (findings->focus.shape != FOCUS_NONE && findings->focus.softness <= 2 * trip->party.core)
+        findings->ridge = trip->party.height / RIDGE_EVENNESS;
+    return status;
+}
+
+/* Singular points, lines and other flats that are too thin for a line to meet. */
+static singint_status fit_thin_set(expedition *trip) {
+    const party *party = &trip->party;
+    const int ndim = trip->ndim, count = trip->nroaming;
+    singint_status status = SINGINT_SUCCESS;
     const bool may_diverge = gather(trip, trip->roaming, count, FREE_CORE) >= FEWEST_WITNESSES &&
                              party->power > ndim - 1;
     if (may_diverge && affords(trip, climb_freely_cost(count, ndim)))
@@ -253,12 +284,10 @@ static singint_status explore(expedition *trip) {
         status = judge_singularity(trip, 1, series_grain(trip->climb->run));
         return status == SINGINT_SUCCESS ? fit_surface(trip, LINE_CORE) : status;
     }
-    status = seek_thin_sets(trip);
-    if (status != SINGINT_SUCCESS || findings->focus.shape != FOCUS_NONE)
+    status = seek_summits(trip);
+    if (status != SINGINT_SUCCESS)
         return status;
-    const int on_ridge = gather(trip, trip->on_lines, trip->nlines, RIDGE_CORE);
-    findings->is_ridge = on_ridge >= FEWEST_WITNESSES && 2 * on_ridge > trip->nlines;
-    return findings->is_ridge ? fit_surface(trip, RIDGE_CORE) : SINGINT_SUCCESS;
+    return finds_ridge(trip) ? fit_ridge(trip) : fit_thin_set(trip);
 }
 
 singint_status scout(climb *climb, const leaders *outliers, int64_t allowance, findings *findings) {

@@ -10,15 +10,20 @@ enum {
     BEST_STARTS = 8 /* this many of the top outliers are sure to be climbed from */
 };
 
+typedef struct summit {
+    scored_point at;
+    double width;
+} summit;
+
 /* All zeros is nothing found. */
 typedef struct findings {
     focus focus; /* on a singular set or a narrow ridge */
     walls walls[SINGINT_MAX_DIMENSIONS];
     bool is_news;  /* the latest scouting changed the focus or the walls */
-    bool is_ridge; /* the focus is, so the summits lie on it */
+    double ridge;  /* if the focus is on a ridge, the greatest score that can be part of it */
     double hidden; /* the score that lies within rounding of a singularity, integrated */
     int nsummits;  /* finite peaks; one that was found is never forgotten */
-    scored_point summits[MOST_SUMMITS];
+    summit summits[MOST_SUMMITS];
 } findings;
 
 /* Adds to the findings, in about `allowance` evaluations at most. A focus is sought only if they
