@@ -6,12 +6,17 @@
 #include "core/random.h"
 
 /* Wide enough to hide the cost of a Python call, and small enough to stay in the cache. */
-static const int64_t BATCH_POINTS = 8192;
+static const int64_t BATCH_POINTS = 8192, BATCH_VALUES = 1 << 20;
+
+int64_t sampler_batch_points(int ncomp) {
+    int64_t points = BATCH_POINTS;
+    while (points * ncomp > BATCH_VALUES)
+        points /= 2;
+    return points;
+}
 
 singint_status sampler_init(sampler *sampler, run *run, int replicates, int depth) {
-    int64_t each = BATCH_POINTS / replicates;
-    while (each > 1 && each * replicates * run->ncomp > SAMPLER_BATCH_VALUES)
-        each /= 2;
+    const int64_t share = sampler_batch_points(run->ncomp) / replicates, each = share ? share : 1;
     const int64_t capacity = each * replicates;
     *sampler = (struct sampler){.run = run, .replicates = replicates, .capacity = capacity};
     sampler->tally = tally_create(run->ncomp, replicates, depth);
@@ -34,7 +39,7 @@ void sampler_start(sampler *sampler, const double *lower, const double *upper, u
     sampler->count = 0;
     for (int k = 0; k < sampler->run->ndim; k++) {
         sampler->lower[k] = lower[k];
-        sampler->width[k] = upper[k] - lower[k];
+        sampler->upper[k] = upper[k];
     }
     tally_reset(sampler->tally);
 }
@@ -49,7 +54,7 @@ static void place_points(sampler *sampler, int64_t each) {
     if (sampler->hooks.warp)
         sampler->hooks.warp(sampler->hooks.data, size, sampler->u, sampler->weights);
     for (int k = 0; k < sampler->run->ndim; k++) {
-        const double lower = sampler->lower[k], width = sampler->width[k];
+        const double lower = sampler->lower[k], width = sampler->upper[k] - lower;
         for (int64_t i = k * size; i < (k + 1) * size; i++)
             sampler->x[i] = lower + width * sampler->u[i];
     }
@@ -88,11 +93,11 @@ singint_status sampler_extend(sampler *sampler, int64_t count) {
 }
 
 /* The volume alone may overflow or underflow where the product does not. */
-double sampler_times_volume(const sampler *sampler, double value) {
+double times_volume(int ndim, const double *lower, const double *upper, double value) {
     double fraction = 1;
     int exponent = 0;
-    for (int k = 0, part; k < sampler->run->ndim; k++) {
-        fraction *= frexp(sampler->width[k], &part);
+    for (int k = 0, part; k < ndim; k++) {
+        fraction *= frexp(upper[k] - lower[k], &part);
         exponent += part;
     }
     return ldexp(value * fraction, exponent);
@@ -103,6 +108,6 @@ tally_estimate sampler_read(const sampler *sampler, int component) {
     double *scaled[] = {&estimate.mean,  &estimate.spread,    &estimate.tail,
                         &estimate.error, &estimate.magnitude, &estimate.extreme};
     for (size_t i = 0; i < sizeof scaled / sizeof *scaled; i++)
-        *scaled[i] = sampler_times_volume(sampler, *scaled[i]);
+        *scaled[i] = times_volume(sampler->run->ndim, sampler->lower, sampler->upper, *scaled[i]);
     return estimate;
 }

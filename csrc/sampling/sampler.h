@@ -6,9 +6,6 @@
 #include "sampling/sequence.h"
 #include "sampling/tally.h"
 
-/* Bounds the memory of a batch when there are many components. */
-enum { SAMPLER_BATCH_VALUES = 1 << 20 };
-
 /* Both hooks see a batch of points u of the unit cube, laid out as for singint_batch_fn. */
 typedef struct sampler_hooks {
     /* Moves the points within the cube, and multiplies their weights by the Jacobian. */
@@ -27,11 +24,20 @@ typedef struct sampler {
     int64_t count;    /* points of each replicate in this box so far */
     int64_t capacity; /* the most points in a batch */
     uint64_t key;
-    double lower[SINGINT_MAX_DIMENSIONS], width[SINGINT_MAX_DIMENSIONS];
+    double lower[SINGINT_MAX_DIMENSIONS], upper[SINGINT_MAX_DIMENSIONS];
     sequence sequence;
     tally *tally;
     double *u, *x, *weights, *values;
 } sampler;
+
+/* The size of a batch: fewer points when there are many components, which bounds the memory. */
+int64_t sampler_batch_points(int ncomp);
+
+double times_volume(int ndim, const double *lower, const double *upper, double value);
+
+static inline double run_times_volume(const run *run, double value) {
+    return times_volume(run->ndim, run->lower, run->upper, value);
+}
 
 /* `replicates` and `depth` are as for tally_create. Call sampler_free even if this fails. */
 singint_status sampler_init(sampler *sampler, run *run, int replicates, int depth);
@@ -43,8 +49,6 @@ void sampler_start(sampler *sampler, const double *lower, const double *upper, u
 /* Samples until each replicate has `count` points, best a power of two. If the budget does not
  * reach that far, nothing is evaluated and the status is SINGINT_BUDGET. */
 singint_status sampler_extend(sampler *sampler, int64_t count);
-
-double sampler_times_volume(const sampler *sampler, double value);
 
 /* The estimate of the integral over the box: the tally's, times the volume. */
 tally_estimate sampler_read(const sampler *sampler, int component);

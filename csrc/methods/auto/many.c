@@ -1,21 +1,25 @@
-/* `auto` above three dimensions: sampling, unless the integrand is smooth and DCUHRE is cheaper. */
+/* `auto` above three dimensions: sampling, unless the integrand is smooth and a rule is cheaper. */
 #include <math.h>
 #include <stdlib.h>
 
+#include "methods/auto/product.h"
 #include "methods/auto/texture.h"
 #include "methods/ir/ir.h"
 #include "methods/methods.h"
 
-/* DCUHRE goes first with about what the least sampling would cost. */
-static const int64_t HEAD_START = 16384;
+/* DCUHRE goes first with a little less than the least sampling would cost. */
+static const int64_t HEAD_START = 7000;
+/* A product rule this cheap is applied without first asking what sampling would cost. */
+static const double CHEAP_PRODUCT = 100000;
 /* The pilot is a loose run of qmc, with at most this many evaluations and share of the budget. */
 static const double PILOT_RTOL = 3e-3;
 static const int64_t PILOT_EVALS = 1000000, PILOT_PARTS = 4;
 /* Down to this tolerance, sampling a concentrated integrand costs less than a rule and a pilot. */
 static const double EASY_RTOL = 3e-4;
-/* On a smooth integrand the error of qmc falls about as evaluations^-0.8. */
-static const double SAMPLING_RATE = 0.8;
-/* DCUHRE is believed within this many errors of the pilot. */
+/* On a smooth integrand the error of qmc falls about as evaluations^-0.8, and that of DCUHRE
+ * as the eighth power of the side of a cell. */
+static const double SAMPLING_RATE = 0.8, RULE_ORDER = 8, TRIAL_PARTS = 8;
+/* A rule is believed within this many errors of another estimate. */
 static const double AGREEMENT = 2;
 /* A pilot whose error is over this share of the integral of |f| has met something unforeseen. */
 static const double VAGUEST_PILOT = 0.05;
@@ -23,7 +27,9 @@ static const double VAGUEST_PILOT = 0.05;
 typedef struct race {
     run *run;
     ir_driver *rule;
-    double *pilot_integral, *pilot_error;
+    texture texture;
+    product_plan plan; /* its cost is zero until it is made, and infinite once it has failed */
+    double *pilot_integral, *pilot_error, *product_integral, *product_error;
 } race;
 
 static singint_status sample(run *run) {
@@ -58,41 +64,89 @@ static singint_status run_pilot(race *race) {
     return is_open(status) ? run_fail(run, status, NULL, NULL) : status;
 }
 
-static double sampling_cost(const race *race, int64_t pilot_evals) {
+/* What it would take to meet the tolerance, if the error falls as evaluations^-rate. */
+static double project_cost(const run *run, const double *integral, const double *error,
+                           int64_t evaluations, double rate) {
     double shortfall = 1;
-    for (int c = 0; c < race->run->ncomp; c++)
-        shortfall = fmax(shortfall,
-                         race->pilot_error[c] / run_tolerance(race->run, race->pilot_integral, c));
-    return (double)pilot_evals * pow(shortfall, 1 / SAMPLING_RATE);
+    for (int c = 0; c < run->ncomp; c++)
+        shortfall = fmax(shortfall, error[c] / run_tolerance(run, integral, c));
+    return (double)evaluations * pow(shortfall, 1 / rate);
+}
+
+/* DCUHRE gets a part of what sampling would cost, and goes on only if it then promises to win. */
+static singint_status advance_rule(race *race, double sampling_cost) {
+    const run *run = race->run;
+    ir_driver *rule = race->rule;
+    const double left = (double)run_evals_left(run);
+    const int64_t trial = ir_evals(rule) + (int64_t)(fmin(sampling_cost, left) / TRIAL_PARTS);
+    const singint_status status = ir_advance(rule, NULL, trial);
+    if (status != SINGINT_BUDGET || ir_evals(rule) == 0 ||
+        project_cost(run, ir_integral(rule), ir_error(rule), ir_evals(rule),
+                     RULE_ORDER / run->ndim) > sampling_cost)
+        return status;
+    return ir_advance(rule, NULL, sampling_cost < left / 2 ? (int64_t)sampling_cost : INT64_MAX);
+}
+
+static bool agree(const run *run, const double *integral, const double *error,
+                  const double *rough_integral, const double *rough_error) {
+    for (int c = 0; c < run->ncomp; c++)
+        if (!(fabs(integral[c] - rough_integral[c]) <= AGREEMENT * rough_error[c] + error[c]))
+            return false;
+    return true;
 }
 
 /* Whether the pilot can check DCUHRE, which agrees with it and knows at least as much. */
 static bool rule_holds(const race *race) {
+    const run *run = race->run;
     const double *integral = ir_integral(race->rule), *error = ir_error(race->rule);
-    for (int c = 0; c < race->run->ncomp; c++) {
-        const double pilot_error = race->pilot_error[c];
-        if (pilot_error > VAGUEST_PILOT * ir_magnitude(race->rule)[c] + race->run->options.atol ||
-            !(fabs(integral[c] - race->pilot_integral[c]) <= AGREEMENT * pilot_error + error[c]) ||
-            error[c] > fmax(pilot_error, run_tolerance(race->run, integral, c)))
+    for (int c = 0; c < run->ncomp; c++)
+        if (race->pilot_error[c] > VAGUEST_PILOT * ir_magnitude(race->rule)[c] + run->options.atol ||
+            error[c] > fmax(race->pilot_error[c], run_tolerance(run, integral, c)))
             return false;
-    }
-    return true;
+    return agree(run, integral, error, race->pilot_integral, race->pilot_error);
 }
 
-/* The pilot tells what sampling would cost, and DCUHRE may spend as much before it gives way. */
-static singint_status race_with_pilot(race *race, texture texture) {
+/* Applies the product rule if it costs at most `limit`, and checks it against a rough estimate.
+ * SINGINT_BUDGET means that the race goes on. */
+static singint_status try_product(race *race, double limit, const double *rough_integral,
+                                  const double *rough_error) {
+    run *run = race->run;
+    singint_status status = SINGINT_SUCCESS;
+    if (race->plan.cost == 0)
+        status = product_plan_for(run, rough_integral, &race->plan);
+    if (status != SINGINT_SUCCESS)
+        return status;
+    if (race->plan.cost > fmin(limit, (double)run_evals_left(run)))
+        return SINGINT_BUDGET;
+    status = product_apply(run, &race->plan, race->product_integral, race->product_error);
+    race->plan.cost = INFINITY;
+    if (status != SINGINT_SUCCESS)
+        return status;
+    if (!run_converged(run, race->product_integral, race->product_error) ||
+        !agree(run, race->product_integral, race->product_error, rough_integral, rough_error))
+        return SINGINT_BUDGET;
+    run->method = SINGINT_IR;
+    return run_report(run, race->product_integral, race->product_error);
+}
+
+/* The pilot tells what sampling would cost, and a rule may spend about as much instead. */
+static singint_status race_with_pilot(race *race) {
     run *run = race->run;
     const int64_t before = run->nfev;
     singint_status status = run_pilot(race);
     if (!is_open(status) ||
         (status == SINGINT_SUCCESS && run_converged(run, run->integral, run->error)))
         return status;
-    if (status == SINGINT_BUDGET && texture == TEXTURE_PEAKED) /* nothing could check the rule */
-        return sample(run);
+    if (status == SINGINT_BUDGET && race->texture == TEXTURE_PEAKED)
+        return sample(run); /* nothing could check a rule */
     const int64_t pilot_evals = run->nfev - before;
-    const double left = (double)run_evals_left(run), cost = sampling_cost(race, pilot_evals);
-    const double allowance = cost < left ? fmin(cost, left - cost) / 2 : left;
-    status = ir_advance(race->rule, NULL, ir_evals(race->rule) + (int64_t)allowance);
+    const double cost = project_cost(run, race->pilot_integral, race->pilot_error, pilot_evals, SAMPLING_RATE);
+    if (race->texture == TEXTURE_BROAD && status == SINGINT_SUCCESS) {
+        status = try_product(race, cost, race->pilot_integral, race->pilot_error);
+        if (status != SINGINT_BUDGET)
+            return status;
+    }
+    status = advance_rule(race, cost);
     if (!is_open(status))
         return status;
     const bool can_sample = run_evals_left(run) > pilot_evals;
@@ -101,13 +155,21 @@ static singint_status race_with_pilot(race *race, texture texture) {
     return can_sample ? sample(run) : SINGINT_BUDGET;
 }
 
-static singint_status integrate_smooth(race *race, texture texture) {
-    if (texture == TEXTURE_BROAD) {
-        const singint_status status = ir_advance(race->rule, NULL, HEAD_START);
+static singint_status integrate_smooth(race *race) {
+    if (race->texture == TEXTURE_BROAD) {
+        singint_status status = ir_advance(race->rule, NULL, HEAD_START);
         if (status != SINGINT_BUDGET)
             return is_open(status) ? accept_rule(race, status) : status;
+        if (isfinite(ir_error(race->rule)[0]))
+            status = try_product(race, CHEAP_PRODUCT, ir_integral(race->rule), ir_error(race->rule));
+        if (status != SINGINT_BUDGET)
+            return status;
+        if (ir_evals(race->rule) > 0 && run_evals_left(race->run) < PILOT_PARTS * HEAD_START) { /* too little for a pilot */
+            status = ir_advance(race->rule, NULL, INT64_MAX);
+            return is_open(status) ? accept_rule(race, status) : status;
+        }
     }
-    return race_with_pilot(race, texture);
+    return race_with_pilot(race);
 }
 
 singint_status auto_many_integrate(run *run) {
@@ -121,11 +183,14 @@ singint_status auto_many_integrate(run *run) {
         texture = TEXTURE_PEAKED; /* the caller knows of something that the chords may have missed */
     if (texture == TEXTURE_ROUGH || (texture == TEXTURE_PEAKED && run->options.rtol >= EASY_RTOL))
         return sample(run);
-    race race = {run, ir_start(run, NULL), malloc(2 * (size_t)run->ncomp * sizeof(double)), NULL};
+    race race = {.run = run, .rule = ir_start(run, NULL), .texture = texture};
+    race.pilot_integral = malloc(4 * (size_t)run->ncomp * sizeof(double));
     status = SINGINT_NO_MEMORY;
     if (race.rule && race.pilot_integral) {
         race.pilot_error = race.pilot_integral + run->ncomp;
-        status = integrate_smooth(&race, texture);
+        race.product_integral = race.pilot_error + run->ncomp;
+        race.product_error = race.product_integral + run->ncomp;
+        status = integrate_smooth(&race);
     }
     ir_free(race.rule);
     free(race.pilot_integral);

@@ -22,7 +22,7 @@ static const double NARROW_CORE = 5e-5;
 static const double TOP_MARGIN = 1.02, HALF_DECADE = 3;
 
 singint_status climb_init(climb *climb, run *run, const gauge *gauge) {
-    const int capacity = (int)fmin(LEADERS, SAMPLER_BATCH_VALUES / run->ncomp);
+    const int capacity = (int)fmin(LEADERS, (double)sampler_batch_points(run->ncomp));
     *climb = (struct climb){run,
                             gauge,
                             random_start(run->options.seed, UINT64_MAX),

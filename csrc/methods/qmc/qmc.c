@@ -107,8 +107,8 @@ static void impose_findings(const qmc *self, const map *map, series *series) {
         if (self->main.integral[c] == 0 && self->main.error[c] == 0 && !self->main.blank)
             continue;
         const double scale = self->gauge.scale[c];
-        const double hidden = sampler_times_volume(&series->sampler, self->findings.hidden / scale);
-        series->summit[c] = sampler_times_volume(&series->sampler, height / scale);
+        const double hidden = run_times_volume(self->run, self->findings.hidden / scale);
+        series->summit[c] = run_times_volume(self->run, height / scale);
         series->floor[c] = fmax(series->floor[c], hidden);
     }
 }
