@@ -106,7 +106,7 @@ double times_volume(int ndim, const double *lower, const double *upper, double v
 tally_estimate sampler_read(const sampler *sampler, int component) {
     tally_estimate estimate = tally_read(sampler->tally, component);
     double *scaled[] = {&estimate.mean,  &estimate.spread,    &estimate.tail,
-                        &estimate.error, &estimate.magnitude, &estimate.extreme};
+                        &estimate.error, &estimate.magnitude, &estimate.range};
     for (size_t i = 0; i < sizeof scaled / sizeof *scaled; i++)
         *scaled[i] = times_volume(sampler->run->ndim, sampler->lower, sampler->upper, *scaled[i]);
     return estimate;

@@ -12,8 +12,9 @@ static const int64_t FIRST_POINTS = 8192;
 static const double BLANK_POINTS = 1 << 20, BLANK_POINTS_PER_AXIS = 100;
 /* An integral is said to cancel only if it is below this share of the integral of |f|. */
 static const double CANCELLED = 1e-3;
-/* Extremes that keep pace with the sample over this much growth mean divergence. */
-static const double DIVERGENT_SPAN = 256, DIVERGENT_EXPONENT = 0.97, EXPONENT_AGREEMENT = 0.3;
+/* Extremes that keep pace with the sample, at a steady rate over two spans of this much growth,
+ * mean divergence. */
+static const double DIVERGENT_SPAN = 16, DIVERGENT_RATE = 0.97, RATE_AGREEMENT = 0.2;
 /* From this many points per representable number on, rounding starts to clip the tail. */
 static const double GRAIN_FILL = 1.0 / 16;
 
@@ -71,7 +72,7 @@ static double read_components(series *series) {
     const double points = (double)series_points(series), fill = points * series_grain(run);
     const bool reaches_grain = !series->grain_reached && fill >= GRAIN_FILL;
     struct series_stage heaviest = {.points = points};
-    double magnitude = 0;
+    double magnitude = 0, exponent = 0;
     series->resolved = true;
     for (int c = 0; c < run->ncomp; c++) {
         const tally_estimate estimate = sampler_read(&series->sampler, c);
@@ -81,8 +82,8 @@ static double read_components(series *series) {
         series->error[c] = fmax(estimate.error, series->summit[c] / points) + series->floor[c];
         series->resolved &= estimate.resolved;
         magnitude += estimate.magnitude;
-        if (estimate.exponent > heaviest.exponent)
-            heaviest = (struct series_stage){points, estimate.extreme, estimate.exponent};
+        heaviest.range = estimate.exponent > exponent ? estimate.range : heaviest.range;
+        exponent = fmax(exponent, estimate.exponent);
     }
     series->grain_reached |= reaches_grain;
     if (series->stages < SERIES_STAGES)
@@ -126,15 +127,23 @@ singint_status series_sample(series *series, int64_t points) {
     return SINGINT_SUCCESS;
 }
 
+/* The power of the sample's size by which the range grew over the span that ends at `stage`, or
+ * NaN. Moves `stage` back to the start of that span. */
+static double growth_rate(const series *series, int *stage) {
+    const struct series_stage last = series->history[*stage];
+    while (*stage > 0 && series->history[*stage].points * DIVERGENT_SPAN > last.points)
+        --*stage;
+    const struct series_stage first = series->history[*stage];
+    return first.points * DIVERGENT_SPAN > last.points
+               ? NAN
+               : log(last.range / first.range) / log(last.points / first.points);
+}
+
 static bool diverges(const series *series) {
-    const struct series_stage *last = &series->history[series->stages - 1], *early = last;
-    while (early > series->history && early->points * DIVERGENT_SPAN > last->points)
-        early--;
-    if (early->points * DIVERGENT_SPAN > last->points || early->extreme == 0)
-        return false;
-    const double growth = log(last->extreme / early->extreme) / log(last->points / early->points);
-    return growth >= DIVERGENT_EXPONENT &&
-           fabs(last->exponent - growth) <= EXPONENT_AGREEMENT * growth;
+    int stage = series->stages - 1;
+    const double late = growth_rate(series, &stage), early = growth_rate(series, &stage);
+    const double rate = (early + late) / 2;
+    return isfinite(rate) && rate >= DIVERGENT_RATE && fabs(late - early) <= RATE_AGREEMENT * rate;
 }
 
 static singint_status explain_budget(series *series) {

@@ -23,7 +23,7 @@ typedef struct series {
     bool grain_reached;
     int stages;
     struct series_stage {
-        double points, extreme, exponent; /* of the heaviest tail */
+        double points, range; /* of the component with the heaviest tail */
     } history[SERIES_STAGES];
 } series;
 

@@ -138,10 +138,7 @@ static void add_tail(tally_estimate *estimate, const double *largest, int rank, 
     estimate->tail += reach * steep * (1 / (1 - steep) + UNLUCKY_SHORTFALL * steep);
     if (exponent + RESOLVING_MARGIN * doubt >= 1)
         estimate->resolved = false;
-    if (exponent > estimate->exponent) {
-        estimate->exponent = exponent;
-        estimate->extreme = threshold;
-    }
+    estimate->exponent = fmax(estimate->exponent, exponent);
 }
 
 tally_estimate tally_read(const tally *tally, int component) {
@@ -158,6 +155,7 @@ tally_estimate tally_read(const tally *tally, int component) {
     const int rank = (int)fmin(depth - 1, (double)(tally->total / TAIL_RARITY));
     const double scatter =
         student_quantile(replicates - 1) * standard_error(means, replicates, estimate.mean);
+    estimate.range = high[rank] + low[rank];
     const double hidden = HIDDEN_POINTS * (high[rank] / total + low[rank] / total);
     estimate.spread = fmax(fmax(scatter, hidden), ROUNDING * estimate.magnitude);
     add_tail(&estimate, high, rank, estimate.mean, total);

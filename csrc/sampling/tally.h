@@ -18,7 +18,7 @@ typedef struct tally_estimate {
     double tail;      /* what may lie beyond the extremes; a bias, so it adds linearly */
     double error;     /* spread + tail */
     double magnitude; /* the mean of the absolute values */
-    double extreme;   /* how far from the mean the tail begins */
+    double range;     /* from where the lower tail begins to where the upper one does */
     double exponent;  /* the extremes grow as count^exponent; from 1 on there is no mean */
     bool resolved;    /* the exponent is surely below 1; otherwise `error` is only a guess */
 } tally_estimate;

@@ -10,7 +10,9 @@
 enum { LINES = 6, LINE_NODES = 48, HIGHEST_ORDER = LINE_NODES / 2 - 2, LOWEST_ORDER = 2 };
 
 /* The foreseen errors are planned to stay below these many tolerances. */
-static const double PLANNED_ERROR = 0.5, PLANNED_COARSER_ERROR = 4;
+static const double PLANNED_ERROR = 0.48, PLANNED_COARSER_ERROR = 4;
+/* So few lines can underrate the error by this factor. */
+static const double FORESIGHT_MARGIN = 2;
 /* One order more is trusted to leave no less than this share of the error. */
 static const double FASTEST_FALL = 0.25;
 /* The two rules may differ by this many times what was foreseen. */
@@ -206,7 +208,7 @@ static void judge(const run *run, const product_plan *plan, const double *coarse
         const double difference = fabs(integral[c] - run_times_volume(run, coarser[c]));
         const bool foreseen = difference <= SURPRISE * plan->coarser_error * tolerance + rounding;
         magnitudes_then_errors[c] =
-            foreseen ? fmax(plan->error * tolerance, fall * difference) + rounding : INFINITY;
+            foreseen ? fmax(FORESIGHT_MARGIN * plan->error * tolerance, fall * difference) + rounding : INFINITY;
     }
 }
 
