@@ -11,6 +11,9 @@ enum { LAST_GAP = 2, FIRST_PANELS_IN_1D = 4 };
 /* The share of a piece's goal that its inner lines may spend. */
 static const double INNER_SHARE = 0.3;
 
+/* Chords below this share of a line cross at a small angle; the gain has a limit. */
+static const double SHALLOW_CHORD = 0.125, MOST_BLUR_GAIN = 1e5;
+
 static int by_value(const void *one, const void *other) {
     const double a = *(const double *)one, b = *(const double *)other;
     return (a > b) - (a < b);
@@ -130,6 +133,18 @@ static int64_t gather_breaks(level *level, line *line, const job *job) {
     return tidy_breaks(&level->setting, breaks, count, is_sorted);
 }
 
+/* A line that crosses a curve twice in a short chord crosses it at a small angle, so the rounding of
+ * the curve's equation moves the crossings by more. */
+static double blur_gain(const line *line) {
+    const double length = line->setting.upper - line->setting.lower;
+    const mark *marks = line->predicted.items;
+    double chord = length;
+    for (int64_t i = 1; i < line->predicted.count; i++)
+        if (!marks[i - 1].is_peak && !marks[i].is_peak)
+            chord = lesser(fabs(marks[i].position - marks[i - 1].position), chord);
+    return clamp(SHALLOW_CHORD * length / chord, 1, MOST_BLUR_GAIN);
+}
+
 bool level_launch(level *level, const run *run, store *store, job job) {
     task *task = take_task(level, run, store);
     if (!task)
@@ -152,6 +167,7 @@ bool level_launch(level *level, const run *run, store *store, job job) {
         if (!atlas_predict(&parent->atlas, job.position, &line->predicted, &line->guidance))
             return false;
     }
+    line->setting.blur_gain = blur_gain(line);
     if (level->setting.is_outer)
         atlas_reset(&line->atlas, run->upper[axis] - run->lower[axis],
                     run->upper[axis + 1] - run->lower[axis + 1]);

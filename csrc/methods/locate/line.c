@@ -25,7 +25,9 @@ static const struct {
     double level, growth;
 } PATIENCE[] = {{1e-9, 3}, {1e-5, 8}, {1e-2, 64}};
 static const double OUTERMOST_PATIENCE = 32; /* it alone has no other line to waste time for */
+/* Patience starts anew when the error falls this much, and a few times when it rises this much. */
 static const double PROGRESS = 0.5, DISCOVERY = 16;
+enum { MOST_DISCOVERIES = 3 };
 
 static double pair_mass(const line *line, int component) {
     return line->total[component].mass + (line->is_complex ? line->total[component ^ 1].mass : 0);
@@ -45,9 +47,9 @@ static double cancelled_error(const line *line, int component) {
 static double target_of(const line *line, int component) {
     const double mass = pair_mass(line, component), allowed = line->allowed[component];
     if (!line->run && allowed == 0)
-        return FIRST_ACCURACY * mass;
+        return FIRST_ACCURACY * mass + NEAR_UNDERFLOW;
     if (!line->run)
-        return mass > 0 ? lesser(allowed, LEAST_ACCURACY * mass) : allowed;
+        return mass > 0 ? lesser(allowed, LEAST_ACCURACY * mass + NEAR_UNDERFLOW) : allowed;
     const double tolerance = run_tolerance(line->run, line->integral, component);
     if (!is_zero_within_error(line, component))
         return tolerance;
@@ -100,8 +102,11 @@ static bool has_stalled(line *line) {
     for (int component = 0; component < line->setting.ncomp; component++)
         if (line->total[component].error > line->target[component])
             level = larger(line->total[component].error / pair_mass(line, component), level);
-    if (level < PROGRESS * line->best_level || level > DISCOVERY * line->best_level) {
-        line->best_level = level;
+    /* Resolving the steps of a rounded integrand one by one is no progress. */
+    const double effort = level * (double)line->npieces;
+    if (effort < PROGRESS * line->least_effort ||
+        (effort > DISCOVERY * line->least_effort && line->discoveries++ < MOST_DISCOVERIES)) {
+        line->least_effort = effort;
         line->best_npieces = line->npieces + FEWEST_PIECES;
     }
     for (size_t i = 0; i < sizeof PATIENCE / sizeof *PATIENCE; i++)
@@ -204,7 +209,8 @@ void line_start(line *line, const double *breaks, int64_t nbreaks) {
     line->state = LINE_ASKING;
     line->asking = line->resting = NULL;
     line->npieces = line->marks.count = 0;
-    line->best_level = INFINITY;
+    line->least_effort = INFINITY;
+    line->discoveries = 0;
     line->where = NAN;
     line->has_total = false;
     line->has_target = !line->run;

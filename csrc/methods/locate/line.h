@@ -34,8 +34,9 @@ typedef struct line {
     double where;
     piece *asking, *resting;
     int64_t npieces;
-    double best_level; /* the lowest relative error so far, and the pieces that it took */
+    double least_effort; /* the relative error times the pieces, and those pieces */
     int64_t best_npieces;
+    int discoveries;
 
     mark_list marks;     /* its peaks while it runs; all its marks once it has ended */
     mark_list predicted; /* what the neighbours let it expect */

@@ -210,7 +210,10 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     }
     hand_over(task, sweep->run->ncomp);
     bool is_correction = false;
-    if (is_finite(line) && !atlas_add(&parent->atlas, task->job.position, &line->marks,
+    /* What a stalled line adds to its prediction may be noise, which must not spread. */
+    const bool is_telling = line->state == LINE_CONVERGED ||
+                            (is_finite(line) && line->marks.count <= line->predicted.count + 2);
+    if (is_telling && !atlas_add(&parent->atlas, task->job.position, &line->marks,
                                       line->guidance, &is_correction))
         return SINGINT_NO_MEMORY;
     if (is_correction)

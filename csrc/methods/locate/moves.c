@@ -12,8 +12,8 @@ static const double VAGUE_PREDICTION = 0.06;
 static const double SHARPEST_PREDICTION = 0x1p-56;
 /* A stretch is pointless on a panel whose ends are within this ratio of distances. */
 static const double PLAIN_ENOUGH = 3;
-/* Peeling takes this share of the stretched variable. */
-static const double PEELED_SHARE = 0.3;
+/* Peeling and trimming take these shares of the stretched variable. */
+static const double PEELED_SHARE = 0.3, TRIMMED_SHARE = 0.25;
 
 static const stretch PLAIN = {0};
 
@@ -54,7 +54,7 @@ static void lay(line *line, piece *piece) {
                  right = fabs(piece->b - piece->map.anchor);
     if (larger(left, right) < PLAIN_ENOUGH * larger(lesser(left, right), piece->map.width / 2) ||
         !piece->map.roots)
-        piece->map = PLAIN;
+        piece->map = (stretch){.blur = piece->map.blur};
     /* Inner lines are dear, so a plain outer panel first looks whether it is smooth at all. */
     const bool is_cautious = line->setting.is_outer && !piece->map.roots;
     const bool is_wide = !is_cautious && panel_is_too_wide(piece, &line->setting);
@@ -76,11 +76,16 @@ static void split(line *line, piece *piece, double at) {
     lay(line, piece);
 }
 
-static void bisect(line *line, piece *piece) {
+/* Splits at a share of the stretched variable. */
+static void split_at_share(line *line, piece *piece, double share) {
+    const double a = stretch_to_u(&piece->map, piece->a), b = stretch_to_u(&piece->map, piece->b);
     double slope;
-    const double u =
-        midway(stretch_to_u(&piece->map, piece->a), stretch_to_u(&piece->map, piece->b));
-    split(line, piece, stretch_to_x(&piece->map, u, &slope));
+    split(line, piece,
+          stretch_to_x(&piece->map, lesser(a, b) + share * fabs(b - a), &slope));
+}
+
+static void bisect(line *line, piece *piece) {
+    split_at_share(line, piece, 0.5);
 }
 
 /* The part next to the anchor gets the strongest stretch, as the present one did not suffice. */
@@ -113,13 +118,14 @@ static void part_from_anchor(line *line, piece *piece, double kept) {
 }
 
 /* Shrinks a site to its tails, and covers the rest with panels that are stretched about it. */
-static void surround(line *line, piece *piece, int left_roots, int right_roots) {
+static void surround(line *line, piece *piece) {
+    const site_side *left = &piece->site.side[0], *right = &piece->site.side[1];
     const double centre = piece->centre;
-    const double left = piece->site.side[0].tail, right = piece->site.side[1].tail;
-    const double a = left < centre - piece->a ? centre - left : piece->a;
-    const double b = right < piece->b - centre ? centre + right : piece->b;
-    lay_new(line, piece->a, a, (stretch){centre, 0, -1, left_roots});
-    lay_new(line, b, piece->b, (stretch){centre, 0, 1, right_roots});
+    const double blur = line->setting.is_outer ? 0 : larger(left->blur, right->blur);
+    const double a = left->tail < centre - piece->a ? centre - left->tail : piece->a;
+    const double b = right->tail < piece->b - centre ? centre + right->tail : piece->b;
+    lay_new(line, piece->a, a, (stretch){centre, 0, -1, left->roots, blur});
+    lay_new(line, b, piece->b, (stretch){centre, 0, 1, right->roots, blur});
     piece->kind = SITE;
     piece->site.reach =
         larger(piece->site.reach, a == centre || b == centre
@@ -134,7 +140,7 @@ static void follow_site(line *line, piece *piece, site_finding finding) {
     if (finding == SITE_GOES_ON) {
         ask(line, piece);
     } else if (finding == SITE_MEASURED) {
-        surround(line, piece, piece->site.side[0].roots, piece->site.side[1].roots);
+        surround(line, piece);
     } else {
         const line_state state = finding == SITE_DIVERGES ? LINE_DIVERGES
                                  : piece->site.is_nan     ? LINE_NAN
@@ -161,8 +167,8 @@ static void make_peak(line *line, piece *piece) {
                .is_flank = (centre == piece->a && centre > line->setting.lower) ||
                            (centre == piece->b && centre < line->setting.upper)};
     part_from_anchor(line, piece, 0);
-    lay_new(line, piece->a, centre, (stretch){centre, width, -1, PEAK_ROOTS});
-    lay_new(line, centre, piece->b, (stretch){centre, width, 1, PEAK_ROOTS});
+    lay_new(line, piece->a, centre, (stretch){centre, width, -1, PEAK_ROOTS, 0});
+    lay_new(line, centre, piece->b, (stretch){centre, width, 1, PEAK_ROOTS, 0});
     discard(line, piece);
 }
 
@@ -176,7 +182,7 @@ static void read_zoom(line *line, piece *piece) {
         break;
     case ZOOM_WEAK:
         part_from_anchor(line, piece, larger(piece->site.side[0].tail, piece->site.side[1].tail));
-        surround(line, piece, HALF_POWER_ROOTS, HALF_POWER_ROOTS);
+        surround(line, piece);
         break;
     case ZOOM_PEAK:
         make_peak(line, piece);
@@ -285,6 +291,9 @@ void move_refine(line *line, piece *piece, int component) {
         break;
     case PANEL_BISECT:
         bisect(line, piece);
+        break;
+    case PANEL_TRIM:
+        split_at_share(line, piece, 1 - TRIMMED_SHARE);
         break;
     case PANEL_PEEL:
         peel(line, piece);

@@ -5,6 +5,9 @@
 #include <float.h>
 #include <math.h>
 
+/* Below this, a result may have passed through numbers that underflow had robbed of digits. */
+#define NEAR_UNDERFLOW (0x1p10 * DBL_MIN)
+
 static inline double larger(double a, double b) {
     return a > b ? a : b;
 }

@@ -21,7 +21,7 @@ static const double PROMISING_RATIO = 0.08;
 /* Last coefficients that fall less than this have reached a floor under a smooth background. */
 static const double FLAT_RATIO = 0.4;
 /* Roughness within this many nodes of the anchor is what the stretch left of the singularity. */
-enum { ANCHOR_NODES = 2 };
+enum { ANCHOR_NODES = 2, FAR_NODE = 3 * FINE_DEGREE / 4 };
 /* A guess may lack its ends and its middle, where singular points often lie. */
 enum { MOST_MISSING = 3 };
 
@@ -124,7 +124,7 @@ VECTORIZED static void weigh(const piece *piece, const double *restrict values,
 static double node_noise(const piece *piece, const double *values) {
     double variation = 0;
     for (int i = 0; i < piece->panel.degree; i++)
-        variation += fabs(values[i + 1] - values[i]) * spacing(piece->x[i]);
+        variation += fabs(values[i + 1] - values[i]) * larger(spacing(piece->x[i]), piece->map.blur);
     return variation;
 }
 
@@ -154,11 +154,6 @@ static uint64_t non_finite_nodes(const double *samples, int degree) {
     return nodes;
 }
 
-static bool is_at_infinity(const piece *piece, const setting *setting, int node) {
-    return (setting->lower_is_infinite && piece->x[node] == setting->lower) ||
-           (setting->upper_is_infinite && piece->x[node] == setting->upper);
-}
-
 /* An integrand that has died out before an infinite limit is not sampled further out, where its
  * formula may overflow. */
 static void close_dead_ends(const piece *piece, const setting *setting, double *samples) {
@@ -167,7 +162,7 @@ static void close_dead_ends(const piece *piece, const setting *setting, double *
     for (int i = 1; i < degree; i++)
         largest = larger(fabs(samples[i]), largest);
     for (int end = 0; end <= degree; end += degree)
-        if (is_at_infinity(piece, setting, end) &&
+        if (setting_is_at_infinity(setting, piece->x[end]) &&
             fabs(samples[end ? end - 1 : 1]) <= DBL_EPSILON * DBL_EPSILON * largest)
             samples[end] = 0;
 }
@@ -180,7 +175,7 @@ static uint64_t mend(const piece *piece, const setting *setting, double *samples
     if (!nodes || nodes & (nodes - 1))
         return nodes;
     const int node = __builtin_ctzll(nodes);
-    if (!isnan(samples[node]) || is_at_infinity(piece, setting, node))
+    if (!isnan(samples[node]) || setting_is_at_infinity(setting, piece->x[node]))
         return nodes;
     samples[node] = chebyshev_fill(rule, samples, node);
     const spectrum s = chebyshev_analyse(rule, samples);
@@ -215,7 +210,7 @@ static uint64_t read_component(piece *piece, const setting *setting, int compone
     double jitter = 0;
     if (is_whole && spectrum_tail(&s) > ROUNDING_ULPS * spacing(s.mass)) {
         jitter = node_noise(piece, values);
-        if (jitter > ROUNDED_NODE_SHARE * larger(goal, spectrum_tail(&s)) &&
+        if (piece->map.blur < NOISE_ULPS * spacing(far) && jitter > ROUNDED_NODE_SHARE * larger(goal, spectrum_tail(&s)) &&
             jitter > ROUNDING_ULPS * spacing(s.mass)) {
             undo_rounding(piece, rule, values, samples);
             s = chebyshev_analyse(rule, samples);
@@ -234,7 +229,7 @@ static uint64_t read_component(piece *piece, const setting *setting, int compone
                           (is_rough && spectrum_tail(&s) <= noise);
     account->error = own + rounding + account->carried;
     account->stuck += rounding + (is_spent ? own : 0);
-    if (is_rough && !is_spent && spectrum_tail(&s) > noise + INNER_NOISE * account->carried)
+    if (is_rough && !is_spent && spectrum_tail(&s) > noise + INNER_NOISE * account->carried + NEAR_UNDERFLOW)
         piece->panel.suspect = component;
     return 0;
 }
@@ -274,5 +269,7 @@ panel_advice panel_advise(const piece *piece, const setting *setting, int compon
     if (is_confined &&
         (spectrum_is_rough(&s) || (!piece->map.roots && s.last > FLAT_RATIO * s.before)))
         return PANEL_ZOOM;
-    return is_coarse ? PANEL_RAISE : PANEL_BISECT;
+    if (is_coarse)
+        return PANEL_RAISE;
+    return piece->map.roots >= STRONG_ROOTS && *spike > FAR_NODE ? PANEL_TRIM : PANEL_BISECT;
 }

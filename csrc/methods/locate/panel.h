@@ -10,6 +10,7 @@ typedef enum panel_advice {
     PANEL_RAISE,    /* to the fine degree */
     PANEL_BISECT,
     PANEL_PEEL, /* off the end next to the anchor */
+    PANEL_TRIM, /* off the far end, which a strong stretch crowds */
     PANEL_ZOOM  /* in on the spike */
 } panel_advice;
 

@@ -14,12 +14,18 @@ typedef struct setting {
     bool lower_is_infinite, upper_is_infinite;
     double lower, upper;
     double widest_gap;    /* between the nodes of a finished panel */
+    double blur_gain; /* by which a tangent nearby amplifies rounding in the integrand */
     double first_depth;   /* of a tail, as a share of its side */
     const double *target; /* the error allowed to the line, by component */
     double grain;         /* the share of that error which one piece should aim at */
     const chebyshev_rule *coarse, *fine;
     struct account *scratch; /* ncomp of them */
 } setting;
+
+static inline bool setting_is_at_infinity(const setting *setting, double x) {
+    return (setting->lower_is_infinite && x == setting->lower) ||
+           (setting->upper_is_infinite && x == setting->upper);
+}
 
 /* One component over one stretch of a line. */
 typedef struct account {
@@ -40,6 +46,7 @@ typedef struct zoom_state {
     int order;  /* of the differences: 4 over nine samples, or 2 over five */
     int level;  /* halvings so far */
     int misses; /* widenings of a predicted window that held nothing */
+    int pinned; /* halvings in a row that kept the left edge, if negative, or the right one */
     bool is_predicted, is_stretched;
     bool mattered;     /* its mass was once above the goal */
     double most_mass;  /* in units of the goal */
@@ -51,6 +58,7 @@ typedef struct site_side {
     double depth;    /* the first rung of the ladder being read */
     double sentinel; /* the distance of the deepest sample; 0 before it is taken */
     double tail;     /* the first rung of the best ladder; 0 before there is one */
+    double blur;     /* the shift of the centre that would explain the misfit of a ladder */
     int roots;       /* the stretch which that ladder calls for */
     int attempts, setbacks;
     bool is_open, looks_divergent;

@@ -26,6 +26,8 @@ static const double LONGEST_DESCENT = 0x1p-10;
 static const double UNSEEN_SHARE = 0.05;
 /* The gain of the samples' errors that is assumed when they are asked for. */
 static const double ASSUMED_GAIN = 100;
+/* A misfit beyond this share of the first step is a wrong form rather than noise. */
+static const double NOISY_MISFIT = 0.1;
 /* A side too short for a ladder is known to this multiple of its size. */
 static const double CRUDE_ERROR = 4;
 
@@ -50,7 +52,7 @@ static double shortest_tail(const piece *piece) {
 
 static double blur(const piece *piece, const setting *setting) {
     const double box = setting->upper - setting->lower, size = fabs(piece->centre);
-    return BLUR_ULPS * spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
+    return BLUR_ULPS * setting->blur_gain * spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
 }
 
 static account *side_accounts(const piece *piece, const setting *setting, int side) {
@@ -122,6 +124,7 @@ typedef struct reading {
     bool is_finite, diverges;
     int roots;
     double score;      /* the worst error that a deeper ladder could lower, in units of the goal */
+    double blur;
     double unseen;     /* the distance below which no component has mass that matters */
     double worst_size; /* the worst whole error, in those units */
 } reading;
@@ -164,13 +167,18 @@ static void read_component(const piece *piece, const setting *setting, int side,
                                 .error = depth * fit.error + carried + rounding + misplaced,
                                 .carried = carried,
                                 .stuck = rounding + misplaced + (is_stuck ? carried : 0)};
+    if (fit.exponent >= 0 && fit.misfit < NOISY_MISFIT * fabs(values[0] - values[1]))
+        reading->blur = larger(depth * fit.misfit / fabs(values[0] - values[1]), reading->blur);
     reading->diverges |= fit.diverges;
     reading->roots = fit.roots > reading->roots ? fit.roots : reading->roots;
     reading->score =
         larger((depth * fit.error + (is_stuck ? carried : 0)) / (goal + rounding), reading->score);
     reading->worst_size = larger(account->error / goal, reading->worst_size);
-    if (state->sentinel == 0 && mass > 0 && !(piece->site.is_nan && fit.roots == PLAIN_ROOTS)) {
-        const double share = lesser(UNSEEN_SHARE * goal / mass, 1.0 / LADDER_SPAN);
+    /* Near a 0/0 the formula drowns in rounding, and far out it may overflow. */
+    const bool is_trusted = piece->site.is_nan && fit.roots == PLAIN_ROOTS &&
+                            (mass == 0 || !setting_is_at_infinity(setting, piece->centre));
+    if (state->sentinel == 0 && !is_trusted) {
+        const double share = mass > 0 ? lesser(UNSEEN_SHARE * goal / mass, 1.0 / LADDER_SPAN) : DBL_EPSILON;
         const double rate = clamp(1 - fit.exponent, 0, 1);
         reading->unseen = lesser(depth * pow(share, 1 / rate), reading->unseen);
     }
@@ -195,7 +203,9 @@ static double best_size(const piece *piece, const setting *setting, int side) {
 static void keep_if_best(piece *piece, const setting *setting, int side, const reading *reading) {
     site_side *state = &piece->site.side[side];
     const double best = state->tail > 0 ? best_size(piece, setting, side) : INFINITY;
-    if (reading->worst_size >= best && isfinite(best)) {
+    const bool is_setback = reading->worst_size >= best && isfinite(best);
+    state->blur = is_setback ? larger(state->blur, reading->blur) : reading->blur;
+    if (is_setback) {
         state->setbacks++;
         return;
     }

@@ -18,6 +18,7 @@ enum {
 typedef struct stretch {
     double anchor, width;
     int sign, roots;
+    double blur; /* how far rounding in the integrand seems to move the anchor about */
 } stretch;
 
 static inline double stretch_to_u(const stretch *map, double x) {

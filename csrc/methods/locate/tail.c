@@ -131,6 +131,7 @@ static inline tail try_linear(form form, const ladder *ladder, double to_beat) {
                    .exponent = EXPONENT[form],
                    .roots = ROOTS[form]};
     result.error = SAFETY * fabs(result.integral - linear_mean(&high, 1));
+    result.misfit = result.error / result.gain;
     if (result.error < to_beat)
         result.error += sentinel_error(&low, ladder, result.exponent);
     return result;
@@ -156,9 +157,9 @@ static tail try_power(const ladder *ladder) {
     const double reach = larger(1, 2 / ((1 - p) * LOG_4));
     result.integral = mean[0];
     result.gain = GAIN[POWER] * (1 + 1 / ((1 - p) * (1 - p)));
-    result.error =
-        SAFETY * reach * larger(fabs(mean[0] - mean[1]), fabs(mean[1] - mean[2]) / SECOND_PAIR) +
-        sentinel_error(&fit[0], ladder, p);
+    const double apart = larger(fabs(mean[0] - mean[1]), fabs(mean[1] - mean[2]) / SECOND_PAIR);
+    result.misfit = SAFETY * apart / result.gain;
+    result.error = SAFETY * reach * apart + sentinel_error(&fit[0], ladder, p);
     return result;
 }
 

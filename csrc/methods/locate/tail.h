@@ -18,6 +18,7 @@ typedef struct ladder {
 
 typedef struct tail {
     double integral, error;
+    double misfit;   /* of a sample, as far as the error of the fit tells */
     double gain;     /* by which errors of the samples enter the integral */
     double exponent; /* p, if the integrand grows like t^-p */
     int roots;       /* the stretch that suits it */

@@ -1,11 +1,15 @@
 #include "methods/locate/zoom.h"
 
+#include <stdlib.h>
+
 #include "methods/locate/numbers.h"
 #include "methods/locate/site.h"
 
 /* Fourth differences see a faint singularity under a curved background. Once it stands out, second
  * differences follow it for half the samples. */
 enum { FAINT_ORDER = 4, CLEAR_ORDER = 2, KEPT_OF_FAINT = 5, MOST_MISSES = 2 };
+/* A window that has kept one edge through this many halvings may have lost the point beyond it. */
+enum { SUSPICIOUS_PINNING = 3 };
 /* What may be left unresolved in the window, as a share of the piece's goal. */
 static const double LOCATED_SHARE = 0.05;
 /* That mass must first have fallen this far: the flank of a narrow peak is small too, but grows. */
@@ -17,6 +21,8 @@ static const double SMOOTH_FALL = 11, SMOOTH_SPREAD = 0.35;
 static const double PEAK_STEPS = 4;
 /* A peak narrower than this share of its piece is worth stretching about. */
 static const double NARROW_PEAK = 0.08;
+/* Beside a peak, the opposite bend is at most half of the peak's own. */
+static const double FLANK_RATIO = 0.7;
 static const double NOISE_ULPS = 32;
 static const double MISS_WIDENING = 8;
 /* Even steps in a stretched variable are even enough in x when the slopes are within this ratio. */
@@ -26,6 +32,8 @@ static const double NEARLY_PLAIN = 1.25;
 static const double ZERO_WINDOW = 0x1p-44;
 /* The share of the last difference that the errors of inner lines may take. */
 static const double INNER_ERROR_SHARE = 1e-4;
+/* Nor need they be smaller than what would matter over this many widths of the window. */
+static const double LEVERAGE_WIDTHS = 1024;
 
 /* The roughest sample of the window, in the component that matters most. */
 typedef struct view {
@@ -79,7 +87,7 @@ static void place_around(piece *piece, double centre, double radius) {
     place_plain(piece, first, last);
     if (first > piece->a && last < piece->b)
         piece->x[2] = centre; /* it may be the very point */
-    piece->zoom.level = 0;
+    piece->zoom.level = piece->zoom.pinned = 0;
 }
 
 void zoom_start_at(piece *piece, double centre, double radius, bool is_predicted) {
@@ -92,8 +100,10 @@ void zoom_start_at(piece *piece, double centre, double radius, bool is_predicted
 }
 
 double zoom_leverage(const piece *piece, const setting *setting) {
-    const double length = setting->upper - setting->lower;
-    return lesser(length, setting->grain / (INNER_ERROR_SHARE * piece->zoom.difference + DBL_MIN));
+    const zoom_state *zoom = &piece->zoom;
+    const double width = fabs(piece->x[2 * zoom->order] - piece->x[0]);
+    return lesser(lesser(setting->upper - setting->lower, LEVERAGE_WIDTHS * width),
+                  setting->grain / (INNER_ERROR_SHARE * zoom->difference + DBL_MIN));
 }
 
 static inline double difference_at(const double *f, int order) {
@@ -128,6 +138,10 @@ static inline bool look(const piece *piece, const setting *setting, int order, i
         }
         if (total != 0)
             return false;
+        /* The flank of a lopsided peak can bend a little more than its summit. */
+        const int middle = first + order;
+        if (order == CLEAR_ORDER && difference[middle] * copysign(1, difference[node]) < -FLANK_RATIO * size)
+            node = middle;
         double noise = NOISE_ULPS * spacing(f[node]);
         for (int i = node - 1; setting->is_outer && i <= node + 1; i++)
             noise += order * fabs(piece_errors(piece, component)[i]);
@@ -227,6 +241,7 @@ static void integrate_window(piece *piece, const setting *setting) {
         account->error += account->carried + spacing(account->mass);
         account->stuck = piece->site.is_final ? account->error : spacing(account->mass);
     }
+    piece->site.side[0] = piece->site.side[1] = (site_side){.roots = HALF_POWER_ROOTS};
     piece->site.side[0].tail = piece->centre - lesser(first_x, last_x);
     piece->site.side[1].tail = larger(first_x, last_x) - piece->centre;
 }
@@ -274,6 +289,8 @@ static void halve(piece *piece, const setting *setting, int node) {
     const int first = node - zoom->order / 2;
     piece_interleave(piece, setting, first, zoom->order + 1);
     zoom->level++;
+    const int side = zoom->order == CLEAR_ORDER ? node - CLEAR_ORDER : 0;
+    zoom->pinned = side * zoom->pinned > 0 ? zoom->pinned + side : side;
     if (zoom->is_stretched) {
         const double step = (zoom->u_last - zoom->u_first) / (2 * zoom->order);
         zoom->u_first += first * step;
@@ -303,6 +320,7 @@ static void close_in(piece *piece, const setting *setting, const view *faint) {
                     larger(piece->x[first], piece->x[last]));
     } else {
         halve(piece, setting, clear.node);
+        zoom->pinned = 0;
     }
 }
 
@@ -328,9 +346,16 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
                         (LOCATED_SHARE * setting->grain * setting->target[view.component]);
     const bool is_lone = is_lone_spike(&view, zoom->order);
     zoom->mattered |= mass > 1;
+    const bool is_enough = mass <= 1 && !is_lone && CONVINCING_FALL * mass < zoom->most_mass;
+    if ((smooth || is_enough) && abs(zoom->pinned) >= SUSPICIOUS_PINNING &&
+        zoom->misses < MOST_MISSES && lies_beyond(piece, &view)) {
+        zoom->misses++;
+        place_around(piece, zoom->pinned < 0 ? first : last, (smooth ? MISS_WIDENING : 2) * step);
+        return ZOOM_GOES_ON;
+    }
     if (smooth && (view.score > 0 || (mass > 1 && zoom->level < 2)))
         return zoom->mattered ? found_smooth(piece, &view, step) : ZOOM_HARMLESS;
-    if (smooth || (mass <= 1 && !is_lone && CONVINCING_FALL * mass < zoom->most_mass))
+    if (smooth || is_enough)
         return found_close_enough(piece, setting, &view, step);
     if (zoom->is_stretched && zoom->u_first <= piece->panel.u_first && zoom->level >= 2)
         return ZOOM_AT_ANCHOR;
