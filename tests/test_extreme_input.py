@@ -1,6 +1,8 @@
 """Extreme but fair input, for every method: the answer is right, with an error that covers it."""
 
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -83,3 +85,24 @@ def test_infinite_reversed_and_variable_limits_together(method):
 @every_method
 def test_zero_everywhere(method):
     assert integrate(lambda x, y: 0 * x, [(0, 1)] * 2, method=method, max_evals=1e5).integral == 0
+
+
+UNDER_A_MEMORY_CAP = """
+import resource, numpy as np, singint
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (size + 2**25,) * 2)
+wide = lambda x, y: np.multiply.outer(np.ones(100_000), np.log(abs(x - y)))
+for method in {methods}:
+    try:
+        print(singint.integrate(wide, [(0, 1)] * 2, method=method, max_evals=10**4).status)
+    except MemoryError:
+        print("no_memory")
+print(singint.integrate(np.exp, (0, 1)).status)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_running_out_of_memory_is_survived():
+    code = UNDER_A_MEMORY_CAP.format(methods=METHODS)
+    output = subprocess.check_output([sys.executable, "-W", "ignore", "-c", code], text=True)
+    assert output.split() == ["no_memory"] * len(METHODS) + ["success"]

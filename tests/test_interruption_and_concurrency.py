@@ -158,14 +158,14 @@ def test_calls_from_several_threads_give_the_serial_results(native):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_nested_call_changes_neither_run(method):
-    run = lambda f: integrate(f, (0, 1), method=method, rtol=1e-2, vectorized=True)
-    alone = run(np.log)
+    run = lambda f, method: integrate(f, (0, 1), method=method, rtol=1e-2, vectorized=True)
+    alone = {name: run(np.log, name) for name in (method, "cut", "ir")}
 
     def outer(x):
-        assert run(np.log) == alone
+        assert {name: run(np.log, name) for name in alone} == alone
         return np.log(x)
 
-    assert run(outer) == alone
+    assert run(outer, method) == alone[method]
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
