@@ -79,6 +79,11 @@ static bool forget_half(atlas *atlas) {
     return true;
 }
 
+/* What a line was once told stays told, so that doubts come to an end. */
+static guidance combined(guidance a, guidance b) {
+    return (guidance){a.hidden > b.hidden ? a.hidden : b.hidden, lesser(a.distance, b.distance)};
+}
+
 static bool disagree(const record *a, const record *b) {
     return abs(a->hidden - b->hidden) >= MISSABLE;
 }
@@ -103,11 +108,7 @@ bool atlas_add(atlas *atlas, double position, const mark_list *marks, guidance g
     *is_correction =
         replaces && added.count > place->count && added.hidden >= place->hidden + MISSABLE;
     if (replaces) {
-        /* What it was once told stays told, so that no doubt is raised for ever. */
-        added.guidance.hidden =
-            guidance.hidden > place->guidance.hidden ? guidance.hidden : place->guidance.hidden;
-        if (guidance.hidden <= place->guidance.hidden)
-            added.guidance.distance = place->guidance.distance;
+        added.guidance = combined(guidance, place->guidance);
     } else {
         memmove(place + 1, place, (size_t)after * sizeof *place);
         atlas->records.count++;
@@ -125,7 +126,7 @@ static bool take_doubt(record *doubted, const record *neighbour) {
         (better.hidden < doubted->guidance.hidden + MISSABLE &&
          better.distance >= MUCH_CLOSER * doubted->guidance.distance))
         return false;
-    doubted->guidance = better;
+    doubted->guidance = combined(better, doubted->guidance);
     return true;
 }
 

@@ -13,6 +13,8 @@ static const double LEAST_ACCURACY = 1e-2;
 /* A total that is zero within this share of its mass has cancelled. Nested lines stop sooner, as
  * their last digits are dear. */
 static const double CANCELLED_SHARE = 1e-13, NESTED_CANCELLED_SHARE = 1e-10;
+/* Marks closer than this share of an inner line are one, or the noise around one. */
+static const double MARK_RESOLUTION = 1e-9;
 /* A line aims as if it had at least this many pieces, since it soon may. */
 enum { FEWEST_PIECES = 4 };
 /* Pieces may take this much, and this much more for each component. */
@@ -272,16 +274,16 @@ static int by_position(const void *one, const void *other) {
 }
 
 /* Sorts the marks, and merges those that are one thing seen from two pieces. */
-static void tidy_marks(mark_list *marks) {
+static void tidy_marks(mark_list *marks, double resolution) {
     if (marks->count > 1)
         qsort(marks->items, (size_t)marks->count, sizeof *marks->items, by_position);
     int64_t kept = 0;
     for (int64_t i = 0; i < marks->count; i++) {
         const mark next = marks->items[i];
         mark *last = kept ? &marks->items[kept - 1] : NULL;
-        if (!last || next.position - last->position > 2 * (next.radius + last->radius))
+        if (!last || next.position - last->position > 2 * (next.radius + last->radius) + resolution)
             marks->items[kept++] = next;
-        else if (last->is_peak && (!next.is_peak || last->is_flank))
+        else if (last->is_peak ? !next.is_peak || last->is_flank : !next.is_peak && next.radius < last->radius)
             *last =
                 (mark){.position = next.position, .radius = next.radius, .is_peak = next.is_peak};
     }
@@ -302,7 +304,7 @@ bool line_finish(line *line) {
             store_give(line->store, piece);
         }
     line->asking = line->resting = NULL;
-    tidy_marks(&line->marks);
+    tidy_marks(&line->marks, line->run ? 0 : MARK_RESOLUTION * (line->setting.upper - line->setting.lower));
     for (int64_t i = 0; i < line->marks.count; i++) {
         mark *mark = &line->marks.items[i];
         const struct mark *inner = atlas_mark_near(&line->atlas, mark->position);
