@@ -100,7 +100,9 @@ def across(surface, profile, powers=(0.2, 0.5)):
 
 def bell(t, centre):
     root = np.sqrt(t)
-    return np.sqrt(np.pi) / 2 * (special.erf(root * centre) + special.erf(root * (1 - centre))) / root
+    return (
+        np.sqrt(np.pi) / 2 * (special.erf(root * centre) + special.erf(root * (1 - centre))) / root
+    )
 
 
 def inverse_power(power, bells):

@@ -100,7 +100,8 @@ static bool rule_holds(const race *race) {
     const run *run = race->run;
     const double *integral = ir_integral(race->rule), *error = ir_error(race->rule);
     for (int c = 0; c < run->ncomp; c++)
-        if (race->pilot_error[c] > VAGUEST_PILOT * ir_magnitude(race->rule)[c] + run->options.atol ||
+        if (race->pilot_error[c] >
+                VAGUEST_PILOT * ir_magnitude(race->rule)[c] + run->options.atol ||
             error[c] > fmax(race->pilot_error[c], run_tolerance(run, integral, c)))
             return false;
     return agree(run, integral, error, race->pilot_integral, race->pilot_error);
@@ -140,7 +141,8 @@ static singint_status race_with_pilot(race *race) {
     if (status == SINGINT_BUDGET && race->texture == TEXTURE_PEAKED)
         return sample(run); /* nothing could check a rule */
     const int64_t pilot_evals = run->nfev - before;
-    const double cost = project_cost(run, race->pilot_integral, race->pilot_error, pilot_evals, SAMPLING_RATE);
+    const double cost =
+        project_cost(run, race->pilot_integral, race->pilot_error, pilot_evals, SAMPLING_RATE);
     if (race->texture == TEXTURE_BROAD && status == SINGINT_SUCCESS) {
         status = try_product(race, cost, race->pilot_integral, race->pilot_error);
         if (status != SINGINT_BUDGET)
@@ -161,10 +163,12 @@ static singint_status integrate_smooth(race *race) {
         if (status != SINGINT_BUDGET)
             return is_open(status) ? accept_rule(race, status) : status;
         if (isfinite(ir_error(race->rule)[0]))
-            status = try_product(race, CHEAP_PRODUCT, ir_integral(race->rule), ir_error(race->rule));
+            status =
+                try_product(race, CHEAP_PRODUCT, ir_integral(race->rule), ir_error(race->rule));
         if (status != SINGINT_BUDGET)
             return status;
-        if (ir_evals(race->rule) > 0 && run_evals_left(race->run) < PILOT_PARTS * HEAD_START) { /* too little for a pilot */
+        if (ir_evals(race->rule) > 0 &&
+            run_evals_left(race->run) < PILOT_PARTS * HEAD_START) { /* too little for a pilot */
             status = ir_advance(race->rule, NULL, INT64_MAX);
             return is_open(status) ? accept_rule(race, status) : status;
         }
@@ -180,7 +184,8 @@ singint_status auto_many_integrate(run *run) {
     if (status != SINGINT_SUCCESS)
         return status;
     if (texture == TEXTURE_BROAD && run->options.npoints > 0)
-        texture = TEXTURE_PEAKED; /* the caller knows of something that the chords may have missed */
+        texture =
+            TEXTURE_PEAKED; /* the caller knows of something that the chords may have missed */
     if (texture == TEXTURE_ROUGH || (texture == TEXTURE_PEAKED && run->options.rtol >= EASY_RTOL))
         return sample(run);
     race race = {.run = run, .rule = ir_start(run, NULL), .texture = texture};

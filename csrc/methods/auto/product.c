@@ -197,8 +197,8 @@ static singint_status sum_lattice(run *run, lattice *lattice, const product_plan
     return SINGINT_SUCCESS;
 }
 
-static void judge(const run *run, const product_plan *plan, const double *coarser,
-                  double *integral, double *magnitudes_then_errors) {
+static void judge(const run *run, const product_plan *plan, const double *coarser, double *integral,
+                  double *magnitudes_then_errors) {
     const double fall = fmax(FASTEST_FALL, plan->error / plan->coarser_error);
     for (int c = 0; c < run->ncomp; c++)
         integral[c] = run_times_volume(run, integral[c]);
@@ -208,7 +208,9 @@ static void judge(const run *run, const product_plan *plan, const double *coarse
         const double difference = fabs(integral[c] - run_times_volume(run, coarser[c]));
         const bool foreseen = difference <= SURPRISE * plan->coarser_error * tolerance + rounding;
         magnitudes_then_errors[c] =
-            foreseen ? fmax(FORESIGHT_MARGIN * plan->error * tolerance, fall * difference) + rounding : INFINITY;
+            foreseen
+                ? fmax(FORESIGHT_MARGIN * plan->error * tolerance, fall * difference) + rounding
+                : INFINITY;
     }
 }
 

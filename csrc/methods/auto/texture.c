@@ -171,7 +171,8 @@ static singint_status examine(probe *probe, texture *texture) {
 
 singint_status texture_measure(run *run, texture *texture) {
     probe probe = {.run = run};
-    probe.batch_chords = (int)fmax(1, fmin(CHORDS, (double)sampler_batch_points(run->ncomp) / NODES));
+    probe.batch_chords =
+        (int)fmax(1, fmin(CHORDS, (double)sampler_batch_points(run->ncomp) / NODES));
     const size_t points = (size_t)probe.batch_chords * NODES;
     probe.x = malloc(points * (size_t)(run->ndim + run->ncomp) * sizeof *probe.x);
     singint_status status = SINGINT_NO_MEMORY;

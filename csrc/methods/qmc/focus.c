@@ -55,10 +55,16 @@ static double crowd_at_two(const power_law *law, const double centres[2], double
                         : centres[1] + place_of_mass(law, mass - 2 * inner, whole, weight);
 }
 
-/* The density 1 / sqrt(t^2 + width^2). */
+static double exp_asinh(double t) {
+    const double growth = fabs(t) + sqrt(1 + t * t);
+    return t < 0 ? 1 / growth : growth;
+}
+
+/* The density 1 / sqrt(t^2 + width^2), whose integral is an asinh. */
 static double crowd_softly(double centre, double width, double u, double *weight) {
-    const double start = asinh(-centre / width), whole = asinh((1 - centre) / width) - start;
-    const double growth = exp(start + u * whole);
+    const double start = exp_asinh(-centre / width);
+    const double whole = log(exp_asinh((1 - centre) / width) / start);
+    const double growth = start * exp(u * whole);
     *weight *= whole * width * (growth + 1 / growth) / 2;
     return centre + width * (growth - 1 / growth) / 2;
 }

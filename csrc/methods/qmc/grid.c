@@ -3,6 +3,8 @@
 #include <float.h>
 #include <math.h>
 
+#include "core/vector.h"
+
 /* The share of each axis's points that stays uniform, lest a part not yet seen be starved. */
 static const double UNIFORM_SHARE = 0.04;
 /* The tails of a peak hold too little to earn bins, yet a wide bin beside a narrow one makes rare,
@@ -72,13 +74,18 @@ static inline double spline(const grid_axis *axis, double u, double *derivative)
     return axis->edges[bin] + ratio * (slope * t * t + left * both) / GRID_BINS;
 }
 
+VECTORIZED static void warp_axis(const grid_axis *restrict axis, int64_t count, double *restrict u,
+                                 double *restrict weights) {
+    for (int64_t i = 0; i < count; i++) {
+        double derivative;
+        u[i] = spline(axis, u[i], &derivative);
+        weights[i] *= derivative;
+    }
+}
+
 void grid_warp(const grid *grid, int64_t count, double *u, double *weights) {
     for (int k = 0; !grid->is_identity && k < grid->ndim; k++)
-        for (int64_t i = 0; i < count; i++) {
-            double derivative;
-            u[k * count + i] = spline(&grid->axes[k], u[k * count + i], &derivative);
-            weights[i] *= derivative;
-        }
+        warp_axis(&grid->axes[k], count, u + k * count, weights);
 }
 
 /* The inverse of the spline is the root of a quadratic. */

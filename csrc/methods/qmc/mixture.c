@@ -53,7 +53,8 @@ void mixture_warp(const mixture *mixture, int64_t count, double *u, double *weig
         double point[SINGINT_MAX_DIMENSIONS], jacobian = 1;
         const int channel = pick_channel(mixture, u + i, count, point);
         grid_warp(&mixture->grids[channel], 1, point, &jacobian);
-        weights[i] /= mixture->shares[channel] / jacobian + density_without(mixture, channel, point);
+        weights[i] /=
+            mixture->shares[channel] / jacobian + density_without(mixture, channel, point);
         for (int k = 0; k < mixture->grids[0].ndim; k++)
             u[k * count + i] = point[k];
     }
@@ -71,7 +72,8 @@ void mixture_learn(const mixture *mixture, mixture_lesson *lesson, int64_t count
 void mixture_refine(mixture *mixture, mixture_lesson *lesson) {
     double masses[MOST_CHANNELS], total = 0;
     for (int channel = 0; channel < mixture->count; channel++)
-        total += masses[channel] = grid_refine(&mixture->grids[channel], lesson->channels + channel);
+        total += masses[channel] =
+            grid_refine(&mixture->grids[channel], lesson->channels + channel);
     for (int channel = 0; total > 0 && isfinite(total) && channel < mixture->count; channel++)
         mixture->shares[channel] =
             EVEN_SHARE / mixture->count + (1 - EVEN_SHARE) * (masses[channel] / total);

@@ -125,7 +125,8 @@ static singint_status try_candidate(qmc *self, int64_t points, trial_result *res
         const double scale = self->gauge.scale[c];
         const double magnitude = sampler_read(&trial->sampler, c).magnitude;
         result->error = fmax(result->error, scale * trial->error[c]);
-        result->magnitude = fmax(result->magnitude, scale * tally_read(trial->sampler.tally, c).magnitude);
+        result->magnitude =
+            fmax(result->magnitude, scale * tally_read(trial->sampler.tally, c).magnitude);
         result->resolved &= trial->summit[c] <= magnitude * (double)points;
     }
     return status;
@@ -214,7 +215,8 @@ static bool add_channels(qmc *self, const contest *contest) {
 static singint_status challenge_with_grids(qmc *self, contest *contest) {
     const bool is_new = add_channels(self, contest);
     singint_status status = SINGINT_SUCCESS;
-    for (int round = 0, losses = is_new ? -PATIENCE : 0; status == SINGINT_SUCCESS && round < MOST_GRIDS; round++) {
+    for (int round = 0, losses = is_new ? -PATIENCE : 0;
+         status == SINGINT_SUCCESS && round < MOST_GRIDS; round++) {
         if ((losses >= PATIENCE && contest->best.resolved) || !has_room(self, contest, 1))
             break;
         bool wins;

@@ -33,7 +33,7 @@ typedef struct party {
     int count;
     scored_point points[LEADERS];
     double core, power, strength, height; /* medians */
-    bool agrees;                  /* on the power */
+    bool agrees;                          /* on the power */
 } party;
 
 typedef struct expedition {
@@ -211,7 +211,8 @@ static singint_status send_roaming(expedition *trip, int count) {
 
 static void keep_summit(findings *findings, int ndim, const climber *climber) {
     for (int s = 0; s < findings->nsummits; s++)
-        if (distance_between(ndim, &findings->summits[s].at, &climber->at) <= SAME_SUMMIT * climber->width)
+        if (distance_between(ndim, &findings->summits[s].at, &climber->at) <=
+            SAME_SUMMIT * climber->width)
             return;
     if (findings->nsummits < MOST_SUMMITS) {
         summit *added = &findings->summits[findings->nsummits++];
