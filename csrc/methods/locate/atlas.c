@@ -9,7 +9,8 @@ enum {
     MOST_SCANNED = 48,    /* in looking for them */
     MOST_RECORDS = 4096,  /* beyond which every other one is forgotten */
     MOST_MARKS = 1 << 18, /* likewise */
-    MISSABLE = 2          /* a chord that no node hits hides two marks */
+    FEWEST_EVENT_GUIDES = 3, SECANT_STEPS = 6,
+ MISSABLE = 2          /* a chord that no node hits hides two marks */
 };
 /* Guides closer to each other than this share of their distance would amplify their errors. */
 static const double GUIDE_SPACING = 0.15;
@@ -17,7 +18,10 @@ static const double GUIDE_SPACING = 0.15;
 static const double MUCH_CLOSER = 0.125;
 static const double NARROW_PEAK_SHARE = 0.005;
 
-void atlas_reset(atlas *atlas, double outer_length, double inner_length) {
+void atlas_reset(atlas *atlas, double outer_length, double inner_lower, double inner_upper) {
+    const double inner_length = inner_upper - inner_lower;
+    atlas->inner_lower = inner_lower;
+    atlas->inner_upper = inner_upper;
     atlas->records.count = atlas->marks.count = 0;
     atlas->slope = inner_length / outer_length;
     atlas->narrow_peak = NARROW_PEAK_SHARE * inner_length;
@@ -141,6 +145,12 @@ double atlas_next_doubt(atlas *atlas, int64_t *cursor) {
     return NAN;
 }
 
+double atlas_span(const atlas *atlas, double position) {
+    const int64_t index = find(atlas, position), last = atlas->records.count - 1;
+    return atlas->records.items[index < last ? index + 1 : last].position -
+           atlas->records.items[index ? index - 1 : 0].position;
+}
+
 /* Nearby lines with as many marks as the guide, nearest first, as offsets from the new line. */
 typedef struct guides {
     int count;
@@ -149,11 +159,15 @@ typedef struct guides {
     double basis[MOST_GUIDES][MOST_GUIDES]; /* row k gives the change from a (k + 1)th guide */
 } guides;
 
+static bool stands_apart(const guides *guides, double offset) {
+    for (int i = 0; i < guides->count; i++)
+        if (fabs(offset - guides->offset[i]) <= GUIDE_SPACING * fabs(offset))
+            return false;
+    return true;
+}
+
 static void add_guide(guides *guides, double offset, const mark *marks) {
     const int k = guides->count;
-    for (int i = 0; i < k; i++)
-        if (fabs(offset - guides->offset[i]) <= GUIDE_SPACING * fabs(offset))
-            return;
     /* Newton's term of order k, at offset zero, in terms of the values. */
     double own = 1;
     for (int i = 0; i < k; i++) {
@@ -179,27 +193,61 @@ static void gather_guides(const atlas *atlas, int64_t index, double position, gu
         const bool goes_left =
             has_left && (!has_right || position - left[-1].position < right[1].position - position);
         const record *next = goes_left ? --left : ++right;
-        add_guide(guides, next->position - position, atlas->marks.items + next->first);
+        const double offset = next->position - position;
+        if (stands_apart(guides, offset))
+            add_guide(guides, offset, atlas->marks.items + next->first);
     }
 }
 
-/* Follows the point midway between two marks, stopping at the order that changes it least. */
-static double extrapolate(const guides *guides, int one, int other, double slope, double *error) {
-    double track[MOST_GUIDES] = {0};
-    for (int k = 0; k < guides->count; k++)
-        track[k] = midway(guides->marks[k][one].position, guides->marks[k][other].position);
-    double best = track[0], value = track[0];
-    *error =
-        guides->count == 1 || guides->offset[0] == 0 ? slope * fabs(guides->offset[0]) : INFINITY;
-    for (int k = 1; k < guides->count && *error > 0; k++) {
+/* A number that was extrapolated. */
+typedef struct forecast {
+    double value, error;
+} forecast;
+
+/* Follows a track to offset zero, stopping at the order that changes it least. */
+static forecast extrapolate(const guides *guides, const double *track, double slope) {
+    const bool is_alone = guides->count == 1 || guides->offset[0] == 0;
+    forecast best = {track[0], is_alone ? slope * fabs(guides->offset[0]) : INFINITY};
+    double value = track[0];
+    for (int k = 1; k < guides->count && best.error > 0; k++) {
         double change = 0;
         for (int i = 1; i <= k; i++)
             change += guides->basis[k][i] * (track[i] - track[0]);
         value += change;
-        best = fabs(change) < *error ? value : best;
-        *error = lesser(fabs(change), *error);
+        if (fabs(change) < best.error)
+            best = (forecast){value, fabs(change)};
     }
     return best;
+}
+
+/* Follows the point midway between two marks, which may be the same. */
+static forecast follow(const guides *guides, int one, int other, double slope) {
+    double track[MOST_GUIDES] = {0};
+    for (int k = 0; k < guides->count; k++)
+        track[k] = midway(guides->marks[k][one].position, guides->marks[k][other].position);
+    return extrapolate(guides, track, slope);
+}
+
+static double half_chord_squared(const mark *first) {
+    const double half = (first[1].position - first[0].position) / 2;
+    return half * half;
+}
+
+/* Near a tangent the two ends of a chord move like a square root, but its middle and its square
+ * move smoothly. Improves the predictions of marks i and i + 1 from those. */
+static void follow_chord(const guides *guides, int i, forecast middle, mark *ends) {
+    double track[MOST_GUIDES] = {0};
+    for (int k = 0; k < guides->count; k++)
+        track[k] = half_chord_squared(guides->marks[k] + i);
+    const forecast square = extrapolate(guides, track, INFINITY);
+    const double half = sqrt(fabs(square.value));
+    const double error = middle.error + (square.value > square.error ? square.error / half
+                                                                     : sqrt(square.error) + half);
+    for (int end = 0; end < 2; end++)
+        if (error < ends[end].radius) {
+            ends[end].position = middle.value + (end ? half : -half);
+            ends[end].radius = larger(error, guides->marks[0][i + end].radius);
+        }
 }
 
 bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidance *guidance) {
@@ -218,14 +266,84 @@ bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidan
     gather_guides(atlas, index, position, &guides);
     for (int i = 0; i < guide->count; i++) {
         mark *mark = &marks->items[marks->count++];
-        double error, unused;
+        const forecast place = follow(&guides, i, i, atlas->slope);
         *mark = guides.marks[0][i];
-        mark->position = extrapolate(&guides, i, i, atlas->slope, &error);
-        mark->radius = larger(mark->is_peak ? mark->radius / 2 : mark->radius, error);
-        mark->middle =
-            i + 1 < guide->count ? extrapolate(&guides, i, i + 1, atlas->slope, &unused) : NAN;
+        mark->position = place.value;
+        mark->radius = larger(mark->is_peak ? mark->radius / 2 : mark->radius, place.error);
+        mark->middle = NAN;
+        if (i == 0)
+            continue;
+        const forecast middle = follow(&guides, i - 1, i, atlas->slope);
+        mark[-1].middle = middle.value;
+        if (guides.count > 1 && guides.offset[0] != 0 && !mark->is_peak && !mark[-1].is_peak)
+            follow_chord(&guides, i - 1, middle, mark - 1);
     }
     return true;
+}
+
+/* What shrinks to zero as marks vanish: the squared chord before mark i, or the distance of the
+ * first or last mark from its end of the line. */
+static double clearance(const atlas *atlas, const mark *marks, int count, int i) {
+    if (marks[i ? i - 1 : 0].is_peak || marks[i < count ? i : i - 1].is_peak)
+        return NAN;
+    return i == 0       ? marks[0].position - atlas->inner_lower
+           : i == count ? atlas->inner_upper - marks[i - 1].position
+                        : half_chord_squared(marks + i - 1);
+}
+
+/* The offset at which a clearance vanishes, by the secant method on its extrapolation. */
+static forecast find_root(const guides *near, const double *track) {
+    double offset[2] = {near->offset[1], near->offset[0]}, value[2] = {track[1], track[0]};
+    double slope = 0, error = INFINITY;
+    for (int step = 0; step < SECANT_STEPS && fabs(value[1]) < fabs(value[0]); step++) {
+        slope = (value[1] - value[0]) / (offset[1] - offset[0]);
+        offset[0] = offset[1];
+        value[0] = value[1];
+        offset[1] -= value[1] / slope;
+        guides moved = {0};
+        for (int k = 0; k < near->count; k++)
+            add_guide(&moved, near->offset[k] - offset[1], NULL);
+        const forecast there = extrapolate(&moved, track, INFINITY);
+        value[1] = there.value;
+        error = fabs(there.value) + there.error;
+        if (fabs(there.value) <= there.error)
+            break;
+    }
+    return (forecast){offset[1], error / fabs(slope)};
+}
+
+/* Where marks of record `rich` vanish on the way to its neighbour `poor`. */
+static forecast find_event(const atlas *atlas, int64_t rich, int64_t poor) {
+    const record *from = &atlas->records.items[rich];
+    const double gap = atlas->records.items[poor].position - from->position;
+    forecast best = {NAN, INFINITY};
+    guides guides;
+    gather_guides(atlas, rich, from->position + gap / 2, &guides);
+    for (int i = 0; guides.count >= FEWEST_EVENT_GUIDES && i <= from->count; i++) {
+        double track[MOST_GUIDES] = {0};
+        for (int k = 0; k < guides.count; k++)
+            track[k] = clearance(atlas, guides.marks[k], from->count, i);
+        const forecast root = find_root(&guides, track);
+        if (fabs(root.value) <= fabs(gap) / 2 && root.error < best.error)
+            best = (forecast){from->position + gap / 2 + root.value, root.error};
+    }
+    return best;
+}
+
+double atlas_foresee(const atlas *atlas, double lower, double upper, double *error) {
+    const record *records = atlas->records.items;
+    forecast best = {NAN, INFINITY};
+    for (int64_t i = find(atlas, lower) + 1; i < atlas->records.count; i++) {
+        if (records[i].position > upper)
+            break;
+        const int more = records[i].count - records[i - 1].count;
+        if (!more)
+            continue;
+        const forecast event = find_event(atlas, more > 0 ? i : i - 1, more > 0 ? i - 1 : i);
+        best = event.error < best.error ? event : best;
+    }
+    *error = best.error;
+    return best.value;
 }
 
 const mark *atlas_mark_near(const atlas *atlas, double position) {

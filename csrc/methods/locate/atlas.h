@@ -36,12 +36,13 @@ typedef struct record {
 typedef struct atlas {
     ARRAY_OF(record) records; /* by position */
     mark_list marks;
-    double slope;       /* of the box's diagonal: a guess at that of a curve seen only once */
+ double inner_lower, inner_upper;
+ double slope;       /* of the box's diagonal: a guess at that of a curve seen only once */
     double narrow_peak; /* nodes could miss a peak of less than this width */
     bool has_doubts;    /* two neighbours may disagree */
 } atlas;
 
-void atlas_reset(atlas *atlas, double outer_length, double inner_length);
+void atlas_reset(atlas *atlas, double outer_length, double inner_lower, double inner_upper);
 void atlas_free(atlas *atlas);
 
 /* Records a line. `is_correction` tells whether it found what an earlier one there had missed. */
@@ -53,6 +54,12 @@ bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidan
 
 /* The next line after index *cursor that may have missed what its neighbour found, or NaN. */
 double atlas_next_doubt(atlas *atlas, int64_t *cursor);
+
+/* The length between the neighbours of the line at `position`. */
+double atlas_span(const atlas *atlas, double position);
+
+/* Where, between two lines in [lower, upper], marks meet or leave the box; NaN if nowhere. */
+double atlas_foresee(const atlas *atlas, double lower, double upper, double *error);
 
 /* The sharpest mark of the lines next to `position`, or NULL. */
 const mark *atlas_mark_near(const atlas *atlas, double position);

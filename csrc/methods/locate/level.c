@@ -12,7 +12,7 @@ enum { LAST_GAP = 2, FIRST_PANELS_IN_1D = 4 };
 static const double INNER_SHARE = 0.3;
 
 /* Chords below this share of a line cross at a small angle; the gain has a limit. */
-static const double SHALLOW_CHORD = 0.125, MOST_BLUR_GAIN = 1e5;
+static const double SHALLOW_CHORD = 0.125, MOST_BLUR_GAIN = 1e5, TANGENT_BLUR_ULPS = 4;
 
 static int by_value(const void *one, const void *other) {
     const double a = *(const double *)one, b = *(const double *)other;
@@ -168,9 +168,10 @@ bool level_launch(level *level, const run *run, store *store, job job) {
             return false;
     }
     line->setting.blur_gain = blur_gain(line);
+    line->setting.blur = level->setting.is_outer ? 0 : TANGENT_BLUR_ULPS * (line->setting.blur_gain - 1) * spacing(run->upper[axis] - run->lower[axis]);
     if (level->setting.is_outer)
         atlas_reset(&line->atlas, run->upper[axis] - run->lower[axis],
-                    run->upper[axis + 1] - run->lower[axis + 1]);
+                    run->lower[axis + 1], run->upper[axis + 1]);
     if (!buffer_reserve(&level->breaks, level->nfixed_breaks + line->predicted.count + 1))
         return false;
     line_start(line, level->breaks.data, gather_breaks(level, line, &job));

@@ -13,6 +13,8 @@ enum { MOST_INNERMOST_LINES = 192, MOST_OUTER_LINES = 40, MOST_LINE_COMPONENTS =
  * accuracy: about where the forms that it is fitted to become that accurate. */
 static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 1024;
 
+static const double NEGLIGIBLE_SHARE = 0.05; /* of a piece's goal */
+
 typedef struct sweep {
     run *run;
     chebyshev_rule coarse, fine;
@@ -84,10 +86,9 @@ static bool add_wanted_lines(level *inner, line *line) {
 }
 
 static bool add_doubted_lines(level *inner, line *line) {
-    const double length = line->setting.upper - line->setting.lower;
     int64_t cursor = 0;
     for (double position; !isnan(position = atlas_next_doubt(&line->atlas, &cursor));)
-        if (!add_job(inner, (job){.parent = line, .position = position, .leverage = length}))
+        if (!add_job(inner, (job){.parent = line, .position = position, .leverage = atlas_span(&line->atlas, position)}))
             return false;
     return true;
 }
@@ -192,6 +193,16 @@ static singint_status conclude(sweep *sweep, const line *line) {
     }
 }
 
+/* Whether the line, over the length that it stands for, weighs enough to be worth a correction. */
+static bool could_matter(const line *line, const struct line *parent, double position) {
+    const double span = atlas_span(&parent->atlas, position);
+    for (int component = 0; component < line->setting.ncomp; component++)
+        if (span * line->total[component].mass >
+            NEGLIGIBLE_SHARE * parent->setting.grain * parent->target[component])
+            return true;
+    return false;
+}
+
 /* Passes on what a line that has ended found, and frees its task for the next. */
 static singint_status retire(sweep *sweep, level *level, int64_t index) {
     task *task = level->tasks.items[index];
@@ -216,8 +227,8 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     if (is_telling && !atlas_add(&parent->atlas, task->job.position, &line->marks,
                                       line->guidance, &is_correction))
         return SINGINT_NO_MEMORY;
-    if (is_correction)
-        line_doubt(parent, task->job.position, task->job.piece);
+    if (is_correction && could_matter(line, parent, task->job.position))
+ line_doubt(parent, task->job.position, task->job.piece);
     return SINGINT_SUCCESS;
 }
 

@@ -154,6 +154,20 @@ static void make_site(line *line, piece *piece) {
     follow_site(line, piece, site_start(piece, &line->setting));
 }
 
+/* An outer line is singular where its inner lines gain or lose marks. Their tracks often tell that
+ * place sharply enough, long before a zoom would. Looks between two slots of the piece. */
+static bool foresee_site(line *line, piece *piece, int first, int last) {
+    if (!line->setting.is_outer || piece->site.visits)
+        return false;
+    double error;
+    const double centre = atlas_foresee(&line->atlas, lesser(piece->x[first], piece->x[last]),
+                                        larger(piece->x[first], piece->x[last]), &error);
+    if (isnan(centre) || !site_place_foreseen(piece, &line->setting, centre, error, first, last))
+        return false;
+    make_site(line, piece);
+    return true;
+}
+
 static void make_peak(line *line, piece *piece) {
     const double centre = piece->centre, width = piece->radius;
     if (!ARRAY_RESERVE(&line->marks, line->marks.count + 1)) {
@@ -175,7 +189,8 @@ static void make_peak(line *line, piece *piece) {
 static void read_zoom(line *line, piece *piece) {
     switch (zoom_read(piece, &line->setting)) {
     case ZOOM_GOES_ON:
-        ask(line, piece);
+        if (!piece->zoom.mattered || !foresee_site(line, piece, 0, 2 * piece->zoom.order))
+            ask(line, piece);
         break;
     case ZOOM_SINGULAR:
         make_site(line, piece);
@@ -257,6 +272,8 @@ static void zoom_on_spike(line *line, piece *piece, int spike, bool matters) {
     const int degree = piece->panel.degree;
     const int first = spike > WINDOW_NODES ? spike - WINDOW_NODES : 0;
     const int last = spike + WINDOW_NODES < degree ? spike + WINDOW_NODES : degree;
+    if (matters && foresee_site(line, piece, first, last))
+        return;
     zoom_start(piece, panel_u(piece, &line->setting, first),
                last < degree ? panel_u(piece, &line->setting, last) : piece->panel.u_last, matters);
     ask(line, piece);

@@ -121,10 +121,10 @@ VECTORIZED static void weigh(const piece *piece, const double *restrict values,
 }
 
 /* What one ulp in the places of the nodes does to the integral, at most. */
-static double node_noise(const piece *piece, const double *values) {
+static double node_noise(const piece *piece, const double *values, double blur) {
     double variation = 0;
     for (int i = 0; i < piece->panel.degree; i++)
-        variation += fabs(values[i + 1] - values[i]) * larger(spacing(piece->x[i]), piece->map.blur);
+        variation += fabs(values[i + 1] - values[i]) * larger(spacing(piece->x[i]), blur);
     return variation;
 }
 
@@ -209,8 +209,9 @@ static uint64_t read_component(piece *piece, const setting *setting, int compone
     const double far = larger(fabs(piece->a), fabs(piece->b));
     double jitter = 0;
     if (is_whole && spectrum_tail(&s) > ROUNDING_ULPS * spacing(s.mass)) {
-        jitter = node_noise(piece, values);
-        if (piece->map.blur < NOISE_ULPS * spacing(far) && jitter > ROUNDED_NODE_SHARE * larger(goal, spectrum_tail(&s)) &&
+        const double blur = larger(piece->map.blur, setting->blur);
+        jitter = node_noise(piece, values, blur);
+        if (blur < NOISE_ULPS * spacing(far) && jitter > ROUNDED_NODE_SHARE * larger(goal, spectrum_tail(&s)) &&
             jitter > ROUNDING_ULPS * spacing(s.mass)) {
             undo_rounding(piece, rule, values, samples);
             s = chebyshev_analyse(rule, samples);

@@ -31,6 +31,10 @@ static const double NOISY_MISFIT = 0.1;
 /* A side too short for a ladder is known to this multiple of its size. */
 static const double CRUDE_ERROR = 4;
 
+/* The radius given to a foreseen site: a step over it is this share of a tail's goal, and it is at
+ * most this share of the first ladder's depth. */
+static const double FORESEEN_SHARE = 0.05, FORESEEN_DEPTH = 1.0 / 64;
+
 static int sign_of(int side) {
     return side ? 1 : -1;
 }
@@ -271,10 +275,22 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
     return SITE_GOES_ON;
 }
 
+/* What may lie between the sentinels of a site that no zoom has seen. */
+static double unseen_error(const piece *piece, int component) {
+    const double *left = piece_values(piece, component), *right = left + SIDE_SLOTS;
+    const double inner_left = left[isfinite(piece->site.side[0].sentinel) ? RUNGS : 0];
+    const double inner_right = right[isfinite(piece->site.side[1].sentinel) ? RUNGS : 0];
+    const double steps =
+        fabs(inner_left - inner_right) + fabs(inner_left - left[0]) + fabs(inner_right - right[0]);
+    return isfinite(steps) ? SENTINEL_RADII * piece->radius * steps : INFINITY;
+}
+
 static void add_sides(piece *piece, const setting *setting) {
     const bool is_last = ++piece->site.visits >= MOST_VISITS;
     for (int component = 0; component < setting->ncomp; component++) {
         account *whole = &piece->accounts[component];
+        if (piece->site.is_foreseen)
+            whole->error = unseen_error(piece, component);
         *whole = (account){.error = whole->error, .stuck = piece->site.is_final ? whole->error : 0};
         for (int side = 0; side < 2; side++) {
             const account *part = &side_accounts(piece, setting, side)[component];
@@ -298,7 +314,7 @@ static site_finding conclude(piece *piece, const setting *setting) {
 
 void site_place(piece *piece, const setting *setting, bool is_final) {
     piece->site.is_final = is_final;
-    piece->site.is_nan = false;
+    piece->site.is_nan = piece->site.is_foreseen = false;
     for (int component = 0; component < setting->ncomp; component++)
         piece->accounts[component].error = 0;
 }
@@ -309,6 +325,27 @@ void site_place_at_slot(piece *piece, const setting *setting, int slot) {
     site_place(piece, setting, true);
     for (int component = 0; component < setting->ncomp; component++)
         piece->site.is_nan |= isnan(piece_values(piece, component)[slot]) != 0;
+}
+
+bool site_place_foreseen(piece *piece, const setting *setting, double centre, double error,
+                         int first, int last) {
+    double radius = FORESEEN_DEPTH * setting->first_depth * (piece->b - piece->a);
+    for (int component = 0; component < setting->ncomp; component++) {
+        const double *values = piece_values(piece, component);
+        for (int slot = first + 2; slot <= last; slot += 2)
+            radius = lesser(FORESEEN_SHARE * tail_goal(setting, component) /
+                                fabs(values[slot] - values[slot - 2]),
+                            radius);
+    }
+    if (!(larger(error, FLOOR_ULPS * spacing(centre)) < radius))
+        return false;
+    piece->centre = centre;
+    piece->radius = radius;
+    if (!site_has_room(piece, setting))
+        return false;
+    site_place(piece, setting, false);
+    piece->site.is_foreseen = true;
+    return true;
 }
 
 bool site_has_room(const piece *piece, const setting *setting) {
