@@ -399,18 +399,17 @@ def far_box_in_2d(rng):
     return f"3 + {expr}", [[x, x + 1], [y, y + 1]], 3 + value
 
 
-@family(
-    "2d-paper-shifted-g1",
-    text="1 / (hypot({x}, {y}) * {x}**0.2 * {y}**(1/3) * (({x} - 0.5)**2 + ({y} - 0.5)**2 + 0.01))",
+PAPER_G1 = "1/(hypot({x}, {y}) * {x}**0.2 * {y}**(1/3) * (({x} - 0.5)**2 + ({y} - 0.5)**2 + 0.01))"
+PAPER_G2 = (
+    "log({x} + {y}) * log({x}) * log({y}) * exp(2*{x} + {y})"
+    " / (({x} + {y})**(1/9) * {x}**0.2 * {y}**(1/7))"
 )
-@family(
-    "2d-paper-shifted-g2",
-    text="log({x} + {y}) * log({x}) * log({y}) * exp(2*{x} + {y}) / (({x} + {y})**(1/9) * {x}**0.2 * {y}**(1/7))",
-)
-@family(
-    "2d-paper-shifted-g3",
-    text="log({x})**2 * exp({x} + {y}) * cos(20*{x}) / ({x}**(1/9) * {y}**(2/3))",
-)
+PAPER_G3 = "log({x})**2 * exp({x} + {y}) * cos(20*{x}) / ({x}**(1/9) * {y}**(2/3))"
+
+
+@family("2d-paper-shifted-g1", text=PAPER_G1)
+@family("2d-paper-shifted-g2", text=PAPER_G2)
+@family("2d-paper-shifted-g3", text=PAPER_G3)
 def paper_shifted(rng, text):
     a, b = uniform(rng, -0.4, 0.4), uniform(rng, -0.4, 0.4)
     f = numpy_function(text.format(x="x", y="y"), 2)
