@@ -1,6 +1,6 @@
 /* A regular grid over the box that stores only the cells that were visited, with their tags. */
-#ifndef SINGINT_GRID_H
-#define SINGINT_GRID_H
+#ifndef SINGINT_CUT_GRID_H
+#define SINGINT_CUT_GRID_H
 
 #include "methods/cells/cell.h"
 

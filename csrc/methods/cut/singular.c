@@ -1,6 +1,7 @@
 #include "methods/cut/singular.h"
 
 #include "methods/cells/blowup.h"
+#include "methods/cut/refine.h"
 
 enum {
     REPLICATES = 8,
@@ -89,7 +90,7 @@ singint_status singular_round(singular *self, double factor, int component) {
     singint_status status = strata_spread(strata);
     const int64_t spare = run_evals_left(run) - blowup_reserve(run) - self->rest_points;
     if (status == SINGINT_SUCCESS && factor < 1 && 2 * in_strata > wanted)
-        status = strata_refine(strata, OVERSHOOT * fmin(wanted / in_strata, 1),
+        status = refine_strata(strata, OVERSHOOT * fmin(wanted / in_strata, 1),
                                spare - spare / REST_SHARE);
     if (status != SINGINT_SUCCESS)
         return status;
@@ -100,6 +101,7 @@ singint_status singular_round(singular *self, double factor, int component) {
         return SINGINT_BUDGET;
     while (2 * self->rest_points * REST_SHARE <= strata->measure_cost)
         self->rest_points *= 2;
+    refine_note_calm(strata);
     status = strata_measure(strata, self->totals);
     return status == SINGINT_SUCCESS ? measure_rest(self) : status;
 }

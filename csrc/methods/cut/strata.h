@@ -6,6 +6,8 @@
 #include "methods/cells/total.h"
 #include "methods/cut/split.h"
 
+enum { SCOUT_POINTS = 16 };
+
 /* The cell.task of a stratum. */
 enum { STRATUM_SAW_ZERO = FROM_BORDER + 1, STRATUM_SAW_EXCESS };
 
@@ -29,9 +31,16 @@ void strata_free(strata *strata);
 /* Samples and tags the grid's waiting cells, and the cells to which they spread. */
 singint_status strata_spread(strata *strata);
 
-/* Refines until the standard error should be `factor` times the present one, while this and the
- * next measurement take at most `evals`. */
-singint_status strata_refine(strata *strata, double factor, int64_t evals);
+/* Scouts the cells in hand, with as many points as each is to be measured with. */
+singint_status strata_scout(strata *strata);
+
+/* Evaluates s_c on the batch. */
+singint_status strata_evaluate(strata *strata);
+
+void strata_set_samples(strata *strata, cell *stratum, int samples);
+
+/* A stratum's score in units. */
+double strata_badness(const strata *strata, const cell *stratum);
 
 /* Sums fresh samples of all strata into one total for each component. */
 singint_status strata_measure(strata *strata, cell_total *totals);
