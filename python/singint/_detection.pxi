@@ -4,8 +4,8 @@ cdef enum Mode:
     UNTRIED, ARRAYS, POINTS
 
 cdef enum:
-    # Arrays are first tried on at most this many points, since the trial may go to waste.
-    TRIAL_POINTS = 64
+    # The first trial of arrays may go to waste. This many points hold a smooth 1-D integral.
+    TRIAL_POINTS = 160
     FEW_CHECKS = 2
     FIRST_CHECKS = 16  # (x < a) + (y < b) differs between scalars and arrays, but not everywhere
     # np.linalg.norm([x, y]) < 1 mixes up the points of a batch, and yet is right at most of them.
