@@ -9,8 +9,9 @@ enum {
     MOST_SCANNED = 48,    /* in looking for them */
     MOST_RECORDS = 4096,  /* beyond which every other one is forgotten */
     MOST_MARKS = 1 << 18, /* likewise */
-    FEWEST_EVENT_GUIDES = 3, SECANT_STEPS = 6,
- MISSABLE = 2          /* a chord that no node hits hides two marks */
+    FEWEST_EVENT_GUIDES = 3,
+    SECANT_STEPS = 6,
+    MISSABLE = 2 /* a chord that no node hits hides two marks */
 };
 /* Guides closer to each other than this share of their distance would amplify their errors. */
 static const double GUIDE_SPACING = 0.15;

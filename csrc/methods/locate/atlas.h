@@ -36,8 +36,8 @@ typedef struct record {
 typedef struct atlas {
     ARRAY_OF(record) records; /* by position */
     mark_list marks;
- double inner_lower, inner_upper;
- double slope;       /* of the box's diagonal: a guess at that of a curve seen only once */
+    double inner_lower, inner_upper;
+    double slope;       /* of the box's diagonal: a guess at that of a curve seen only once */
     double narrow_peak; /* nodes could miss a peak of less than this width */
     bool has_doubts;    /* two neighbours may disagree */
 } atlas;

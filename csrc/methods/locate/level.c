@@ -133,8 +133,8 @@ static int64_t gather_breaks(level *level, line *line, const job *job) {
     return tidy_breaks(&level->setting, breaks, count, is_sorted);
 }
 
-/* A line that crosses a curve twice in a short chord crosses it at a small angle, so the rounding of
- * the curve's equation moves the crossings by more. */
+/* A line that crosses a curve twice in a short chord crosses it at a small angle, so the rounding
+ * of the curve's equation moves the crossings by more. */
 static double blur_gain(const line *line) {
     const double length = line->setting.upper - line->setting.lower;
     const mark *marks = line->predicted.items;
@@ -168,10 +168,13 @@ bool level_launch(level *level, const run *run, store *store, job job) {
             return false;
     }
     line->setting.blur_gain = blur_gain(line);
-    line->setting.blur = level->setting.is_outer ? 0 : TANGENT_BLUR_ULPS * (line->setting.blur_gain - 1) * spacing(run->upper[axis] - run->lower[axis]);
+    line->setting.blur = level->setting.is_outer
+                             ? 0
+                             : TANGENT_BLUR_ULPS * (line->setting.blur_gain - 1) *
+                                   spacing(run->upper[axis] - run->lower[axis]);
     if (level->setting.is_outer)
-        atlas_reset(&line->atlas, run->upper[axis] - run->lower[axis],
-                    run->lower[axis + 1], run->upper[axis + 1]);
+        atlas_reset(&line->atlas, run->upper[axis] - run->lower[axis], run->lower[axis + 1],
+                    run->upper[axis + 1]);
     if (!buffer_reserve(&level->breaks, level->nfixed_breaks + line->predicted.count + 1))
         return false;
     line_start(line, level->breaks.data, gather_breaks(level, line, &job));

@@ -283,7 +283,8 @@ static void tidy_marks(mark_list *marks, double resolution) {
         mark *last = kept ? &marks->items[kept - 1] : NULL;
         if (!last || next.position - last->position > 2 * (next.radius + last->radius) + resolution)
             marks->items[kept++] = next;
-        else if (last->is_peak ? !next.is_peak || last->is_flank : !next.is_peak && next.radius < last->radius)
+        else if (last->is_peak ? !next.is_peak || last->is_flank
+                               : !next.is_peak && next.radius < last->radius)
             *last =
                 (mark){.position = next.position, .radius = next.radius, .is_peak = next.is_peak};
     }
@@ -304,7 +305,8 @@ bool line_finish(line *line) {
             store_give(line->store, piece);
         }
     line->asking = line->resting = NULL;
-    tidy_marks(&line->marks, line->run ? 0 : MARK_RESOLUTION * (line->setting.upper - line->setting.lower));
+    tidy_marks(&line->marks,
+               line->run ? 0 : MARK_RESOLUTION * (line->setting.upper - line->setting.lower));
     for (int64_t i = 0; i < line->marks.count; i++) {
         mark *mark = &line->marks.items[i];
         const struct mark *inner = atlas_mark_near(&line->atlas, mark->position);

@@ -88,7 +88,9 @@ static bool add_wanted_lines(level *inner, line *line) {
 static bool add_doubted_lines(level *inner, line *line) {
     int64_t cursor = 0;
     for (double position; !isnan(position = atlas_next_doubt(&line->atlas, &cursor));)
-        if (!add_job(inner, (job){.parent = line, .position = position, .leverage = atlas_span(&line->atlas, position)}))
+        if (!add_job(inner, (job){.parent = line,
+                                  .position = position,
+                                  .leverage = atlas_span(&line->atlas, position)}))
             return false;
     return true;
 }
@@ -224,11 +226,11 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     /* What a stalled line adds to its prediction may be noise, which must not spread. */
     const bool is_telling = line->state == LINE_CONVERGED ||
                             (is_finite(line) && line->marks.count <= line->predicted.count + 2);
-    if (is_telling && !atlas_add(&parent->atlas, task->job.position, &line->marks,
-                                      line->guidance, &is_correction))
+    if (is_telling && !atlas_add(&parent->atlas, task->job.position, &line->marks, line->guidance,
+                                 &is_correction))
         return SINGINT_NO_MEMORY;
     if (is_correction && could_matter(line, parent, task->job.position))
- line_doubt(parent, task->job.position, task->job.piece);
+        line_doubt(parent, task->job.position, task->job.piece);
     return SINGINT_SUCCESS;
 }
 

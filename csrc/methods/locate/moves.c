@@ -80,8 +80,7 @@ static void split(line *line, piece *piece, double at) {
 static void split_at_share(line *line, piece *piece, double share) {
     const double a = stretch_to_u(&piece->map, piece->a), b = stretch_to_u(&piece->map, piece->b);
     double slope;
-    split(line, piece,
-          stretch_to_x(&piece->map, lesser(a, b) + share * fabs(b - a), &slope));
+    split(line, piece, stretch_to_x(&piece->map, lesser(a, b) + share * fabs(b - a), &slope));
 }
 
 static void bisect(line *line, piece *piece) {

@@ -211,7 +211,8 @@ static uint64_t read_component(piece *piece, const setting *setting, int compone
     if (is_whole && spectrum_tail(&s) > ROUNDING_ULPS * spacing(s.mass)) {
         const double blur = larger(piece->map.blur, setting->blur);
         jitter = node_noise(piece, values, blur);
-        if (blur < NOISE_ULPS * spacing(far) && jitter > ROUNDED_NODE_SHARE * larger(goal, spectrum_tail(&s)) &&
+        if (blur < NOISE_ULPS * spacing(far) &&
+            jitter > ROUNDED_NODE_SHARE * larger(goal, spectrum_tail(&s)) &&
             jitter > ROUNDING_ULPS * spacing(s.mass)) {
             undo_rounding(piece, rule, values, samples);
             s = chebyshev_analyse(rule, samples);
@@ -230,7 +231,8 @@ static uint64_t read_component(piece *piece, const setting *setting, int compone
                           (is_rough && spectrum_tail(&s) <= noise);
     account->error = own + rounding + account->carried;
     account->stuck += rounding + (is_spent ? own : 0);
-    if (is_rough && !is_spent && spectrum_tail(&s) > noise + INNER_NOISE * account->carried + NEAR_UNDERFLOW)
+    if (is_rough && !is_spent &&
+        spectrum_tail(&s) > noise + INNER_NOISE * account->carried + NEAR_UNDERFLOW)
         piece->panel.suspect = component;
     return 0;
 }

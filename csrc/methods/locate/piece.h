@@ -14,9 +14,9 @@ typedef struct setting {
     bool lower_is_infinite, upper_is_infinite;
     double lower, upper;
     double widest_gap;    /* between the nodes of a finished panel */
-    double blur_gain; /* by which a tangent nearby amplifies rounding in the integrand */
-    double blur; /* how far that rounding may move a crossing; 0 away from tangents */
- double first_depth;   /* of a tail, as a share of its side */
+    double blur_gain;     /* by which a tangent nearby amplifies rounding in the integrand */
+    double blur;          /* how far that rounding may move a crossing; 0 away from tangents */
+    double first_depth;   /* of a tail, as a share of its side */
     const double *target; /* the error allowed to the line, by component */
     double grain;         /* the share of that error which one piece should aim at */
     const chebyshev_rule *coarse, *fine;
@@ -66,10 +66,10 @@ typedef struct site_side {
 } site_side;
 
 typedef struct site_state {
-    bool is_nan;   /* at the centre, where the integrand may yet have a limit */
-    bool is_final; /* zooming again would not place it better */
+    bool is_nan;      /* at the centre, where the integrand may yet have a limit */
+    bool is_final;    /* zooming again would not place it better */
     bool is_foreseen; /* from the marks of inner lines, and not by a zoom */
- int visits;
+    int visits;
     double reach; /* the length of the shorter side before the site shrank to its tails, or 0 */
     site_side side[2]; /* left and right */
 } site_state;

@@ -56,7 +56,8 @@ static double shortest_tail(const piece *piece) {
 
 static double blur(const piece *piece, const setting *setting) {
     const double box = setting->upper - setting->lower, size = fabs(piece->centre);
-    return BLUR_ULPS * setting->blur_gain * spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
+    return BLUR_ULPS * setting->blur_gain *
+           spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
 }
 
 static account *side_accounts(const piece *piece, const setting *setting, int side) {
@@ -127,7 +128,7 @@ static void read_crude(piece *piece, const setting *setting, int side) {
 typedef struct reading {
     bool is_finite, diverges;
     int roots;
-    double score;      /* the worst error that a deeper ladder could lower, in units of the goal */
+    double score; /* the worst error that a deeper ladder could lower, in units of the goal */
     double blur;
     double unseen;     /* the distance below which no component has mass that matters */
     double worst_size; /* the worst whole error, in those units */
@@ -182,7 +183,8 @@ static void read_component(const piece *piece, const setting *setting, int side,
     const bool is_trusted = piece->site.is_nan && fit.roots == PLAIN_ROOTS &&
                             (mass == 0 || !setting_is_at_infinity(setting, piece->centre));
     if (state->sentinel == 0 && !is_trusted) {
-        const double share = mass > 0 ? lesser(UNSEEN_SHARE * goal / mass, 1.0 / LADDER_SPAN) : DBL_EPSILON;
+        const double share =
+            mass > 0 ? lesser(UNSEEN_SHARE * goal / mass, 1.0 / LADDER_SPAN) : DBL_EPSILON;
         const double rate = clamp(1 - fit.exponent, 0, 1);
         reading->unseen = lesser(depth * pow(share, 1 / rate), reading->unseen);
     }

@@ -19,8 +19,8 @@ void site_place(piece *piece, const setting *setting, bool is_final);
 /* Places the site on a sample that is not finite. */
 void site_place_at_slot(piece *piece, const setting *setting, int slot);
 
-/* Places the site where it is expected within `error`, if that is sharp enough for the step that the
- * samples take between two slots. */
+/* Places the site where it is expected within `error`, if that is sharp enough for the step that
+ * the samples take between two slots. */
 bool site_place_foreseen(piece *piece, const setting *setting, double centre, double error,
                          int first, int last);
 

@@ -140,7 +140,8 @@ static inline bool look(const piece *piece, const setting *setting, int order, i
             return false;
         /* The flank of a lopsided peak can bend a little more than its summit. */
         const int middle = first + order;
-        if (order == CLEAR_ORDER && difference[middle] * copysign(1, difference[node]) < -FLANK_RATIO * size)
+        if (order == CLEAR_ORDER &&
+            difference[middle] * copysign(1, difference[node]) < -FLANK_RATIO * size)
             node = middle;
         double noise = NOISE_ULPS * spacing(f[node]);
         for (int i = node - 1; setting->is_outer && i <= node + 1; i++)
