@@ -16,6 +16,8 @@ TIME_LIMIT = 60.0
 # A short run is repeated for this long, or this often, and its best time counts.
 REPEAT_SECONDS, REPEATS = 0.1, 5
 
+Clock = Callable[[], float]
+
 
 class Measurement(NamedTuple):
     result: Any  # None if the process died or ran out of time
@@ -28,27 +30,28 @@ def memory(field: str) -> float:
     return int(re.findall(rf"{field}:\s*(\d+) kB", status)[0]) * 1024 / 1e6
 
 
-def timed(action: Callable[[], Any]) -> tuple[Any, float]:
-    start = time.perf_counter()
-    return action(), time.perf_counter() - start
+def timed(action: Callable[[], Any], clock: Clock) -> tuple[Any, float]:
+    start = clock()
+    return action(), clock() - start
 
 
-def serve(action: Callable[[], Any], pipe: Connection) -> None:
+def serve(action: Callable[[], Any], clock: Clock, pipe: Connection) -> None:
     warnings.simplefilter("ignore")
     np.seterr(all="ignore")
     Path("/proc/self/clear_refs").write_text("5")  # forgets the parent's peak
     before = memory("VmRSS")
-    result, seconds = timed(action)
+    result, seconds = timed(action, clock)
     megabytes, times = memory("VmHWM") - before, [seconds]
     while sum(times) < REPEAT_SECONDS and len(times) < REPEATS:
-        times.append(timed(action)[1])
+        times.append(timed(action, clock)[1])
     pipe.send(Measurement(result, min(times), megabytes))
 
 
-def measure(action: Callable[[], Any]) -> Measurement:
+def measure(action: Callable[[], Any], clock: Clock = time.process_time) -> Measurement:
+    """The default clock counts processor time, which other programs disturb least."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=serve, args=(action, sender))
+    process = context.Process(target=serve, args=(action, clock, sender))
     start = time.perf_counter()
     process.start()
     sender.close()

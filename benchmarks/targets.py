@@ -4,6 +4,7 @@ import ctypes
 import functools
 import json
 import math
+import time
 import timeit
 from collections.abc import Iterator
 from pathlib import Path
@@ -96,7 +97,10 @@ def two_workers(most_cases: int | None) -> Iterator[Row]:
         "a hexagon": functools.partial(oneloop.hexagon, hexagons(None)[-1]["S"]),
     }
     for name, integrate in subjects.items():
-        one, two = (measure(functools.partial(integrate, rtol=RTOL, workers=n)) for n in (1, 2))
+        one, two = (
+            measure(functools.partial(integrate, rtol=RTOL, workers=n), time.perf_counter)
+            for n in (1, 2)
+        )
         gain, same = one.seconds / two.seconds, tuple(one.result) == tuple(two.result)
         measured = f"{gain:.2f} times, {'the same' if same else 'other'} bits"
         yield f"`workers=2` on {name}", "1.7 times, the same bits", measured, gain >= 1.7 and same
@@ -104,7 +108,7 @@ def two_workers(most_cases: int | None) -> Iterator[Row]:
 
 def smooth_call(most_cases: int | None) -> Iterator[Row]:
     def each(call: Any) -> float:
-        return min(timeit.repeat(call, number=200, repeat=15)) / 200
+        return min(timeit.repeat(call, timer=time.process_time, number=200, repeat=15)) / 200
 
     for name, f in {
         "NumPy": lambda x: np.exp(-x * x),
@@ -155,9 +159,9 @@ def scaling(most_cases: int | None) -> Iterator[Row]:
             measure(functools.partial(integrate, method=method, rtol=1e-12, max_evals=budget))
             for budget in (1_000_000, 10_000_000)
         )
-        work, time = large.result.nfev / small.result.nfev, large.seconds / small.seconds
-        measured = f"{time:.1f} times for {work:.1f} times the work, {large.megabytes:.0f} MB"
-        met = time <= 1.2 * work and large.megabytes < 100
+        work, growth = large.result.nfev / small.result.nfev, large.seconds / small.seconds
+        measured = f"{growth:.1f} times for {work:.1f} times the work, {large.megabytes:.0f} MB"
+        met = growth <= 1.2 * work and large.megabytes < 100
         yield f"`{method}`, 1e7 evaluations against 1e6", "12 times, 100 MB", measured, met
 
 
