@@ -15,6 +15,12 @@ static const double PLAIN_ENOUGH = 3;
 /* Peeling and trimming take these shares of the stretched variable. */
 static const double PEELED_SHARE = 0.3, TRIMMED_SHARE = 0.25;
 
+/* A split at this share keeps no inner node. An avoided end is this share of its panel from the
+ * anchor. */
+static const double UNEVEN_SHARE = 0.45, AVOIDED_SHARE = 1e-6;
+/* A ladder that could be read is blurred by at most this share of its tail. */
+static const double MOST_BLUR = 1.0 / 64;
+
 static const stretch PLAIN = {0};
 
 static void ask(line *line, piece *piece) {
@@ -116,6 +122,20 @@ static void part_from_anchor(line *line, piece *piece, double kept) {
     piece->map = PLAIN;
 }
 
+/* An inner node is avoided by an uneven split. An end gets a stretch, which takes its weight. */
+static void avoid(line *line, piece *piece, int node) {
+    if (node > 0 && node < piece->panel.degree) {
+        split_at_share(line, piece, UNEVEN_SHARE);
+        return;
+    }
+    piece->centre = piece->x[node];
+    const int sign = piece->centre == piece->a ? 1 : -1;
+    part_from_anchor(line, piece, 0);
+    piece->map = (stretch){piece->centre - sign * AVOIDED_SHARE * (piece->b - piece->a), 0, sign,
+                           HALF_POWER_ROOTS, 0};
+    lay(line, piece);
+}
+
 /* Shrinks a site to its tails, and covers the rest with panels that are stretched about it. */
 static void surround(line *line, piece *piece) {
     const site_side *left = &piece->site.side[0], *right = &piece->site.side[1];
@@ -123,8 +143,10 @@ static void surround(line *line, piece *piece) {
     const double blur = line->setting.is_outer ? 0 : larger(left->blur, right->blur);
     const double a = left->tail < centre - piece->a ? centre - left->tail : piece->a;
     const double b = right->tail < piece->b - centre ? centre + right->tail : piece->b;
-    lay_new(line, piece->a, a, (stretch){centre, 0, -1, left->roots, blur});
-    lay_new(line, b, piece->b, (stretch){centre, 0, 1, right->roots, blur});
+    lay_new(line, piece->a, a,
+            (stretch){centre, 0, -1, left->roots, lesser(blur, MOST_BLUR * left->tail)});
+    lay_new(line, b, piece->b,
+            (stretch){centre, 0, 1, right->roots, lesser(blur, MOST_BLUR * right->tail)});
     piece->kind = SITE;
     piece->site.reach =
         larger(piece->site.reach, a == centre || b == centre
@@ -242,7 +264,8 @@ void move_open(line *line, double a, double b, const mark *predicted) {
         return;
     }
     const double sharpest = larger(spacing(predicted->position), SHARPEST_PREDICTION * (b - a));
-    zoom_start_at(piece, predicted->position, larger(predicted->radius, sharpest), true);
+    zoom_start_at(piece, predicted->position,
+                  larger(larger(predicted->radius, line->setting.blur), sharpest), true);
     ask(line, piece);
 }
 
@@ -273,8 +296,8 @@ static void zoom_on_spike(line *line, piece *piece, int spike, bool matters) {
     const int last = spike + WINDOW_NODES < degree ? spike + WINDOW_NODES : degree;
     if (matters && foresee_site(line, piece, first, last))
         return;
-    zoom_start(piece, panel_u(piece, &line->setting, first),
-               last < degree ? panel_u(piece, &line->setting, last) : piece->panel.u_last, matters);
+    zoom_start(piece, panel_u(piece, &line->setting, first), panel_u(piece, &line->setting, spike),
+               panel_u(piece, &line->setting, last), matters);
     ask(line, piece);
 }
 
@@ -301,6 +324,9 @@ void move_refine(line *line, piece *piece, int component) {
     switch (panel_advise(piece, &line->setting, component, &spike)) {
     case PANEL_RESAMPLE:
         lay(line, piece);
+        break;
+    case PANEL_AVOID:
+        avoid(line, piece, spike);
         break;
     case PANEL_RAISE:
         raise_panel(line, piece);

@@ -22,6 +22,8 @@ static const double PROMISING_RATIO = 0.08;
 static const double FLAT_RATIO = 0.4;
 /* Roughness within this many nodes of the anchor is what the stretch left of the singularity. */
 enum { ANCHOR_NODES = 2, FAR_NODE = 3 * FINE_DEGREE / 4 };
+/* An outlier has this share of what a panel carries, and this share of its goal. */
+static const double OUTLIER_SHARE = 0.4, OUTLIER_GOAL_SHARE = 0.1;
 /* A guess may lack its ends and its middle, where singular points often lie. */
 enum { MOST_MISSING = 3 };
 
@@ -31,6 +33,8 @@ static const chebyshev_rule *rule_of(const piece *piece, const setting *setting)
 
 double panel_u(const piece *piece, const setting *setting, int node) {
     const panel_state *panel = &piece->panel;
+    if (node == panel->degree)
+        return panel->u_last;
     return panel->u_first + (panel->u_last - panel->u_first) * rule_of(piece, setting)->node[node];
 }
 
@@ -182,14 +186,25 @@ static uint64_t mend(const piece *piece, const setting *setting, double *samples
     return spectrum_tail(&s) <= NOISE_ULPS * spacing(s.mass) ? 0 : nodes;
 }
 
-static void carry_errors(const piece *piece, const chebyshev_rule *rule, int component,
-                         account *account) {
+/* Returns whether the error is stuck at an outlier, which other nodes would avoid. */
+static bool carry_errors(piece *piece, const setting *setting, int component, account *account) {
+    const chebyshev_rule *rule = rule_of(piece, setting);
     const double *errors = piece_errors(piece, component);
+    double worst = 0;
+    int node = 0;
     for (int i = 0; i <= rule->degree; i++) {
         const double part = errors[i] * piece->weight[i] * chebyshev_weight(rule, i);
         account->carried += fabs(part);
         account->stuck += larger(-part, 0);
+        node = -part > worst ? i : node;
+        worst = larger(-part, worst);
     }
+    if (worst <= OUTLIER_SHARE * account->carried ||
+        worst <= OUTLIER_GOAL_SHARE * setting->grain * setting->target[component] ||
+        (piece->map.roots && node <= ANCHOR_NODES))
+        return false;
+    piece->panel.outlier = node;
+    return true;
 }
 
 static uint64_t read_component(piece *piece, const setting *setting, int component) {
@@ -221,8 +236,8 @@ static uint64_t read_component(piece *piece, const setting *setting, int compone
 
     account *account = &piece->accounts[component];
     *account = (struct account){.integral = s.mean, .mass = s.mass};
-    if (setting->is_outer)
-        carry_errors(piece, rule, component, account);
+    if (setting->is_outer && carry_errors(piece, setting, component, account))
+        account->stuck = 0;
     const double own = spectrum_error(&s), rounding = ROUNDING_ULPS * spacing(s.mass);
     const double noise = NOISE_ULPS * spacing(s.mass) + INNER_NOISE * jitter;
     const bool is_rough = spectrum_is_rough(&s);
@@ -239,7 +254,7 @@ static uint64_t read_component(piece *piece, const setting *setting, int compone
 
 uint64_t panel_read(piece *piece, const setting *setting) {
     uint64_t nodes = 0;
-    piece->panel.suspect = -1;
+    piece->panel.suspect = piece->panel.outlier = -1;
     for (int component = 0; component < setting->ncomp; component++)
         nodes |= read_component(piece, setting, component);
     return nodes;
@@ -250,6 +265,10 @@ panel_advice panel_advise(const piece *piece, const setting *setting, int compon
     const double goal = setting->grain * setting->target[component];
     if (!piece->panel.degree)
         return PANEL_RESAMPLE;
+    if (piece->panel.outlier >= 0) {
+        *spike = piece->panel.outlier;
+        return PANEL_AVOID;
+    }
     if (account->carried - account->stuck > goal &&
         account->error < (1 + INNER_NOISE) * account->carried)
         return PANEL_RESAMPLE;

@@ -7,6 +7,7 @@
 
 typedef enum panel_advice {
     PANEL_RESAMPLE, /* the inner lines must be more accurate */
+    PANEL_AVOID,    /* the spike, where the inner line cannot be */
     PANEL_RAISE,    /* to the fine degree */
     PANEL_BISECT,
     PANEL_PEEL, /* off the end next to the anchor */
@@ -28,7 +29,7 @@ void panel_add_guess(const piece *piece, const setting *setting, int component, 
 /* Whether the nodes of the coarse degree would be too far apart to be believed. */
 bool panel_is_too_wide(const piece *piece, const setting *setting);
 
-/* How to lower the error of a component. Sets `spike` for PANEL_ZOOM. */
+/* How to lower the error of a component. Sets `spike` for PANEL_AVOID and PANEL_ZOOM. */
 panel_advice panel_advise(const piece *piece, const setting *setting, int component, int *spike);
 
 /* The variable of the stretch at a node. */

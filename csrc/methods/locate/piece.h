@@ -40,6 +40,7 @@ typedef struct account {
 typedef struct panel_state {
     int degree;  /* of the samples held; 0 once a zoom has overwritten them */
     int suspect; /* a component that is rough above its noise, or -1 */
+    int outlier; /* a node whose inner line alone is too uncertain and cannot improve, or -1 */
     double u_first, u_last;
 } panel_state;
 
@@ -69,6 +70,7 @@ typedef struct site_state {
     bool is_nan;      /* at the centre, where the integrand may yet have a limit */
     bool is_final;    /* zooming again would not place it better */
     bool is_foreseen; /* from the marks of inner lines, and not by a zoom */
+    double doubt;     /* how far off the foreseen place may be */
     int visits;
     double reach; /* the length of the shorter side before the site shrank to its tails, or 0 */
     site_side side[2]; /* left and right */

@@ -16,6 +16,9 @@ static const double FLOOR_RADII = 16, FLOOR_ULPS = 4, SENTINEL_RADII = 4;
 /* Rounding inside the integrand blurs a singularity over about this many ulps of the box, so a
  * levelling off that close to it is not believed. Zero has no such blur. */
 static const double BLUR_ULPS = 16, NEAR_ZERO = 0x1p-30;
+/* Near a tangent, no ladder descends to within this many blurs: there, rounded values can fit a
+ * form by chance. */
+static const double FLOOR_BLURS = 4096;
 static const double DEEPEST = 0x1p-1000;
 /* Where the errors of extrapolation and of rounding balance, over the cube root of an ulp. */
 static const double NOISE_DEPTH = 0.125;
@@ -34,6 +37,9 @@ static const double CRUDE_ERROR = 4;
 /* The radius given to a foreseen site: a step over it is this share of a tail's goal, and it is at
  * most this share of the first ladder's depth. */
 static const double FORESEEN_SHARE = 0.05, FORESEEN_DEPTH = 1.0 / 64;
+
+/* However sharply the tracks meet, the place is doubted by this share of the radius. */
+static const double FORESEEN_DOUBT = 1.0 / 32;
 
 static int sign_of(int side) {
     return side ? 1 : -1;
@@ -54,8 +60,8 @@ static double shortest_tail(const piece *piece) {
                   DEEPEST);
 }
 
-static double blur(const piece *piece, const setting *setting) {
-    const double box = setting->upper - setting->lower, size = fabs(piece->centre);
+double site_blur(const setting *setting, double centre) {
+    const double box = setting->upper - setting->lower, size = fabs(centre);
     return BLUR_ULPS * setting->blur_gain *
            spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
 }
@@ -84,7 +90,7 @@ static void ask_ladder(piece *piece, int side, double depth) {
 
 static void ask_sentinel(piece *piece, const setting *setting, int side, double distance) {
     site_side *state = &piece->site.side[side];
-    distance = larger(larger(distance, blur(piece, setting)), DEEPEST);
+    distance = larger(larger(distance, site_blur(setting, piece->centre)), DEEPEST);
     state->sentinel = RUNG_RATIO * distance < state->depth
                           ? ask(piece, side, RUNGS, distance, ASSUMED_GAIN * distance)
                           : INFINITY;
@@ -256,13 +262,14 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
     /* Only a sentinel as deep as can be, and a second ladder, prove a divergence. */
     const bool is_deepest =
         piece->site.is_final &&
-        (isinf(state->sentinel) || state->sentinel <= 2 * larger(blur(piece, setting), DEEPEST));
+        (isinf(state->sentinel) ||
+         state->sentinel <= 2 * larger(site_blur(setting, piece->centre), DEEPEST));
     if (reading.diverges && state->looks_divergent && is_deepest)
         return SITE_DIVERGES;
     state->looks_divergent = reading.diverges;
     keep_if_best(piece, setting, side, &reading);
 
-    const double shortest = shortest_tail(piece);
+    const double shortest = larger(shortest_tail(piece), FLOOR_BLURS * setting->blur);
     if (reading.score <= 1 || state->setbacks >= MOST_SETBACKS || state->depth < 2 * shortest) {
         state->is_open = false;
         return reading.diverges && is_deepest ? SITE_DIVERGES : SITE_GOES_ON;
@@ -284,7 +291,7 @@ static double unseen_error(const piece *piece, int component) {
     const double inner_right = right[isfinite(piece->site.side[1].sentinel) ? RUNGS : 0];
     const double steps =
         fabs(inner_left - inner_right) + fabs(inner_left - left[0]) + fabs(inner_right - right[0]);
-    return isfinite(steps) ? SENTINEL_RADII * piece->radius * steps : INFINITY;
+    return isfinite(steps) ? piece->site.doubt * steps : INFINITY;
 }
 
 static void add_sides(piece *piece, const setting *setting) {
@@ -347,6 +354,7 @@ bool site_place_foreseen(piece *piece, const setting *setting, double centre, do
         return false;
     site_place(piece, setting, false);
     piece->site.is_foreseen = true;
+    piece->site.doubt = SENTINEL_RADII * larger(error, FORESEEN_DOUBT * radius);
     return true;
 }
 

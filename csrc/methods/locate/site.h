@@ -24,6 +24,9 @@ void site_place_at_slot(piece *piece, const setting *setting, int slot);
 bool site_place_foreseen(piece *piece, const setting *setting, double centre, double error,
                          int first, int last);
 
+/* How far rounding inside the integrand may smear a singularity at `centre`. */
+double site_blur(const setting *setting, double centre);
+
 /* Whether the site is placed sharply enough for ladders. */
 bool site_has_room(const piece *piece, const setting *setting);
 

@@ -24,6 +24,7 @@ static const double NARROW_PEAK = 0.08;
 /* Beside a peak, the opposite bend is at most half of the peak's own. */
 static const double FLANK_RATIO = 0.7;
 static const double NOISE_ULPS = 32;
+static const double MOST_UNEVENNESS = 0.5; /* of the steps of a slope; more is a feature */
 static const double MISS_WIDENING = 8;
 /* Even steps in a stretched variable are even enough in x when the slopes are within this ratio. */
 static const double NEARLY_PLAIN = 1.25;
@@ -67,7 +68,18 @@ static void place_plain(piece *piece, double first, double last) {
     piece->wanted = first_slots(steps + 1);
 }
 
-void zoom_start(piece *piece, double u_first, double u_last, bool matters) {
+void zoom_start(piece *piece, double u_first, double u_spike, double u_last, bool matters) {
+    if (u_first < u_spike && u_spike < u_last) {
+        const int steps = 2 * FAINT_ORDER;
+        const int before =
+            (int)clamp(steps * (u_spike - u_first) / (u_last - u_first) + 0.5, 1, steps - 1);
+        const double left = (u_spike - u_first) / before,
+                     right = (u_last - u_spike) / (steps - before);
+        if (left < right)
+            u_last = u_spike + (steps - before) * left;
+        else
+            u_first = u_spike - before * right;
+    }
     piece->kind = ZOOM;
     piece->zoom = (zoom_state){.order = FAINT_ORDER,
                                .is_stretched = piece->map.roots != PLAIN_ROOTS,
@@ -185,6 +197,15 @@ static bool lies_beyond(const piece *piece, const view *view) {
     const double middle = difference_at(f + 2, CLEAR_ORDER) / edge;
     const double far = difference_at(f + 4 - view->node, CLEAR_ORDER) / edge;
     return middle > 0 && far > 0 && far < middle;
+}
+
+/* Whether the window shows only a slope, which rounding in the integrand has made uneven. */
+static bool is_rounded_slope(const piece *piece, const setting *setting, const view *view,
+                             double step) {
+    const double *f = piece_values(piece, view->component);
+    const double share = lesser(site_blur(setting, piece->x[2]) / step, MOST_UNEVENNESS);
+    return view->difference < share * lesser(fabs(f[1] - f[0]), fabs(f[4] - f[3])) &&
+           (f[1] > f[0]) == (f[4] > f[3]);
 }
 
 /* The node, or an end of the piece within `radius` of it. */
@@ -334,7 +355,8 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
     const double first = piece->x[0], last = piece->x[2 * zoom->order];
     const double step = fabs(piece->x[view.node + 1] - piece->x[view.node - 1]) / 2;
     const bool smooth = is_smooth(piece, &view);
-    if (zoom->is_predicted && zoom->level == 0 && (smooth || lies_beyond(piece, &view)))
+    if (zoom->is_predicted && zoom->level == 0 &&
+        (smooth || lies_beyond(piece, &view) || is_rounded_slope(piece, setting, &view, step)))
         return widen(piece, step);
     if (fabs(last - first) <= zoom->order * spacing(first) + DBL_MIN)
         return found_last_digit(piece, setting, &view);
@@ -353,6 +375,10 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
         zoom->misses++;
         place_around(piece, zoom->pinned < 0 ? first : last, (smooth ? MISS_WIDENING : 2) * step);
         return ZOOM_GOES_ON;
+    }
+    if (smooth && zoom->mattered && step < site_blur(setting, piece->x[view.node])) {
+        settle(piece, view.node, step);
+        return found_singular(piece, setting, true);
     }
     if (smooth && (view.score > 0 || (mass > 1 && zoom->level < 2)))
         return zoom->mattered ? found_smooth(piece, &view, step) : ZOOM_HARMLESS;

@@ -15,9 +15,10 @@ typedef enum zoom_finding {
     ZOOM_MISSED     /* a predicted window held nothing */
 } zoom_finding;
 
-/* Starts on the window between two values of the piece's stretched variable. Unless the piece's
- * error `matters`, the zoom may find the roughness harmless. */
-void zoom_start(piece *piece, double u_first, double u_last, bool matters);
+/* Starts on a window between two values of the piece's stretched variable. One sample lands on
+ * `u_spike`, which may be all that touched a narrow feature. Unless the piece's error `matters`,
+ * the zoom may find the roughness harmless. */
+void zoom_start(piece *piece, double u_first, double u_spike, double u_last, bool matters);
 
 /* Starts on a window around `centre`. If `is_predicted`, neighbours vouch for what lies there. */
 void zoom_start_at(piece *piece, double centre, double radius, bool is_predicted);
