@@ -99,17 +99,6 @@ module singint
             real(dp), intent(in) :: x(ndim)
             real(dp), intent(out) :: funvls(numfun)
         end subroutine paper_integrand
-
-        subroutine paper_integrator(ndim, a, b, integrand, desired_abserr, desired_relerr, maxpts, &
-                                    result, abserr) bind(C)
-            import :: c_int, dp, paper_integrand
-            implicit none(type, external)
-            integer(c_int), value :: ndim, maxpts
-            real(dp), intent(in) :: a(ndim), b(ndim)
-            procedure(paper_integrand) :: integrand
-            real(dp), value :: desired_abserr, desired_relerr
-            real(dp), intent(out) :: result, abserr
-        end subroutine paper_integrator
     end interface
 
     interface singint_integrate
@@ -119,11 +108,53 @@ module singint
     ! singint.h
     integer, parameter, public :: ir_minpointspercell = 195
     real(dp), public, bind(C) :: singint_cut_parameter
-    procedure(paper_integrator), bind(C, name="singint_mc") :: singint_mc
-    procedure(paper_integrator), bind(C, name="singint_ir") :: singint_ir
-    procedure(paper_integrator), bind(C, name="singint_rec") :: singint_rec
-    procedure(paper_integrator), bind(C, name="singint_cut") :: singint_cut
+    ! Spelled out four times: given a shared abstract interface, gfortran 12 forgets `value` in
+    ! every call but the first.
     interface
+        subroutine singint_mc(ndim, a, b, integrand, desired_abserr, desired_relerr, maxpts, &
+                              result, abserr) bind(C)
+            import :: c_int, dp, paper_integrand
+            implicit none(type, external)
+            integer(c_int), value :: ndim, maxpts
+            real(dp), intent(in) :: a(ndim), b(ndim)
+            procedure(paper_integrand) :: integrand
+            real(dp), value :: desired_abserr, desired_relerr
+            real(dp), intent(out) :: result, abserr
+        end subroutine singint_mc
+
+        subroutine singint_ir(ndim, a, b, integrand, desired_abserr, desired_relerr, maxpts, &
+                              result, abserr) bind(C)
+            import :: c_int, dp, paper_integrand
+            implicit none(type, external)
+            integer(c_int), value :: ndim, maxpts
+            real(dp), intent(in) :: a(ndim), b(ndim)
+            procedure(paper_integrand) :: integrand
+            real(dp), value :: desired_abserr, desired_relerr
+            real(dp), intent(out) :: result, abserr
+        end subroutine singint_ir
+
+        subroutine singint_rec(ndim, a, b, integrand, desired_abserr, desired_relerr, maxpts, &
+                               result, abserr) bind(C)
+            import :: c_int, dp, paper_integrand
+            implicit none(type, external)
+            integer(c_int), value :: ndim, maxpts
+            real(dp), intent(in) :: a(ndim), b(ndim)
+            procedure(paper_integrand) :: integrand
+            real(dp), value :: desired_abserr, desired_relerr
+            real(dp), intent(out) :: result, abserr
+        end subroutine singint_rec
+
+        subroutine singint_cut(ndim, a, b, integrand, desired_abserr, desired_relerr, maxpts, &
+                               result, abserr) bind(C)
+            import :: c_int, dp, paper_integrand
+            implicit none(type, external)
+            integer(c_int), value :: ndim, maxpts
+            real(dp), intent(in) :: a(ndim), b(ndim)
+            procedure(paper_integrand) :: integrand
+            real(dp), value :: desired_abserr, desired_relerr
+            real(dp), intent(out) :: result, abserr
+        end subroutine singint_cut
+
         subroutine singint_cut_callback(ndim, x, numfun, funvls) bind(C)
             import :: c_int, dp
             implicit none(type, external)
