@@ -68,7 +68,7 @@ def numpy_integrand(s):
 
 
 def native_values(s, x):
-    return _core.evaluate(_core.oneloop_integrand(s), x, (), np.dtype(complex))[0]
+    return _core.evaluate(_core.oneloop_integrand(s), x, returns=complex)
 
 
 @each("TB")

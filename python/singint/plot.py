@@ -14,6 +14,7 @@ try:
     from matplotlib.collections import PolyCollection
     from matplotlib.colors import AsinhNorm, LogNorm, Normalize
     from matplotlib.figure import Figure
+    from matplotlib.ticker import NullFormatter
 except ImportError as error:
     raise ImportError("singint.plot needs Matplotlib: pip install matplotlib") from error
 
@@ -125,10 +126,19 @@ def convergence(recording: Recording, ax: Axes | None = None, *, exact: Any = No
     if not ax.lines:
         note = f"error = {np.max(recording.result.error):g}"
         ax.text(0.5, 0.5, note, horizontalalignment="center", transform=ax.transAxes)
-    elif exact is not None:
-        ax.legend(fontsize="small")
+    else:
+        _show_whole_decades(ax)
+        if exact is not None:
+            ax.legend(fontsize="small")
     ax.grid(alpha=0.3)
     return ax
+
+
+def _show_whole_decades(ax: Axes) -> None:
+    """Over a short logarithmic range, Matplotlib's labels of the minor ticks would collide."""
+    low, high = np.log10(ax.get_xlim())
+    ax.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
+    ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _domain_axes(recording: Recording, ax: Axes | None, title: str) -> Axes:
