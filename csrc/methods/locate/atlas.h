@@ -15,7 +15,7 @@ typedef struct mark {
     double below;  /* where the inner line midway to the next mark crosses an island, or NaN */
     double middle; /* in a prediction: midway to the next mark */
     bool is_peak;
-    bool is_flank; /* a peak at the end of a piece, whose summit may lie beyond */
+    bool is_flank; /* at the end of a piece: the feature itself may lie beyond */
 } mark;
 
 typedef ARRAY_OF(mark) mark_list;

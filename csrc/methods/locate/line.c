@@ -30,6 +30,8 @@ static const double OUTERMOST_PATIENCE = 32; /* it alone has no other line to wa
 /* Patience starts anew when the error falls this much, and a few times when it rises this much. */
 static const double PROGRESS = 0.5, DISCOVERY = 16;
 enum { MOST_DISCOVERIES = 3 };
+/* A line that reworks its pieces this often without dividing one is going round in circles. */
+enum { MOST_IDLE_REVIEWS = 32 };
 
 static double pair_mass(const line *line, int component) {
     return line->total[component].mass + (line->is_complex ? line->total[component ^ 1].mass : 0);
@@ -100,6 +102,10 @@ static void guess_total(line *line) {
 }
 
 static bool has_stalled(line *line) {
+    line->idle_reviews = line->npieces > line->most_npieces ? 0 : line->idle_reviews + 1;
+    line->most_npieces = line->idle_reviews ? line->most_npieces : line->npieces;
+    if (line->idle_reviews > MOST_IDLE_REVIEWS)
+        return true;
     double level = 0;
     for (int component = 0; component < line->setting.ncomp; component++)
         if (line->total[component].error > line->target[component])
@@ -212,7 +218,8 @@ void line_start(line *line, const double *breaks, int64_t nbreaks) {
     line->asking = line->resting = NULL;
     line->npieces = line->marks.count = 0;
     line->least_effort = INFINITY;
-    line->discoveries = 0;
+    line->most_npieces = 0;
+    line->discoveries = line->false_forecasts = 0;
     line->where = NAN;
     line->has_total = false;
     line->has_target = !line->run;
@@ -294,14 +301,22 @@ static void tidy_marks(mark_list *marks, double resolution) {
             marks->items[marks->count++] = marks->items[i];
 }
 
+/* A steep slope at the end of a piece can pass for a site that is too weak for ladders. */
+static bool is_flank(const line *line, const piece *site) {
+    return !site->site.side[0].attempts && !site->site.side[1].attempts &&
+           ((site->centre == site->a && site->a > line->setting.lower) ||
+            (site->centre == site->b && site->b < line->setting.upper));
+}
+
 bool line_finish(line *line) {
     const bool has_room = ARRAY_RESERVE(&line->marks, line->marks.count + line->npieces);
     for (int list = 0; list < 2; list++)
         for (piece *piece = list ? line->resting : line->asking, *next; piece; piece = next) {
             next = piece->next;
             if (has_room && piece->kind == SITE)
-                line->marks.items[line->marks.count++] =
-                    (mark){.position = piece->centre, .radius = piece->radius};
+                line->marks.items[line->marks.count++] = (mark){.position = piece->centre,
+                                                                .radius = piece->radius,
+                                                                .is_flank = is_flank(line, piece)};
             store_give(line->store, piece);
         }
     line->asking = line->resting = NULL;

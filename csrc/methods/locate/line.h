@@ -36,7 +36,9 @@ typedef struct line {
     int64_t npieces;
     double least_effort; /* the relative error times the pieces, and those pieces */
     int64_t best_npieces;
-    int discoveries;
+    int idle_reviews; /* in a row, with no more pieces than `most_npieces` */
+    int64_t most_npieces;
+    int discoveries, false_forecasts;
 
     mark_list marks;     /* its peaks while it runs; all its marks once it has ended */
     mark_list predicted; /* what the neighbours let it expect */

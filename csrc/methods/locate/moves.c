@@ -5,7 +5,8 @@
 #include "methods/locate/site.h"
 #include "methods/locate/zoom.h"
 
-enum { WINDOW_NODES = 2 }; /* on each side of a spike */
+enum { WINDOW_NODES = 2 };         /* on each side of a spike */
+enum { MOST_FALSE_FORECASTS = 3 }; /* after which a line trusts zooms alone */
 /* A prediction that is less certain than this share of its piece is no better than a panel. */
 static const double VAGUE_PREDICTION = 0.06;
 /* A prediction at zero is tested on this share of its piece, which the zoom takes for zero. */
@@ -178,7 +179,8 @@ static void make_site(line *line, piece *piece) {
 /* An outer line is singular where its inner lines gain or lose marks. Their tracks often tell that
  * place sharply enough, long before a zoom would. Looks between two slots of the piece. */
 static bool foresee_site(line *line, piece *piece, int first, int last) {
-    if (!line->setting.is_outer || piece->site.visits)
+    if (!line->setting.is_outer || piece->site.visits ||
+        line->false_forecasts >= MOST_FALSE_FORECASTS)
         return false;
     double error;
     const double centre = atlas_foresee(&line->atlas, lesser(piece->x[first], piece->x[last]),
@@ -235,6 +237,7 @@ static void read_zoom(line *line, piece *piece) {
         peel(line, piece);
         break;
     case ZOOM_MISSED:
+        line->false_forecasts += piece->site.visits > 0;
         lay(line, piece);
     }
 }
@@ -306,7 +309,7 @@ static void refine_site(line *line, piece *piece) {
         site_place(piece, &line->setting, true);
         make_site(line, piece);
     } else {
-        zoom_start_at(piece, piece->centre, piece->radius, false);
+        zoom_start_at(piece, piece->centre, piece->radius, piece->site.is_foreseen);
         ask(line, piece);
     }
 }

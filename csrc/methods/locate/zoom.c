@@ -263,6 +263,7 @@ static void integrate_window(piece *piece, const setting *setting) {
         account->error += account->carried + spacing(account->mass);
         account->stuck = piece->site.is_final ? account->error : spacing(account->mass);
     }
+    piece->centre = clamp(piece->centre, lesser(first_x, last_x), larger(first_x, last_x));
     piece->site.side[0] = piece->site.side[1] = (site_side){.roots = HALF_POWER_ROOTS};
     piece->site.side[0].tail = piece->centre - lesser(first_x, last_x);
     piece->site.side[1].tail = larger(first_x, last_x) - piece->centre;
@@ -369,7 +370,10 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
                         (LOCATED_SHARE * setting->grain * setting->target[view.component]);
     const bool is_lone = is_lone_spike(&view, zoom->order);
     zoom->mattered |= mass > 1;
-    const bool is_enough = mass <= 1 && !is_lone && CONVINCING_FALL * mass < zoom->most_mass;
+    const bool is_even = !zoom->is_stretched || !zoom->mattered ||
+                         piece->weight[2 * FAINT_ORDER] < NEARLY_PLAIN * piece->weight[0];
+    const bool is_enough =
+        mass <= 1 && !is_lone && is_even && CONVINCING_FALL * mass < zoom->most_mass;
     if ((smooth || is_enough) && abs(zoom->pinned) >= SUSPICIOUS_PINNING &&
         zoom->misses < MOST_MISSES && lies_beyond(piece, &view)) {
         zoom->misses++;
