@@ -299,6 +299,7 @@ static bool prepare(sweep *sweep, const double *hints, int64_t nhints) {
         .ncomp = run->ncomp,
         .first_depth = lesser(FIRST_DEPTH * pow(larger(accuracy, DBL_EPSILON), FIRST_DEPTH_POWER),
                               SHALLOWEST_DEPTH),
+        .is_lone = run->ndim == 1,
         .coarse = &sweep->coarse,
         .fine = &sweep->fine,
         .scratch = sweep->scratch,

@@ -11,12 +11,14 @@
 typedef struct setting {
     int ncomp;
     bool is_outer; /* its samples are integrals over inner lines, and have errors */
+    bool is_lone;  /* the only line: it is cheap, and no neighbour checks it */
     bool lower_is_infinite, upper_is_infinite;
     double lower, upper;
-    double widest_gap;    /* between the nodes of a finished panel */
-    double blur_gain;     /* by which a tangent nearby amplifies rounding in the integrand */
-    double blur;          /* how far that rounding may move a crossing; 0 away from tangents */
-    double first_depth;   /* of a tail, as a share of its side */
+    double widest_gap;  /* between the nodes of a finished panel */
+    double blur_gain;   /* by which a tangent nearby amplifies rounding in the integrand */
+    double blur;        /* how far that rounding may move a crossing; 0 away from tangents */
+    double first_depth; /* of a tail, as a share of its side */
+
     const double *target; /* the error allowed to the line, by component */
     double grain;         /* the share of that error which one piece should aim at */
     const chebyshev_rule *coarse, *fine;
@@ -57,11 +59,13 @@ typedef struct zoom_state {
 } zoom_state;
 
 typedef struct site_side {
-    double depth;    /* the first rung of the ladder being read */
-    double sentinel; /* the distance of the deepest sample; 0 before it is taken */
-    double tail;     /* the first rung of the best ladder; 0 before there is one */
-    double blur;     /* the shift of the centre that would explain the misfit of a ladder */
-    int roots;       /* the stretch which that ladder calls for */
+    double depth;       /* the first rung of the ladder being read */
+    double sentinel;    /* the distance of the deepest sample; 0 before it is taken */
+    double probe_ratio; /* of the distances of successive probes; 0 if there are none */
+    double seen;        /* the distance of the sentinel as the best ladder sees it, or NaN */
+    double tail;        /* the first rung of the best ladder; 0 before there is one */
+    double blur;        /* the shift of the centre that would explain the misfit of a ladder */
+    int roots;          /* the stretch which that ladder calls for */
     int attempts, setbacks;
     bool is_open, looks_divergent;
 } site_side;
@@ -70,7 +74,8 @@ typedef struct site_state {
     bool is_nan;      /* at the centre, where the integrand may yet have a limit */
     bool is_final;    /* zooming again would not place it better */
     bool is_foreseen; /* from the marks of inner lines, and not by a zoom */
-    double doubt;     /* how far off the foreseen place may be */
+    bool is_recentred;
+    double doubt; /* how far off the foreseen place may be */
     int visits;
     double reach; /* the length of the shorter side before the site shrank to its tails, or 0 */
     site_side side[2]; /* left and right */

@@ -6,8 +6,10 @@
 #include "methods/locate/tail.h"
 
 enum {
-    SIDE_SLOTS = RUNGS + 1, /* the ladder, then its sentinel */
-    MOST_SETBACKS = 2,      /* deeper ladders that did no better: noise has taken over */
+    PROBES = 8,                      /* between the sentinel and the ladder, on a lone line */
+    SIDE_SLOTS = RUNGS + 1 + PROBES, /* the ladder, its sentinel, the probes */
+    MOST_SETBACKS = 2,               /* deeper ladders that did no better: noise has taken over */
+    MOST_LONE_SETBACKS = 4,          /* enough to pass a second singular point close by */
     MOST_VISITS = 4
 };
 static const double TAIL_SHARE = 0.25; /* of the piece's goal, for each side */
@@ -19,6 +21,10 @@ static const double BLUR_ULPS = 16, NEAR_ZERO = 0x1p-30;
 /* Near a tangent, no ladder descends to within this many blurs: there, rounded values can fit a
  * form by chance. */
 static const double FLOOR_BLURS = 4096;
+/* The factor by which a sentinel's distance is uncertain; more so within the blur. */
+static const double SENTINEL_SLACK = 1.6, BLURRED_SLACK = 3;
+static const double LEAST_RATE = 1e-7; /* of the fall of a tail's mass with its length */
+static const double WIDEST_PROBE = 16; /* the length that a probe stands for, over its distance */
 static const double DEEPEST = 0x1p-1000;
 /* Where the errors of extrapolation and of rounding balance, over the cube root of an ulp. */
 static const double NOISE_DEPTH = 0.125;
@@ -31,6 +37,8 @@ static const double UNSEEN_SHARE = 0.05;
 static const double ASSUMED_GAIN = 100;
 /* A misfit beyond this share of the first step is a wrong form rather than noise. */
 static const double NOISY_MISFIT = 0.1;
+/* A limit at a 0/0 is believed if the misfit is below this share of the first step. */
+static const double TRUSTED_MISFIT = 0.01;
 /* A side too short for a ladder is known to this multiple of its size. */
 static const double CRUDE_ERROR = 4;
 
@@ -94,13 +102,35 @@ static void ask_sentinel(piece *piece, const setting *setting, int side, double 
     state->sentinel = RUNG_RATIO * distance < state->depth
                           ? ask(piece, side, RUNGS, distance, ASSUMED_GAIN * distance)
                           : INFINITY;
+    if (!setting->is_lone || isinf(state->sentinel))
+        return;
+    state->probe_ratio = exp((log(state->depth) - log(distance)) / (PROBES + 1));
+    for (int i = 1; i <= PROBES; i++)
+        ask(piece, side, RUNGS + i, distance *= state->probe_ratio, 0);
+}
+
+static int gather_probes(const piece *piece, const setting *setting, int side, int component,
+                         probe *probes) {
+    const site_side *state = &piece->site.side[side];
+    const double shift =
+        larger(2 * piece->radius, site_blur(setting, piece->centre)) / state->depth;
+    int count = 0;
+    for (int i = 1; state->probe_ratio && i <= PROBES; i++) {
+        const int slot = side * SIDE_SLOTS + RUNGS + i;
+        const double depth = fabs(piece->x[slot] - piece->centre) / state->depth,
+                     value = piece_values(piece, component)[slot];
+        if (depth < 1 && depth > 2 * shift && isfinite(value))
+            probes[count++] = (probe){value, depth, shift,
+                                      lesser(depth * lesser(state->probe_ratio, WIDEST_PROBE), 1)};
+    }
+    return count;
 }
 
 static void open_side(piece *piece, const setting *setting, int side) {
     site_side *state = &piece->site.side[side];
     const double length = side_length(piece, side);
     const double reach = larger(piece->site.reach, length);
-    *state = (site_side){.is_open = length > 0};
+    *state = (site_side){.is_open = length > 0, .seen = NAN};
     memset(side_accounts(piece, setting, side), 0, (size_t)setting->ncomp * sizeof(account));
     if (!state->is_open)
         return;
@@ -136,6 +166,7 @@ typedef struct reading {
     int roots;
     double score; /* the worst error that a deeper ladder could lower, in units of the goal */
     double blur;
+    double seen;
     double unseen;     /* the distance below which no component has mass that matters */
     double worst_size; /* the worst whole error, in those units */
 } reading;
@@ -149,9 +180,15 @@ static void read_component(const piece *piece, const setting *setting, int side,
     const site_side *state = &piece->site.side[side];
     const double *values = piece_values(piece, component) + side * SIDE_SLOTS;
     const double goal = tail_goal(setting, component), depth = state->depth;
-    ladder ladder = {.goal = goal / depth, .sentinel = values[RUNGS]};
+    probe probes[PROBES];
+    ladder ladder = {.goal = goal / depth,
+                     .sentinel = values[RUNGS],
+                     .nprobes = gather_probes(piece, setting, side, component, probes),
+                     .probes = probes};
     if (state->sentinel > 0 && RUNG_RATIO * state->sentinel < depth)
         ladder.sentinel_depth = state->sentinel / depth;
+    const bool is_blurred = state->sentinel < BLURRED_SLACK * site_blur(setting, piece->centre);
+    ladder.sentinel_slack = is_blurred ? BLURRED_SLACK : SENTINEL_SLACK;
     bool is_stuck = false;
     for (int rung = 0; rung < RUNGS; rung++) {
         ladder.rung[rung] = values[rung];
@@ -172,14 +209,24 @@ static void read_component(const piece *piece, const setting *setting, int side,
     const double mass = depth * fabs(fit.integral), carried = depth * fit.gain * ladder.noise;
     const double rounding = fit.gain * spacing(mass);
     const double misplaced = piece->site.is_final ? piece->radius * fabs(values[RUNGS - 1]) : 0;
+    /* A steep form has much mass below the sentinel, where the integrand may yet level off. */
+    const double rate = clamp(1 - fit.exponent, LEAST_RATE, 1);
+    const double unverified =
+        piece->site.is_final || !ladder.sentinel_depth || !isfinite(values[RUNGS])
+            ? 0
+            : state->sentinel * fabs(values[RUNGS] - values[0]) * (1 / rate - 1);
     account *account = &setting->scratch[component];
-    *account = (struct account){.integral = depth * fit.integral,
-                                .mass = mass,
-                                .error = depth * fit.error + carried + rounding + misplaced,
-                                .carried = carried,
-                                .stuck = rounding + misplaced + (is_stuck ? carried : 0)};
+    *account =
+        (struct account){.integral = depth * fit.integral,
+                         .mass = mass,
+                         .error = depth * fit.error + carried + rounding + misplaced + unverified,
+                         .carried = carried,
+                         .stuck = rounding + misplaced + (is_stuck ? carried : 0)};
     if (fit.exponent >= 0 && fit.misfit < NOISY_MISFIT * fabs(values[0] - values[1]))
         reading->blur = larger(depth * fit.misfit / fabs(values[0] - values[1]), reading->blur);
+    if (setting->is_outer && ladder.sentinel_depth > 0 &&
+        account->error / goal > reading->worst_size)
+        reading->seen = depth * tail_sentinel_distance(&ladder);
     reading->diverges |= fit.diverges;
     reading->roots = fit.roots > reading->roots ? fit.roots : reading->roots;
     reading->score =
@@ -187,17 +234,19 @@ static void read_component(const piece *piece, const setting *setting, int side,
     reading->worst_size = larger(account->error / goal, reading->worst_size);
     /* Near a 0/0 the formula drowns in rounding, and far out it may overflow. */
     const bool is_trusted = piece->site.is_nan && fit.roots == PLAIN_ROOTS &&
+                            fit.error <= TRUSTED_MISFIT * (fabs(values[0] - values[1]) +
+                                                           fabs(values[0]) * TRUSTED_MISFIT) &&
                             (mass == 0 || !setting_is_at_infinity(setting, piece->centre));
     if (state->sentinel == 0 && !is_trusted) {
         const double share =
             mass > 0 ? lesser(UNSEEN_SHARE * goal / mass, 1.0 / LADDER_SPAN) : DBL_EPSILON;
-        const double rate = clamp(1 - fit.exponent, 0, 1);
+
         reading->unseen = lesser(depth * pow(share, 1 / rate), reading->unseen);
     }
 }
 
 static reading read_ladder(const piece *piece, const setting *setting, int side) {
-    reading result = {.is_finite = true, .unseen = INFINITY};
+    reading result = {.is_finite = true, .seen = NAN, .unseen = INFINITY};
     for (int component = 0; result.is_finite && component < setting->ncomp; component++)
         read_component(piece, setting, side, component, &result);
     return result;
@@ -227,6 +276,7 @@ static void keep_if_best(piece *piece, const setting *setting, int side, const r
     const bool hides_scale = reading->roots == PLAIN_ROOTS && state->attempts > 2;
     state->roots = hides_scale ? STRONG_ROOTS : reading->roots;
     state->tail = state->depth;
+    state->seen = reading->seen;
 }
 
 /* Rungs that are not finite lie in the integrand's own noise, or it is not finite on the side. */
@@ -239,7 +289,7 @@ static site_finding back_off(piece *piece, const setting *setting, int side) {
     }
     if (2 * state->depth > longest)
         return SITE_NOT_FINITE;
-    state->setbacks = MOST_SETBACKS;
+    state->setbacks = MOST_LONE_SETBACKS;
     ask_ladder(piece, side, lesser(RUNG_RATIO * RUNG_RATIO * state->depth, longest));
     return SITE_GOES_ON;
 }
@@ -270,7 +320,9 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
     keep_if_best(piece, setting, side, &reading);
 
     const double shortest = larger(shortest_tail(piece), FLOOR_BLURS * setting->blur);
-    if (reading.score <= 1 || state->setbacks >= MOST_SETBACKS || state->depth < 2 * shortest) {
+    if (reading.score <= 1 ||
+        state->setbacks >= (setting->is_lone ? MOST_LONE_SETBACKS : MOST_SETBACKS) ||
+        state->depth < 2 * shortest) {
         state->is_open = false;
         return reading.diverges && is_deepest ? SITE_DIVERGES : SITE_GOES_ON;
     }
@@ -314,16 +366,35 @@ static void add_sides(piece *piece, const setting *setting) {
     }
 }
 
+/* Inner lines drown in rounding close to a singular point, which stops a zoom short of it. The two
+ * sentinels then tell how far off the centre is. */
+static bool recentre(piece *piece, const setting *setting) {
+    const site_side *left = &piece->site.side[0], *right = &piece->site.side[1];
+    const double early = left->sentinel - left->seen, late = right->seen - right->sentinel;
+    const double shift = -midway(early, late);
+    if (!piece->site.is_final || piece->site.is_recentred || !(fabs(early - late) < fabs(shift)) ||
+        fabs(shift) < spacing(piece->centre) || fabs(shift) > 2 * piece->radius ||
+        larger(best_size(piece, setting, 0), best_size(piece, setting, 1)) <= 1)
+        return false;
+    piece->centre += shift;
+    piece->site.is_recentred = true;
+    for (int component = 0; component < setting->ncomp; component++)
+        piece->accounts[component].error = 0;
+    return true;
+}
+
 static site_finding conclude(piece *piece, const setting *setting) {
     if (piece->wanted)
         return SITE_GOES_ON;
+    if (recentre(piece, setting))
+        return site_start(piece, setting);
     add_sides(piece, setting);
     return SITE_MEASURED;
 }
 
 void site_place(piece *piece, const setting *setting, bool is_final) {
     piece->site.is_final = is_final;
-    piece->site.is_nan = piece->site.is_foreseen = false;
+    piece->site.is_nan = piece->site.is_foreseen = piece->site.is_recentred = false;
     for (int component = 0; component < setting->ncomp; component++)
         piece->accounts[component].error = 0;
 }

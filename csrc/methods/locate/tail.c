@@ -28,12 +28,12 @@ static const double CONVINCING_SHARE = 1e-3;
 static const double CLEAR_GAIN = 0.5;
 /* The second pair of power fits is expected to differ about this much more than the first. */
 static const double SECOND_PAIR = 16;
+static const double DRIFT_FOLDS = 5; /* a drift also grows on the way down */
+static const double MOST_STEEPNESS = 30;
 /* Powers up to this one are stretched like a logarithm. */
 static const double WEAK_EXPONENT = 0.15;
 /* An exponent this close to 1, whose estimates agree this well, means divergence. */
 static const double DIVERGENCE_MARGIN = 1e-7, STEADY_DRIFT = 0.02;
-/* The place of the singularity is uncertain, so the sentinel's distance is, by this factor. */
-static const double SENTINEL_SLACK = 3;
 
 /* The cubic through (1, g0), (r, g1), (r^2, g2) and (r^3, g3). */
 static inline void fit_cubic(double g0, double g1, double g2, double g3, double r, double *c) {
@@ -99,15 +99,29 @@ static double value_at(const model *m, double t) {
     return c[0] + c[1] * (c[2] == 1 ? -j : expm1(-c[3] * LOG_4 * j) / (1 - c[2]));
 }
 
+/* How far a sample lies outside the values that the model takes between two distances. */
+static double excess_over(double value, double near, double far) {
+    return larger(value - larger(near, far), lesser(near, far) - value);
+}
+
+static double probe_error(const model *m, const ladder *ladder) {
+    double error = 0;
+    for (const probe *p = ladder->probes; p < ladder->probes + ladder->nprobes; p++)
+        error += p->span * larger(excess_over(p->value, value_at(m, p->depth - p->shift),
+                                              value_at(m, p->depth + p->shift)),
+                                  0);
+    return error;
+}
+
 /* The error that the sentinel reveals: the integrand may level off, or steepen, below the rungs. */
 static double sentinel_error(const model *m, const ladder *ladder, double exponent) {
-    const double depth = ladder->sentinel_depth, f = ladder->sentinel;
+    const double depth = ladder->sentinel_depth, f = ladder->sentinel,
+                 slack = ladder->sentinel_slack;
     if (depth == 0 || !isfinite(f))
         return 0;
-    const double near = value_at(m, depth / SENTINEL_SLACK);
-    const double far = value_at(m, depth * SENTINEL_SLACK);
-    const double excess =
-        larger(f - larger(near, far), lesser(near, far) - f) - ladder->sentinel_noise;
+    const double near = value_at(m, depth / slack);
+    const double far = value_at(m, depth * slack);
+    const double excess = excess_over(f, near, far) - ladder->sentinel_noise;
     if (excess <= 0)
         return 0;
     const double spread = 1 / larger(1 - exponent, DIVERGENCE_MARGIN);
@@ -115,13 +129,26 @@ static double sentinel_error(const model *m, const ladder *ladder, double expone
     /* Only a form that grows by more than the mismatch can blame it on the deepest part. */
     if (!falls_short)
         return exponent > WEAK_EXPONENT && excess < SAFETY * fabs(near - ladder->rung[0])
-                   ? SAFETY * spread * excess * depth * SENTINEL_SLACK
+                   ? SAFETY * spread * excess * depth * slack
                    : SAFETY * excess * (exponent > WEAK_EXPONENT ? pow(depth, exponent) : 1);
-    double t = depth * SENTINEL_SLACK, above = far, next;
+    double t = depth * slack, above = far, next;
     for (; t < 1; t *= RUNG_RATIO, above = next)
         if ((f < (next = value_at(m, RUNG_RATIO * t))) != (f < far))
             break;
-    return SAFETY * spread * RUNG_RATIO * lesser(t, 1.0 / RUNG_RATIO) * fabs(above - f);
+    const double lost =
+        larger(fabs(above - f), exponent > 0 ? fabs(f - ladder->rung[0]) / SAFETY : 0);
+    return SAFETY * spread * RUNG_RATIO * lesser(t, 1.0 / RUNG_RATIO) * lost;
+}
+
+/* If the rungs rise faster than any linear form, its fits converge slowly as they descend, and
+ * their error is this many times their difference. */
+static double steepness(const ladder *ladder) {
+    const double *f = ladder->rung, ratio = (f[1] - f[2]) / (f[0] - f[1]),
+                 next = (f[2] - f[3]) / (f[1] - f[2]);
+    if (!(ratio > 0 && ratio < 0.5 && next > 0 && next < 0.5 && fabs(f[2] - f[3]) > ladder->noise))
+        return 1;
+    const double factor = 1 / larger(RUNG_RATIO * ratio - 1, 1 / MOST_STEEPNESS);
+    return factor * factor;
 }
 
 static inline tail try_linear(form form, const ladder *ladder, double to_beat) {
@@ -132,8 +159,9 @@ static inline tail try_linear(form form, const ladder *ladder, double to_beat) {
                    .roots = ROOTS[form]};
     result.error = SAFETY * fabs(result.integral - linear_mean(&high, 1));
     result.misfit = result.error / result.gain;
+    result.error *= steepness(ladder);
     if (result.error < to_beat)
-        result.error += sentinel_error(&low, ladder, result.exponent);
+        result.error += sentinel_error(&low, ladder, result.exponent) + probe_error(&low, ladder);
     return result;
 }
 
@@ -154,12 +182,13 @@ static tail try_power(const ladder *ladder) {
     }
     const double mean[] = {power_mean(&fit[0], 0), power_mean(&fit[1], 1), power_mean(&fit[2], 2)};
     /* A drifting exponent has 1 / (1 - p) e-folds of t in which to do harm. */
-    const double reach = larger(1, 2 / ((1 - p) * LOG_4));
+    const double reach = larger(1, DRIFT_FOLDS / ((1 - p) * LOG_4));
     result.integral = mean[0];
     result.gain = GAIN[POWER] * (1 + 1 / ((1 - p) * (1 - p)));
     const double apart = larger(fabs(mean[0] - mean[1]), fabs(mean[1] - mean[2]) / SECOND_PAIR);
     result.misfit = SAFETY * apart / result.gain;
-    result.error = SAFETY * reach * apart + sentinel_error(&fit[0], ladder, p);
+    result.error =
+        SAFETY * reach * apart + sentinel_error(&fit[0], ladder, p) + probe_error(&fit[0], ladder);
     return result;
 }
 
@@ -192,4 +221,10 @@ tail tail_fit(const ladder *ladder) {
         return power;
     keep_better(&best, power);
     return best;
+}
+
+double tail_sentinel_distance(const ladder *ladder) {
+    const model m = fit_power(ladder->rung);
+    const double growth = 1 + (ladder->sentinel - m.c[0]) / m.c[1] * (1 - m.c[2]);
+    return m.c[3] > WEAK_EXPONENT && growth > 0 ? pow(growth, -1 / m.c[3]) : NAN;
 }

@@ -7,12 +7,21 @@
 
 enum { RUNGS = 5, RUNG_RATIO = 4, LADDER_SPAN = 256 };
 
+typedef struct probe {
+    double value, depth;
+    double shift; /* by which the distance is uncertain */
+    double span;  /* the length that it stands for */
+} probe;
+
 typedef struct ladder {
     double rung[RUNGS];
     double noise;          /* the uncertainty of a sample */
     double sentinel;       /* a sample far below the ladder, which tests the extrapolation */
     double sentinel_depth; /* its distance; 0 if there is none */
+    double sentinel_slack; /* the factor by which that distance is uncertain */
     double sentinel_noise;
+    int nprobes; /* further samples, from the sentinel up */
+    const probe *probes;
     double goal; /* an error that is good enough */
 } ladder;
 
@@ -26,5 +35,8 @@ typedef struct tail {
 } tail;
 
 tail tail_fit(const ladder *ladder);
+
+/* The distance at which the power law of the rungs takes the sentinel's value, or NaN. */
+double tail_sentinel_distance(const ladder *ladder);
 
 #endif

@@ -11,8 +11,11 @@ enum { FAINT_ORDER = 4, CLEAR_ORDER = 2, KEPT_OF_FAINT = 5, MOST_MISSES = 2 };
 /* A window that has kept one edge through this many halvings may have lost the point beyond it. */
 enum { SUSPICIOUS_PINNING = 3 };
 /* What may be left unresolved in the window, as a share of the piece's goal. */
-static const double LOCATED_SHARE = 0.05;
-/* That mass must first have fallen this far: the flank of a narrow peak is small too, but grows. */
+static const double LOCATED_SHARE = 0.05, LONE_LOCATED_SHARE = 1e-5;
+/* A site that proved too vague is placed this much more thoroughly on each visit. */
+static const double REVISIT_GAIN = 32;
+/* The mass in the window must first have fallen this far: the flank of a narrow peak is small too,
+ * but grows. */
 static const double CONVINCING_FALL = 8;
 /* A smooth function's fourth differences fall 16-fold in a halving, and its second differences
  * agree across the window. Those of |x|^3 fall 8-fold. */
@@ -25,6 +28,7 @@ static const double NARROW_PEAK = 0.08;
 static const double FLANK_RATIO = 0.7;
 static const double NOISE_ULPS = 32;
 static const double MOST_UNEVENNESS = 0.5; /* of the steps of a slope; more is a feature */
+static const double PLATEAU_BLURS = 16;
 static const double MISS_WIDENING = 8;
 /* Even steps in a stretched variable are even enough in x when the slopes are within this ratio. */
 static const double NEARLY_PLAIN = 1.25;
@@ -226,7 +230,13 @@ static zoom_finding found_non_finite(piece *piece, const setting *setting) {
     for (int component = 0; component < setting->ncomp; component++)
         for (int i = 0; i < window_size(&piece->zoom); i++)
             slot = isfinite(piece_values(piece, component)[i]) ? slot : i;
+    const double step = fabs(piece->x[1] - piece->x[0]);
     site_place_at_slot(piece, setting, slot);
+    /* Within the blur of a singular point, every inner line seems to diverge. */
+    const double plateau = PLATEAU_BLURS * site_blur(setting, piece->centre);
+    if (setting->is_outer && step < PLATEAU_BLURS * plateau && piece->a < piece->centre &&
+        piece->centre < piece->b)
+        piece->radius = lesser(step, plateau);
     return ZOOM_SINGULAR;
 }
 
@@ -347,6 +357,12 @@ static void close_in(piece *piece, const setting *setting, const view *faint) {
     }
 }
 
+static double located_goal(const piece *piece, const setting *setting, int component) {
+    const int visits = piece->site.visits;
+    return (setting->is_lone ? LONE_LOCATED_SHARE : LOCATED_SHARE) * setting->grain *
+           setting->target[component] / (1 + REVISIT_GAIN * visits * visits);
+}
+
 zoom_finding zoom_read(piece *piece, const setting *setting) {
     zoom_state *zoom = &piece->zoom;
     view view;
@@ -366,8 +382,8 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
         return found_singular(piece, setting, true);
     }
 
-    const double mass = 2 * step * (view.difference + view.noise) /
-                        (LOCATED_SHARE * setting->grain * setting->target[view.component]);
+    const double mass =
+        2 * step * (view.difference + view.noise) / located_goal(piece, setting, view.component);
     const bool is_lone = is_lone_spike(&view, zoom->order);
     zoom->mattered |= mass > 1;
     const bool is_even = !zoom->is_stretched || !zoom->mattered ||
