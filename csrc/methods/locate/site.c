@@ -15,6 +15,7 @@ enum {
 static const double TAIL_SHARE = 0.25; /* of the piece's goal, for each side */
 /* The lowest rung keeps this many radii of the zoom, and this many ulps, from the centre. */
 static const double FLOOR_RADII = 16, FLOOR_ULPS = 4, SENTINEL_RADII = 4;
+static const double DROWNED_RADII = 32; /* for a sentinel, where noise stopped the zoom */
 /* Rounding inside the integrand blurs a singularity over about this many ulps of the box, so a
  * levelling off that close to it is not believed. Zero has no such blur. */
 static const double BLUR_ULPS = 16, NEAR_ZERO = 0x1p-30;
@@ -145,8 +146,11 @@ static void open_side(piece *piece, const setting *setting, int side) {
     if (share * share * share * reach < noise_cubed)
         share = lesser(cbrt(noise_cubed / reach), 1.0 / (2 * LADDER_SPAN));
     ask_ladder(piece, side, lesser(larger(share * reach, shortest), longest));
+    const bool is_drowned = setting->is_outer && piece->site.is_final &&
+                            piece->radius > FLOOR_ULPS * spacing(piece->centre);
     if (piece->radius > 0)
-        ask_sentinel(piece, setting, side, SENTINEL_RADII * piece->radius);
+        ask_sentinel(piece, setting, side,
+                     (is_drowned ? DROWNED_RADII : SENTINEL_RADII) * piece->radius);
 }
 
 static void read_crude(piece *piece, const setting *setting, int side) {
@@ -373,8 +377,7 @@ static bool recentre(piece *piece, const setting *setting) {
     const double early = left->sentinel - left->seen, late = right->seen - right->sentinel;
     const double shift = -midway(early, late);
     if (!piece->site.is_final || piece->site.is_recentred || !(fabs(early - late) < fabs(shift)) ||
-        fabs(shift) < spacing(piece->centre) || fabs(shift) > 2 * piece->radius ||
-        larger(best_size(piece, setting, 0), best_size(piece, setting, 1)) <= 1)
+        fabs(shift) < spacing(piece->centre) || fabs(shift) > 2 * piece->radius)
         return false;
     piece->centre += shift;
     piece->site.is_recentred = true;
