@@ -38,7 +38,7 @@ def test_a_long_run_keeps_an_even_sample():
 
 def test_the_singular_curve_is_marked_on_the_integrand():
     ax = plot.integrand(plot.record(lambda x, y: np.log(abs(y - x * x)), SQUARE, rtol=1e-6))
-    x, y = ax.collections[0].get_offsets().T
+    x, y = np.asarray(ax.collections[0].get_offsets()).T
     assert np.median(abs(y - x * x)) < 1e-6
     assert np.ptp(x) > 0.8
     assert ax.images[0].get_array()[0, -1] == pytest.approx(0, abs=0.01)  # at x = 1, y = 0

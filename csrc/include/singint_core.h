@@ -107,9 +107,9 @@ typedef struct singint_options {
     double atol;
     int64_t max_evals; /* never exceeded; the default is finite and grows with ndim */
     uint64_t seed;
-    int method;  /* a singint_method */
-    int workers; /* threads, or -1 for one per core; never changes the result */
-    double cut;  /* the cut parameter of `cut`; by default from a pilot sample */
+    int method;   /* a singint_method */
+    int workers;  /* threads, or -1 for one per core; never changes the result */
+    double cut;   /* the cut parameter of `cut`; by default from a pilot sample */
     int64_t bins; /* grid resolution of `cut` along each axis */
     /* Hints: npoints rows of ndim coordinates where something happens. NaN stands for any. */
     const double *points;
@@ -131,9 +131,9 @@ typedef struct singint_result {
     double integral; /* of the first component */
     double error;
     int64_t nfev;
-    int64_t nsingular; /* rows written: an even selection if more were found */
-    int status;        /* a singint_status */
-    int method;        /* the singint_method that gave the value */
+    int64_t nsingular;                    /* rows written: an even selection if more were found */
+    int status;                           /* a singint_status */
+    int method;                           /* the singint_method that gave the value */
     double where[SINGINT_MAX_DIMENSIONS]; /* the place that the message names, or NaN */
     char message[SINGINT_MESSAGE_SIZE];
 } singint_result;
