@@ -6,6 +6,8 @@
 #include "core/random.h"
 #include "methods/locate/numbers.h"
 
+/* On an infinite range, all but one in so many of the crowded points go out to 2^FAR_HALVINGS. */
+enum { NEAR_ODDS = 8, FAR_HALVINGS = 24 };
 /* Points tried, by dimension: islands down to about a 30,000th, a 400th and an 80th of the box's
  * width are found. Half the budget is the limit, but less than the fewest proves nothing. */
 static const int64_t SEARCH_POINTS[] = {1 << 16, 1 << 19, 1 << 21};
@@ -25,9 +27,16 @@ static void find_steps(int ndim, double *step) {
         step[axis] = (axis ? step[axis - 1] : 1) / root;
 }
 
-static double crowd(double lower, double upper, random_stream *random) {
-    const uint64_t choice = random_bits(random) % 4;
-    const double u = random_uniform(random), share = exp2(-CROWDED_HALVINGS * u * u);
+static double crowd(const run *run, int axis, random_stream *random) {
+    const double lower = run->lower[axis], upper = run->upper[axis];
+    const bool is_open[] = {run->infinite_lower >> axis & 1u, run->infinite_upper >> axis & 1u};
+    const uint64_t bits = random_bits(random), choice = bits % 4;
+    const double u = random_uniform(random);
+    if ((is_open[0] || is_open[1]) && bits / 4 % NEAR_ODDS) {
+        const double distance = exp2(-FAR_HALVINGS * u * u);
+        return is_open[choice % 2] == choice % 2 ? upper - distance : lower + distance;
+    }
+    const double share = exp2(-CROWDED_HALVINGS * u * u);
     if (choice < 2)
         return choice ? upper - share * (upper - lower) : lower + share * (upper - lower);
     if (lower < 0 && upper > 0)
@@ -48,7 +57,7 @@ static void fill_batch(const run *run, search *search, bool is_crowded, int64_t 
         double *phase = &search->phase[axis];
         for (int64_t i = 0; i < npoints; i++) {
             *phase += is_crowded ? 0 : search->step[axis] - (*phase + search->step[axis] >= 1);
-            x[axis * npoints + i] = clamp(is_crowded ? crowd(lower, upper, &search->random)
+            x[axis * npoints + i] = clamp(is_crowded ? crowd(run, axis, &search->random)
                                                      : lower + *phase * (upper - lower),
                                           lower, upper);
         }
@@ -70,6 +79,12 @@ static void keep_hits(const run *run, search *search, int64_t npoints, const dou
         for (int axis = 0; row < MOST_SEARCH_HITS && axis < run->ndim; axis++)
             rows[row * (uint64_t)run->ndim + (uint64_t)axis] = x[axis * npoints + i];
     }
+}
+
+static singint_status doubt_zero(run *run, const char *reason) {
+    for (int component = 0; component < run->ncomp; component++)
+        run->error[component] = INFINITY;
+    return run_fail(run, SINGINT_BUDGET, reason, NULL);
 }
 
 singint_status search_for_support(run *run, double *rows, int *hits) {
@@ -99,9 +114,11 @@ singint_status search_for_support(run *run, double *rows, int *hits) {
     free(batch.data);
     *hits = search.hits < MOST_SEARCH_HITS ? (int)search.hits : MOST_SEARCH_HITS;
     if (status == SINGINT_SUCCESS && !*hits && done < FEWEST_POINTS)
-        return run_fail(run, SINGINT_BUDGET,
-                        "Every value was zero, but the budget is too small to believe that of the "
-                        "whole box. Raise max_evals.",
-                        NULL);
+        return doubt_zero(run, "Every value was zero, but the budget is too small to believe that "
+                               "of the whole box. Raise max_evals.");
+    if (status == SINGINT_SUCCESS && !*hits && (run->infinite_lower | run->infinite_upper))
+        return doubt_zero(
+            run, "Every value was zero, but no search covers an infinite range. If the integrand "
+                 "is not zero everywhere, say where with points, or give finite limits.");
     return status;
 }

@@ -75,6 +75,13 @@ double site_blur(const setting *setting, double centre) {
            spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
 }
 
+static double deepest_sentinel(const piece *piece, const setting *setting) {
+    const bool is_drowned = setting->is_outer && piece->site.is_final &&
+                            piece->radius > FLOOR_ULPS * spacing(piece->centre);
+    return larger((is_drowned ? DROWNED_RADII : SENTINEL_RADII) * piece->radius,
+                  larger(site_blur(setting, piece->centre), DEEPEST));
+}
+
 static account *side_accounts(const piece *piece, const setting *setting, int side) {
     return piece->accounts + (1 + side) * setting->ncomp;
 }
@@ -99,7 +106,7 @@ static void ask_ladder(piece *piece, int side, double depth) {
 
 static void ask_sentinel(piece *piece, const setting *setting, int side, double distance) {
     site_side *state = &piece->site.side[side];
-    distance = larger(larger(distance, site_blur(setting, piece->centre)), DEEPEST);
+    distance = larger(distance, deepest_sentinel(piece, setting));
     state->sentinel = RUNG_RATIO * distance < state->depth
                           ? ask(piece, side, RUNGS, distance, ASSUMED_GAIN * distance)
                           : INFINITY;
@@ -131,7 +138,12 @@ static void open_side(piece *piece, const setting *setting, int side) {
     site_side *state = &piece->site.side[side];
     const double length = side_length(piece, side);
     const double reach = larger(piece->site.reach, length);
-    *state = (site_side){.is_open = length > 0, .seen = NAN};
+    /* The piece beyond a break this close takes the break itself for the singular point. */
+    const bool is_sliver = length < FLOOR_ULPS * spacing(piece->centre) && piece->site.is_final &&
+                           piece->b - piece->a > LADDER_SPAN * length &&
+                           (side ? piece->b < setting->upper : piece->a > setting->lower);
+    *state = (site_side){
+        .is_open = length > 0 && !is_sliver, .tail = is_sliver ? length : 0, .seen = NAN};
     memset(side_accounts(piece, setting, side), 0, (size_t)setting->ncomp * sizeof(account));
     if (!state->is_open)
         return;
@@ -146,11 +158,8 @@ static void open_side(piece *piece, const setting *setting, int side) {
     if (share * share * share * reach < noise_cubed)
         share = lesser(cbrt(noise_cubed / reach), 1.0 / (2 * LADDER_SPAN));
     ask_ladder(piece, side, lesser(larger(share * reach, shortest), longest));
-    const bool is_drowned = setting->is_outer && piece->site.is_final &&
-                            piece->radius > FLOOR_ULPS * spacing(piece->centre);
     if (piece->radius > 0)
-        ask_sentinel(piece, setting, side,
-                     (is_drowned ? DROWNED_RADII : SENTINEL_RADII) * piece->radius);
+        ask_sentinel(piece, setting, side, 0);
 }
 
 static void read_crude(piece *piece, const setting *setting, int side) {
@@ -316,8 +325,7 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
     /* Only a sentinel as deep as can be, and a second ladder, prove a divergence. */
     const bool is_deepest =
         piece->site.is_final &&
-        (isinf(state->sentinel) ||
-         state->sentinel <= 2 * larger(site_blur(setting, piece->centre), DEEPEST));
+        (isinf(state->sentinel) || state->sentinel <= 2 * deepest_sentinel(piece, setting));
     if (reading.diverges && state->looks_divergent && is_deepest)
         return SITE_DIVERGES;
     state->looks_divergent = reading.diverges;
