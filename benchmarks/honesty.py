@@ -1,4 +1,4 @@
-"""Whether the errors of `auto` hold up to three dimensions: the figures of docs/methods/locate.md."""
+"""How often the errors of `auto` hold in 1-D to 3-D: the figures of docs/methods/locate.md."""
 
 import argparse
 import warnings

@@ -1,4 +1,4 @@
-"""`auto` and `locate` on integrals with known values: fixed cases, and random members of families."""
+"""`auto` and `locate` on fixed cases with known values, and on random members of families."""
 
 import functools
 from statistics import median
