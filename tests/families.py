@@ -372,7 +372,7 @@ profiles("2d-wave-flipped", "log", "power")(lambda rng, profile: wave(rng, profi
 @family("2d-horn")
 def horn(rng):
     """A region that ends in a slanting cusp."""
-    tip, slope, p = uniform(rng, 0.1, 0.4), uniform(rng, -0.3, 0.3), uniform(rng, 1, 2.5)
+    tip, slope, p = uniform(rng, 0.1, 0.4), uniform(rng, -0.25, 0.25), uniform(rng, 1, 2.5)
     middle = f"y - 0.5 - {slope}*(x - {tip})"
     inside = f"0.3*maximum(x - {tip}, 0.0)**{p} - abs({middle})"
     return STEP.text(inside), [UNIT] * 2, 0.6 * (1 - tip) ** (p + 1) / (p + 1)

@@ -26,8 +26,9 @@ void chebyshev_build(chebyshev_rule *rule, int degree) {
         cosine[degree - j] = cosine[degree + j] = -value;
         cosine[j] = cosine[j ? period - j : 0] = value;
     }
-    const int orders[RULE_SUMS] = {0,          degree, degree - 1, degree - 2,
-                                   degree - 3, half,   half - 1,   half - 2};
+    const int even_middle = half - half % 2, odd_middle = half - 1 + half % 2;
+    const int orders[RULE_SUMS] = {0,          degree,     degree - 2, even_middle,
+                                   degree - 1, degree - 3, odd_middle, half - 2};
     double moment[FINE_DEGREE / 2 + 1];
     for (int k = 0; k <= half; k++)
         moment[k] = (k == 0 || k == half ? 0.5 : 1) / (1 - 4 * k * k);
@@ -47,25 +48,39 @@ void chebyshev_build(chebyshev_rule *rule, int degree) {
     }
 }
 
-typedef double sum_vector __attribute__((vector_size(RULE_SUMS * sizeof(double)), aligned(8)));
+enum { LANES = 4 };
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
+
+/* The first four sums are of even order, so their rows are the same from either end. */
+__attribute__((always_inline)) static inline void
+add_rows_of(const chebyshev_rule *rule, const double *samples, int degree, spectrum *result) {
+    const int half = degree / 2;
+    const lanes *row = (const lanes *)rule->row;
+    lanes even[2] = {samples[half] * row[2 * half]}, odd[2] = {samples[half] * row[2 * half + 1]};
+    double mass[2] = {fabs(samples[half]) * rule->row[half][0]};
+#pragma GCC unroll 16
+    for (int i = 0; i < half; i++) {
+        const double left = samples[i], right = samples[degree - i];
+        even[i % 2] += (left + right) * row[2 * i];
+        odd[i % 2] += left * row[2 * i + 1] + right * row[2 * (degree - i) + 1];
+        mass[i % 2] += (fabs(left) + fabs(right)) * rule->row[i][0];
+    }
+    const lanes first = even[0] + even[1], second = odd[0] + odd[1];
+    result->mean = first[0];
+    result->mass = mass[0] + mass[1];
+    result->last = larger(fabs(first[1]), fabs(second[0]));
+    result->before = larger(fabs(first[2]), fabs(second[1]));
+    result->middle = larger(fabs(first[3]), larger(fabs(second[2]), fabs(second[3])));
+}
 
 VECTORIZED static void add_rows(const chebyshev_rule *rule, const double *samples,
                                 spectrum *result) {
-    const sum_vector *row = (const sum_vector *)rule->row;
-    const int degree = rule->degree, half = degree / 2;
-    sum_vector left = samples[half] * row[half], right = {0};
-    double mass = fabs(samples[half]) * rule->row[half][0];
-    for (int i = 0; i < half; i++) {
-        left += samples[i] * row[i];
-        right += samples[degree - i] * row[degree - i];
-        mass += (fabs(samples[i]) + fabs(samples[degree - i])) * rule->row[i][0];
-    }
-    const sum_vector sum = left + right;
-    result->mean = sum[0];
-    result->mass = mass;
-    result->last = larger(fabs(sum[1]), fabs(sum[2]));
-    result->before = larger(fabs(sum[3]), fabs(sum[4]));
-    result->middle = larger(fabs(sum[5]), larger(fabs(sum[6]), fabs(sum[7])));
+    if (rule->degree == FINE_DEGREE)
+        add_rows_of(rule, samples, FINE_DEGREE, result);
+    else if (rule->degree == COARSE_DEGREE)
+        add_rows_of(rule, samples, COARSE_DEGREE, result);
+    else
+        add_rows_of(rule, samples, rule->degree, result);
 }
 
 spectrum chebyshev_analyse(const chebyshev_rule *rule, const double *samples) {

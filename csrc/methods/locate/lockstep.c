@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "methods/locate/level.h"
+#include "methods/locate/batch.h"
 #include "methods/locate/numbers.h"
 #include "methods/locate/zoom.h"
 
@@ -20,7 +20,7 @@ typedef struct sweep {
     chebyshev_rule coarse, fine;
     store store;
     level levels[SINGINT_MAX_DIMENSIONS];
-    buffer batch;
+    batch batch;
     account *scratch;
     double *error;
     double failure[SINGINT_MAX_DIMENSIONS]; /* where an inner line was last not finite */
@@ -29,39 +29,6 @@ typedef struct sweep {
 } sweep;
 
 static singint_status do_jobs(sweep *sweep, level *level);
-
-#define FOR_EACH_WANTED_SLOT(slot, piece)                                                          \
-    for (uint64_t left = (piece)->wanted, slot; left && (slot = __builtin_ctzll(left), true);      \
-         left &= left - 1)
-
-static singint_status sample_integrand(sweep *sweep, level *level) {
-    run *run = sweep->run;
-    int64_t npoints = 0;
-    for (int64_t k = 0; k < level->running; k++)
-        for (piece *piece = level->tasks.items[k]->line.asking; piece; piece = piece->next)
-            npoints += __builtin_popcountll(piece->wanted);
-    if (!buffer_reserve(&sweep->batch, npoints * (run->ndim + run->ncomp)))
-        return SINGINT_NO_MEMORY;
-    double *x = sweep->batch.data, *values = x + run->ndim * npoints;
-    double *own = x + level->axis * npoints;
-    for (int64_t k = 0, i = 0; k < level->running; k++) {
-        const line *line = &level->tasks.items[k]->line;
-        const int64_t first = i;
-        for (const piece *piece = line->asking; piece; piece = piece->next)
-            FOR_EACH_WANTED_SLOT(slot, piece) own[i++] = piece->x[slot];
-        for (int axis = 0; axis < level->axis; axis++)
-            for (int64_t j = first; j < i; j++)
-                x[axis * npoints + j] = line->fixed[axis];
-    }
-    const singint_status status = run_evaluate_raw(run, npoints, x, values);
-    for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++)
-        for (int64_t k = 0; k < level->running; k++)
-            for (piece *piece = level->tasks.items[k]->line.asking; piece; piece = piece->next) {
-                double *slots = piece_values(piece, component);
-                FOR_EACH_WANTED_SLOT(slot, piece) slots[slot] = *values++;
-            }
-    return status;
-}
 
 static bool add_job(level *level, job job) {
     if (!ARRAY_RESERVE(&level->jobs, level->jobs.count + 1))
@@ -77,10 +44,11 @@ static bool add_job(level *level, job job) {
 static bool add_wanted_lines(level *inner, line *line) {
     bool has_room = true;
     for (piece *piece = line->asking; piece; piece = piece->next)
-        FOR_EACH_WANTED_SLOT(slot, piece) {
+        for (uint64_t left = piece->wanted; left; left &= left - 1) {
+            const int slot = __builtin_ctzll(left);
             const double leverage =
                 piece->kind == ZOOM ? zoom_leverage(piece, &line->setting) : piece->weight[slot];
-            has_room &= add_job(inner, (job){line, piece, (int)slot, piece->x[slot], leverage});
+            has_room &= add_job(inner, (job){line, piece, slot, piece->x[slot], leverage});
         }
     return has_room;
 }
@@ -278,7 +246,8 @@ static singint_status do_jobs(sweep *sweep, level *level) {
         while (next < level->jobs.count && level->running < most)
             if (!level_launch(level, sweep->run, &sweep->store, level->jobs.items[next++]))
                 return SINGINT_NO_MEMORY;
-        status = (level->setting.is_outer ? sample_inner_lines : sample_integrand)(sweep, level);
+        status = level->setting.is_outer ? sample_inner_lines(sweep, level)
+                                         : batch_sample(&sweep->batch, sweep->run, level);
         status =
             status == SINGINT_SUCCESS ? advance_lines(sweep, level) : abandon(sweep, level, status);
     }
@@ -322,7 +291,7 @@ singint_status lockstep_integrate(run *run, const double *hints, int64_t nhints,
     for (int axis = 0; axis < run->ndim; axis++)
         level_free(&sweep.levels[axis]);
     store_free(&sweep.store);
-    free(sweep.batch.data);
+    batch_free(&sweep.batch);
     free(sweep.scratch);
     return status == SINGINT_SUCCESS ? sweep.outcome : status;
 }

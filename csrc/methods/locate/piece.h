@@ -52,7 +52,10 @@ typedef struct zoom_state {
     int misses; /* widenings of a predicted window that held nothing */
     int pinned; /* halvings in a row that kept the left edge, if negative, or the right one */
     bool is_predicted, is_stretched;
-    bool mattered;     /* its mass was once above the goal */
+    bool mattered; /* its mass was once above the goal */
+    int component; /* that it follows */
+    double enough,
+        narrowest;     /* the difference times the width, and the width, at which routine ends */
     double most_mass;  /* in units of the goal */
     double difference; /* the last one, in units of the target */
     double u_first, u_last;

@@ -28,8 +28,8 @@ static const double CONVINCING_SHARE = 1e-3;
 static const double CLEAR_GAIN = 0.5;
 /* The second pair of power fits is expected to differ about this much more than the first. */
 static const double SECOND_PAIR = 16;
-static const double DRIFT_FOLDS = 5; /* a drift also grows on the way down */
-static const double MOST_STEEPNESS = 30;
+static const double DRIFT_FOLDS = 5;                        /* a drift also grows on the way down */
+static const double STEEP_STEP = 2.02, MOST_STEEPNESS = 30; /* the steps of a half power double */
 /* Powers up to this one are stretched like a logarithm. */
 static const double WEAK_EXPONENT = 0.15;
 /* An exponent this close to 1, whose estimates agree this well, means divergence. */
@@ -87,7 +87,7 @@ static double power_mean(const model *m, int rungs_up) {
     return m->c[0] + m->c[1] * sum / (1 - p);
 }
 
-static double value_at(const model *m, double t) {
+static inline double value_at(const model *m, double t) {
     const double *c = m->c;
     if (m->form == REGULAR)
         return c[0] + t * (c[1] + t * (c[2] + t * c[3]));
@@ -119,8 +119,7 @@ static double sentinel_error(const model *m, const ladder *ladder, double expone
                  slack = ladder->sentinel_slack;
     if (depth == 0 || !isfinite(f))
         return 0;
-    const double near = value_at(m, depth / slack);
-    const double far = value_at(m, depth * slack);
+    const double near = value_at(m, depth / slack), far = value_at(m, depth * slack);
     const double excess = excess_over(f, near, far) - ladder->sentinel_noise;
     if (excess <= 0)
         return 0;
@@ -143,15 +142,17 @@ static double sentinel_error(const model *m, const ladder *ladder, double expone
 /* If the rungs rise faster than any linear form, its fits converge slowly as they descend, and
  * their error is this many times their difference. */
 static double steepness(const ladder *ladder) {
-    const double *f = ladder->rung, ratio = (f[1] - f[2]) / (f[0] - f[1]),
-                 next = (f[2] - f[3]) / (f[1] - f[2]);
-    if (!(ratio > 0 && ratio < 0.5 && next > 0 && next < 0.5 && fabs(f[2] - f[3]) > ladder->noise))
+    const double *f = ladder->rung;
+    if (!(fabs(f[0] - f[1]) > STEEP_STEP * fabs(f[1] - f[2])))
+        return 1;
+    const double ratio = (f[1] - f[2]) / (f[0] - f[1]), next = (f[2] - f[3]) / (f[1] - f[2]);
+    if (!(ratio > 0 && next > 0 && next < 0.5 && fabs(f[2] - f[3]) > ladder->noise))
         return 1;
     const double factor = 1 / larger(RUNG_RATIO * ratio - 1, 1 / MOST_STEEPNESS);
     return factor * factor;
 }
 
-static inline tail try_linear(form form, const ladder *ladder, double to_beat) {
+__attribute__((always_inline)) static inline tail try_linear(form form, const ladder *ladder) {
     const model low = fit_linear(form, ladder->rung), high = fit_linear(form, ladder->rung + 1);
     tail result = {.integral = linear_mean(&low, 0),
                    .gain = GAIN[form],
@@ -160,8 +161,8 @@ static inline tail try_linear(form form, const ladder *ladder, double to_beat) {
     result.error = SAFETY * fabs(result.integral - linear_mean(&high, 1));
     result.misfit = result.error / result.gain;
     result.error *= steepness(ladder);
-    if (result.error < to_beat)
-        result.error += sentinel_error(&low, ladder, result.exponent) + probe_error(&low, ladder);
+
+    result.error += sentinel_error(&low, ladder, result.exponent) + probe_error(&low, ladder);
     return result;
 }
 
@@ -201,15 +202,19 @@ tail tail_fit(const ladder *ladder) {
     const double *f = ladder->rung;
     const double enough = lesser(ladder->goal, CONVINCING_SHARE * fabs(f[0] - f[1])) +
                           SAFETY * GAIN[REGULAR] * (ladder->noise + spacing(f[0]));
-    /* A growing integrand takes its largest steps on the lowest rungs. */
-    const bool grows = fabs(f[0] - f[1]) > 0.5 * fabs(f[1] - f[2]);
-    tail best = try_linear(REGULAR, ladder, grows ? 0 : INFINITY);
-    if (grows)
-        best.error += sentinel_error(&(model){REGULAR, {f[0]}}, ladder, EXPONENT[REGULAR]);
-    if (best.error > enough)
-        keep_better(&best, try_linear(HALF_POWER, ladder, CLEAR_GAIN * best.error));
-    if (best.error > enough)
-        keep_better(&best, try_linear(LOGARITHM, ladder, CLEAR_GAIN * best.error));
+    /* A growing integrand takes its largest steps on the lowest rungs: twice the next for a half
+     * power, and the same for a logarithm. */
+    const double step = fabs(f[0] - f[1]), next_step = fabs(f[1] - f[2]);
+    const bool grows = step > 0.5 * next_step;
+    const form likeliest = !grows ? REGULAR : step > M_SQRT2 * next_step ? HALF_POWER : LOGARITHM;
+    const tail likely = likeliest == REGULAR      ? try_linear(REGULAR, ladder)
+                        : likeliest == HALF_POWER ? try_linear(HALF_POWER, ladder)
+                                                  : try_linear(LOGARITHM, ladder);
+    if (likely.error <= enough)
+        return likely;
+    tail best = likeliest == REGULAR ? likely : try_linear(REGULAR, ladder);
+    for (form rival = HALF_POWER; rival <= LOGARITHM && best.error > enough; rival++)
+        keep_better(&best, rival == likeliest ? likely : try_linear(rival, ladder));
     if (best.error <= enough)
         return best;
     const tail power = try_power(ladder);

@@ -410,5 +410,56 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
         zoom->most_mass = larger(mass, zoom->most_mass);
     zoom->difference = view.score;
     close_in(piece, setting, &view);
+    /* The mass must be known to have been large before its fall is left unwatched. */
+    zoom->component = view.component;
+    zoom->enough = zoom->most_mass > CONVINCING_FALL
+                       ? 2 * located_goal(piece, setting, view.component)
+                       : INFINITY;
+    zoom->narrowest =
+        larger(2 * CLEAR_ORDER * spacing(larger(fabs(first), fabs(last))),
+               first <= 0 && last >= 0 ? ZERO_WINDOW * (piece->b - piece->a) : DBL_MIN);
     return ZOOM_GOES_ON;
+}
+
+/* Moves the three numbers from `first` on to the even slots. */
+static inline void spread_three(double *numbers, int first) {
+    const double left = numbers[first], middle = numbers[first + 1], right = numbers[first + 2];
+    numbers[0] = left;
+    numbers[2] = middle;
+    numbers[4] = right;
+}
+
+bool zoom_step_routinely(piece *piece, const setting *setting) {
+    zoom_state *zoom = &piece->zoom;
+    double *x = piece->x;
+    if (piece->wanted != HALVING_SLOTS)
+        return false;
+    const int component = zoom->component;
+    const double *f = piece_values(piece, component), width = x[4] - x[0];
+    const double first = difference_at(f + 1, CLEAR_ORDER),
+                 middle = difference_at(f + 2, CLEAR_ORDER),
+                 last = difference_at(f + 3, CLEAR_ORDER);
+    const double inner = larger(fabs(first), fabs(middle)), size = larger(inner, fabs(last));
+    const double spread = larger(first, larger(middle, last)) - lesser(first, lesser(middle, last));
+    const bool is_last = fabs(last) > inner;
+    const int peak = (fabs(middle) > fabs(first)) + is_last * (2 - (fabs(middle) > fabs(first)));
+    const double sign = copysign(1, is_last ? last : fabs(middle) > fabs(first) ? middle : first);
+    const int kept = middle * sign < -FLANK_RATIO * size ? 1 : peak;
+    const bool is_routine = (first + middle + last - (first + middle + last) == 0) &
+                            (size * width > zoom->enough) & (spread >= SMOOTH_SPREAD * size) &
+                            (size > NOISE_ULPS * spacing(f[kept + 1])) & (width > zoom->narrowest);
+    if (!is_routine)
+        return false;
+    for (int other = 0; other < setting->ncomp; other++)
+        if (other != component &&
+            !isfinite(piece_values(piece, other)[1] + piece_values(piece, other)[3]))
+            return false;
+    for (int other = 0; other < setting->ncomp; other++)
+        spread_three(piece_values(piece, other), kept);
+    spread_three(x, kept);
+    x[1] = midway(x[0], x[2]);
+    x[3] = midway(x[2], x[4]);
+    zoom->level++;
+    zoom->pinned = (kept - 1) + ((kept - 1) * zoom->pinned > 0) * zoom->pinned;
+    return true;
 }

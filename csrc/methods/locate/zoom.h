@@ -25,6 +25,13 @@ void zoom_start_at(piece *piece, double centre, double radius, bool is_predicted
 
 zoom_finding zoom_read(piece *piece, const setting *setting);
 
+/* The slots that a window of five wants after a halving. */
+enum { HALVING_SLOTS = 1 << 1 | 1 << 3 };
+
+/* A short cut for innermost lines: halves the window and returns true if zoom_read would plainly do
+ * the same. Otherwise changes nothing. */
+bool zoom_step_routinely(piece *piece, const setting *setting);
+
 /* The length that a sample stands for when the error allowed to it is worked out. */
 double zoom_leverage(const piece *piece, const setting *setting);
 
