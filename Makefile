@@ -9,6 +9,8 @@ SHELL := bash
 MAKEFLAGS += --no-print-directory
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 export CMAKE_BUILD_PARALLEL_LEVEL := $(JOBS)
+# pip is told not to byte-compile, which is quicker as long as Python may do so on first import.
+unexport PYTHONDONTWRITEBYTECODE
 
 NEED := PYTHON=$(PYTHON) sh tools/system-packages.sh install
 PIP := python -m pip install --quiet --no-compile --disable-pip-version-check
