@@ -17,6 +17,8 @@ enum {
 static const double GUIDE_SPACING = 0.15;
 /* A line is done again once a neighbour with more marks is this much closer than its guide was. */
 static const double MUCH_CLOSER = 0.125;
+/* A mark this close to an end may stand for something just outside the box. */
+static const double END_RADII = 2;
 static const double NARROW_PEAK_SHARE = 0.005;
 
 void atlas_reset(atlas *atlas, double outer_length, double inner_lower, double inner_upper) {
@@ -101,10 +103,16 @@ bool atlas_add(atlas *atlas, double position, const mark_list *marks, guidance g
     if (!ARRAY_RESERVE(&atlas->records, atlas->records.count + 1) ||
         !ARRAY_RESERVE(&atlas->marks, atlas->marks.count + marks->count))
         return false;
-    record added = {position, (int)atlas->marks.count, (int)marks->count, 0, guidance};
+    record added = {position, (int)atlas->marks.count, (int)marks->count, 0, 0, guidance};
     for (int64_t i = 0; i < marks->count; i++) {
         const mark *mark = &marks->items[i];
-        added.hidden += !mark->is_peak ? 1 : mark->radius < atlas->narrow_peak ? MISSABLE : 0;
+        const bool is_inside = mark->position - atlas->inner_lower > END_RADII * mark->radius &&
+                               atlas->inner_upper - mark->position > END_RADII * mark->radius;
+        added.inside += is_inside;
+        added.hidden += !is_inside                          ? 0
+                        : !mark->is_peak                    ? 1
+                        : mark->radius < atlas->narrow_peak ? MISSABLE
+                                                            : 0;
         atlas->marks.items[atlas->marks.count++] = *mark;
     }
     const int64_t index = find(atlas, position), after = atlas->records.count - index;
@@ -181,14 +189,18 @@ static void add_guide(guides *guides, double offset, const mark *marks) {
     guides->marks[guides->count++] = marks;
 }
 
+static bool are_alike(const record *a, const record *b) {
+    return a->count == b->count && a->inside == b->inside;
+}
+
 static void gather_guides(const atlas *atlas, int64_t index, double position, guides *guides) {
     const record *records = atlas->records.items, *guide = &records[index];
     const record *left = guide, *right = guide, *end = records + atlas->records.count - 1;
     guides->count = 0;
     add_guide(guides, guide->position - position, atlas->marks.items + guide->first);
     for (int scanned = 0; scanned < MOST_SCANNED && guides->count < MOST_GUIDES; scanned++) {
-        const bool has_left = left > records && left[-1].count == guide->count;
-        const bool has_right = right < end && right[1].count == guide->count;
+        const bool has_left = left > records && are_alike(left - 1, guide);
+        const bool has_right = right < end && are_alike(right + 1, guide);
         if (!has_left && !has_right)
             return;
         const bool goes_left =
@@ -284,16 +296,20 @@ bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidan
 
 /* What shrinks to zero as marks vanish: the squared chord before mark i, or the distance of the
  * first or last mark from its end of the line. */
-static double clearance(const atlas *atlas, const mark *marks, int count, int i) {
-    if (marks[i ? i - 1 : 0].is_peak || marks[i < count ? i : i - 1].is_peak)
-        return NAN;
-    return i == 0       ? marks[0].position - atlas->inner_lower
-           : i == count ? atlas->inner_upper - marks[i - 1].position
-                        : half_chord_squared(marks + i - 1);
+static forecast clearance(const atlas *atlas, const mark *marks, int count, int i) {
+    const mark *before = &marks[i ? i - 1 : 0], *after = &marks[i < count ? i : i - 1];
+    const double radius = larger(before->radius, after->radius);
+    if (before->is_peak || after->is_peak)
+        return (forecast){NAN, NAN};
+    if (i == 0)
+        return (forecast){after->position - atlas->inner_lower, radius};
+    if (i == count)
+        return (forecast){atlas->inner_upper - before->position, radius};
+    return (forecast){half_chord_squared(before), radius * (after->position - before->position)};
 }
 
 /* The offset at which a clearance vanishes, by the secant method on its extrapolation. */
-static forecast find_root(const guides *near, const double *track) {
+static forecast find_root(const guides *near, const double *track, double noise) {
     double offset[2] = {near->offset[1], near->offset[0]}, value[2] = {track[1], track[0]};
     double slope = 0, error = INFINITY;
     for (int step = 0; step < SECANT_STEPS && fabs(value[1]) < fabs(value[0]); step++) {
@@ -306,7 +322,7 @@ static forecast find_root(const guides *near, const double *track) {
             add_guide(&moved, near->offset[k] - offset[1], NULL);
         const forecast there = extrapolate(&moved, track, INFINITY);
         value[1] = there.value;
-        error = fabs(there.value) + there.error;
+        error = fabs(there.value) + there.error + noise;
         if (fabs(there.value) <= there.error)
             break;
     }
@@ -323,8 +339,9 @@ static forecast find_event(const atlas *atlas, int64_t rich, int64_t poor) {
     for (int i = 0; guides.count >= FEWEST_EVENT_GUIDES && i <= from->count; i++) {
         double track[MOST_GUIDES] = {0};
         for (int k = 0; k < guides.count; k++)
-            track[k] = clearance(atlas, guides.marks[k], from->count, i);
-        const forecast root = find_root(&guides, track);
+            track[k] = clearance(atlas, guides.marks[k], from->count, i).value;
+        const double noise = clearance(atlas, guides.marks[0], from->count, i).error;
+        const forecast root = find_root(&guides, track, noise);
         if (fabs(root.value) <= fabs(gap) / 2 && root.error < best.error)
             best = (forecast){from->position + gap / 2 + root.value, root.error};
     }
@@ -337,7 +354,7 @@ double atlas_foresee(const atlas *atlas, double lower, double upper, double *err
     for (int64_t i = find(atlas, lower) + 1; i < atlas->records.count; i++) {
         if (records[i].position > upper)
             break;
-        const int more = records[i].count - records[i - 1].count;
+        const int more = records[i].inside - records[i - 1].inside;
         if (!more)
             continue;
         const forecast event = find_event(atlas, more > 0 ? i : i - 1, more > 0 ? i - 1 : i);

@@ -29,6 +29,7 @@ typedef struct guidance {
 typedef struct record {
     double position;
     int first, count; /* of its marks */
+    int inside;       /* the marks that are not at an end */
     int hidden;
     guidance guidance;
 } record;

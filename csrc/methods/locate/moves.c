@@ -137,6 +137,18 @@ static void avoid(line *line, piece *piece, int node) {
     lay(line, piece);
 }
 
+static bool foresee_site(line *line, piece *piece, double lower, double upper, double radius);
+
+/* A panel of inner lines is too dear to lay over a site that is already in sight. */
+static void cover_side(line *line, const piece *site, double a, double b, stretch map) {
+    if (!(a < b))
+        return;
+    piece *piece = new_piece(line, a, b, map);
+    if (!line->setting.is_outer ||
+        !foresee_site(line, piece, a, b, site->site.is_foreseen ? site->radius : INFINITY))
+        lay(line, piece);
+}
+
 /* Shrinks a site to its tails, and covers the rest with panels that are stretched about it. */
 static void surround(line *line, piece *piece) {
     const site_side *left = &piece->site.side[0], *right = &piece->site.side[1];
@@ -144,10 +156,10 @@ static void surround(line *line, piece *piece) {
     const double blur = line->setting.is_outer ? 0 : larger(left->blur, right->blur);
     const double a = left->tail < centre - piece->a ? centre - left->tail : piece->a;
     const double b = right->tail < piece->b - centre ? centre + right->tail : piece->b;
-    lay_new(line, piece->a, a,
-            (stretch){centre, 0, -1, left->roots, lesser(blur, MOST_BLUR * left->tail)});
-    lay_new(line, b, piece->b,
-            (stretch){centre, 0, 1, right->roots, lesser(blur, MOST_BLUR * right->tail)});
+    cover_side(line, piece, piece->a, a,
+               (stretch){centre, 0, -1, left->roots, lesser(blur, MOST_BLUR * left->tail)});
+    cover_side(line, piece, b, piece->b,
+               (stretch){centre, 0, 1, right->roots, lesser(blur, MOST_BLUR * right->tail)});
     piece->kind = SITE;
     piece->site.reach =
         larger(piece->site.reach, a == centre || b == centre
@@ -177,18 +189,23 @@ static void make_site(line *line, piece *piece) {
 }
 
 /* An outer line is singular where its inner lines gain or lose marks. Their tracks often tell that
- * place sharply enough, long before a zoom would. Looks between two slots of the piece. */
-static bool foresee_site(line *line, piece *piece, int first, int last) {
-    if (!line->setting.is_outer || piece->site.visits ||
-        line->false_forecasts >= MOST_FALSE_FORECASTS)
+ * place sharply enough, long before a zoom would. */
+static bool foresee_site(line *line, piece *piece, double lower, double upper, double radius) {
+    if (piece->site.visits || line->false_forecasts >= MOST_FALSE_FORECASTS)
         return false;
     double error;
-    const double centre = atlas_foresee(&line->atlas, lesser(piece->x[first], piece->x[last]),
-                                        larger(piece->x[first], piece->x[last]), &error);
-    if (isnan(centre) || !site_place_foreseen(piece, &line->setting, centre, error, first, last))
+    const double centre = atlas_foresee(&line->atlas, lower, upper, &error);
+    if (isnan(centre) || !site_place_foreseen(piece, &line->setting, centre, error, radius))
         return false;
     make_site(line, piece);
     return true;
+}
+
+static bool foresee_between_slots(line *line, piece *piece, int first, int last) {
+    return line->setting.is_outer &&
+           foresee_site(line, piece, lesser(piece->x[first], piece->x[last]),
+                        larger(piece->x[first], piece->x[last]),
+                        site_foreseen_radius(piece, &line->setting, first, last));
 }
 
 static void make_peak(line *line, piece *piece) {
@@ -212,7 +229,7 @@ static void make_peak(line *line, piece *piece) {
 static void read_zoom(line *line, piece *piece) {
     switch (zoom_read(piece, &line->setting)) {
     case ZOOM_GOES_ON:
-        if (!piece->zoom.mattered || !foresee_site(line, piece, 0, 2 * piece->zoom.order))
+        if (!piece->zoom.mattered || !foresee_between_slots(line, piece, 0, 2 * piece->zoom.order))
             ask(line, piece);
         break;
     case ZOOM_SINGULAR:
@@ -297,7 +314,7 @@ static void zoom_on_spike(line *line, piece *piece, int spike, bool matters) {
     const int degree = piece->panel.degree;
     const int first = spike > WINDOW_NODES ? spike - WINDOW_NODES : 0;
     const int last = spike + WINDOW_NODES < degree ? spike + WINDOW_NODES : degree;
-    if (matters && foresee_site(line, piece, first, last))
+    if (matters && foresee_between_slots(line, piece, first, last))
         return;
     zoom_start(piece, panel_u(piece, &line->setting, first), panel_u(piece, &line->setting, spike),
                panel_u(piece, &line->setting, last), matters);

@@ -6,7 +6,7 @@
 #include "methods/locate/line.h"
 
 /* The caller reserves this many pieces in the store before each move. */
-enum { PIECES_PER_MOVE = 4 };
+enum { PIECES_PER_MOVE = 6 };
 
 /* Covers [a, b] with a new piece. `predicted` may be NULL. */
 void move_open(line *line, double a, double b, const mark *predicted);

@@ -47,6 +47,7 @@ static const double CRUDE_ERROR = 4;
  * most this share of the first ladder's depth. */
 static const double FORESEEN_SHARE = 0.05, FORESEEN_DEPTH = 1.0 / 64;
 
+static const double VAGUEST_FORECAST = 1.0 / 8; /* its error, over that depth */
 /* However sharply the tracks meet, the place is doubted by this share of the radius. */
 static const double FORESEEN_DOUBT = 1.0 / 32;
 
@@ -418,9 +419,8 @@ void site_place_at_slot(piece *piece, const setting *setting, int slot) {
         piece->site.is_nan |= isnan(piece_values(piece, component)[slot]) != 0;
 }
 
-bool site_place_foreseen(piece *piece, const setting *setting, double centre, double error,
-                         int first, int last) {
-    double radius = FORESEEN_DEPTH * setting->first_depth * (piece->b - piece->a);
+double site_foreseen_radius(const piece *piece, const setting *setting, int first, int last) {
+    double radius = INFINITY;
     for (int component = 0; component < setting->ncomp; component++) {
         const double *values = piece_values(piece, component);
         for (int slot = first + 2; slot <= last; slot += 2)
@@ -428,15 +428,22 @@ bool site_place_foreseen(piece *piece, const setting *setting, double centre, do
                                 fabs(values[slot] - values[slot - 2]),
                             radius);
     }
-    if (!(larger(error, FLOOR_ULPS * spacing(centre)) < radius))
+    return radius;
+}
+
+bool site_place_foreseen(piece *piece, const setting *setting, double centre, double error,
+                         double radius) {
+    const double depth = setting->first_depth * (piece->b - piece->a);
+    if (!(error < VAGUEST_FORECAST * depth))
         return false;
     piece->centre = centre;
-    piece->radius = radius;
+    piece->radius =
+        larger(lesser(radius, FORESEEN_DEPTH * depth), larger(error, FLOOR_ULPS * spacing(centre)));
     if (!site_has_room(piece, setting))
         return false;
     site_place(piece, setting, false);
     piece->site.is_foreseen = true;
-    piece->site.doubt = SENTINEL_RADII * larger(error, FORESEEN_DOUBT * radius);
+    piece->site.doubt = SENTINEL_RADII * larger(error, FORESEEN_DOUBT * piece->radius);
     return true;
 }
 

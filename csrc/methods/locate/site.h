@@ -19,10 +19,12 @@ void site_place(piece *piece, const setting *setting, bool is_final);
 /* Places the site on a sample that is not finite. */
 void site_place_at_slot(piece *piece, const setting *setting, int slot);
 
-/* Places the site where it is expected within `error`, if that is sharp enough for the step that
- * the samples take between two slots. */
+/* The radius that suits a foreseen site, by the step that the samples take between two slots. */
+double site_foreseen_radius(const piece *piece, const setting *setting, int first, int last);
+
+/* Places the site where it is expected within `error`, if that is sharp enough. */
 bool site_place_foreseen(piece *piece, const setting *setting, double centre, double error,
-                         int first, int last);
+                         double radius);
 
 /* How far rounding inside the integrand may smear a singularity at `centre`. */
 double site_blur(const setting *setting, double centre);
