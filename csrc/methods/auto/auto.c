@@ -7,7 +7,7 @@
 #include "methods/ir/ir.h"
 #include "methods/methods.h"
 
-enum { MOST_NESTED = 3 };
+enum { MOST_NESTED = 3, AMPLE_BUDGET = 10 };
 /* By dimension. With a smaller budget, locate would end before its first estimate. */
 static const int64_t LOCATE_NEEDS[] = {[1] = 33, [2] = 3000, [3] = 400000};
 /* By dimension, what locate takes for a smooth but demanding integrand: DCUHRE gets no more. */
@@ -71,9 +71,14 @@ singint_status auto_integrate(run *run) {
         return auto_many_integrate(run);
     /* In 1-D, locate starts with a rule anyway. Hints and infinite limits are signs of trouble. */
     if (run->ndim > 1 && !run->options.npoints && !(run->infinite_lower | run->infinite_upper)) {
-        bool is_smooth, is_settled = false;
+        bool is_rough = false, is_smooth = false, is_settled = false;
         run->method = SINGINT_IR;
-        singint_status status = survey_box(run, &is_smooth);
+        /* On a small budget, the survey's estimate may be the only one. */
+        singint_status status = run_evals_left(run) < AMPLE_BUDGET * LOCATE_NEEDS[run->ndim]
+                                    ? SINGINT_SUCCESS
+                                    : survey_one_line(run, &is_rough);
+        if (status == SINGINT_SUCCESS && !is_rough)
+            status = survey_box(run, &is_smooth);
         if (status == SINGINT_SUCCESS && is_smooth)
             status = try_rule(run, &is_settled);
         if (status != SINGINT_SUCCESS || is_settled)

@@ -10,6 +10,10 @@ enum { MOST_AXES = 3, FIRST_DEGREE_IN_3D = 10, MOST_NUMBERS = 1 << 23 };
 /* Roughness below this share of the grid's mass is rounding. */
 static const double NOISE_SHARE = 1e-13;
 
+/* A single line lies off the middle, where a symmetry may make it vanish, and is believed rough
+ * above this share of its own mass. */
+static const double LINE_SHARE = 0.47, PLAIN_ROUGHNESS = 1e-6;
+
 typedef struct grid {
     chebyshev_rule rule[MOST_AXES];
     int64_t stride[MOST_AXES], npoints;
@@ -114,6 +118,29 @@ static bool refine_rough_axes(grid *grid, int ndim, bool *is_smooth) {
                             degree < COARSE_DEGREE ? COARSE_DEGREE : FINE_DEGREE);
     }
     return !*is_smooth;
+}
+
+singint_status survey_one_line(run *run, bool *is_rough) {
+    chebyshev_rule rule;
+    buffer numbers = {0};
+    if (!buffer_reserve(&numbers, MAX_NODES * (run->ndim + run->ncomp)))
+        return SINGINT_NO_MEMORY;
+    chebyshev_build(&rule, FINE_DEGREE);
+    double *x = numbers.data, *values = x + run->ndim * MAX_NODES;
+    for (int axis = 0; axis < run->ndim; axis++)
+        for (int i = 0; i < MAX_NODES; i++) {
+            const double share = axis + 1 < run->ndim ? LINE_SHARE : rule.node[i];
+            x[axis * MAX_NODES + i] = lesser(
+                run->lower[axis] + share * (run->upper[axis] - run->lower[axis]), run->upper[axis]);
+        }
+    const singint_status status = run_evaluate_raw(run, MAX_NODES, x, values);
+    for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++) {
+        const spectrum s = chebyshev_analyse(&rule, values + component * MAX_NODES);
+        *is_rough |= !isfinite(s.mass) ||
+                     (spectrum_is_rough(&s) && spectrum_tail(&s) > PLAIN_ROUGHNESS * s.mass);
+    }
+    free(numbers.data);
+    return status;
 }
 
 singint_status survey_box(run *run, bool *is_smooth) {

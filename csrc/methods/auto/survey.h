@@ -11,4 +11,7 @@ int64_t survey_cost(int ndim);
 /* Reports the estimate of each grid on which all values are finite. */
 singint_status survey_box(run *run, bool *is_smooth);
 
+/* Sets `is_rough` if one line through the box already shows that a survey would be in vain. */
+singint_status survey_one_line(run *run, bool *is_rough);
+
 #endif
