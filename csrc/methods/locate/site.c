@@ -145,7 +145,8 @@ static void open_side(piece *piece, const setting *setting, int side) {
                            (side ? piece->b < setting->upper : piece->a > setting->lower);
     *state = (site_side){
         .is_open = length > 0 && !is_sliver, .tail = is_sliver ? length : 0, .seen = NAN};
-    memset(side_accounts(piece, setting, side), 0, (size_t)setting->ncomp * sizeof(account));
+    for (int component = 0; component < setting->ncomp; component++)
+        side_accounts(piece, setting, side)[component] = (account){0};
     if (!state->is_open)
         return;
     const double longest = longest_tail(piece, setting, side), shortest = shortest_tail(piece);

@@ -24,7 +24,7 @@ static const int ROOTS[] = {PLAIN_ROOTS, HALF_POWER_ROOTS, WEAK_ROOTS};
 static const double SAFETY = 2;
 /* A form that explains the rungs to this share of their first step ends the search. */
 static const double CONVINCING_SHARE = 1e-3;
-/* A later form must do this much better than a simpler one. */
+/* A later form must do this much better than a likelier one. */
 static const double CLEAR_GAIN = 0.5;
 /* The second pair of power fits is expected to differ about this much more than the first. */
 static const double SECOND_PAIR = 16;
@@ -152,7 +152,8 @@ static double steepness(const ladder *ladder) {
     return factor * factor;
 }
 
-__attribute__((always_inline)) static inline tail try_linear(form form, const ladder *ladder) {
+/* Only a form whose error is below `to_beat` is worth the checks further down. */
+static tail try_linear(form form, const ladder *ladder, double to_beat) {
     const model low = fit_linear(form, ladder->rung), high = fit_linear(form, ladder->rung + 1);
     tail result = {.integral = linear_mean(&low, 0),
                    .gain = GAIN[form],
@@ -162,7 +163,8 @@ __attribute__((always_inline)) static inline tail try_linear(form form, const la
     result.misfit = result.error / result.gain;
     result.error *= steepness(ladder);
 
-    result.error += sentinel_error(&low, ladder, result.exponent) + probe_error(&low, ladder);
+    if (result.error < to_beat)
+        result.error += sentinel_error(&low, ladder, result.exponent) + probe_error(&low, ladder);
     return result;
 }
 
@@ -205,16 +207,13 @@ tail tail_fit(const ladder *ladder) {
     /* A growing integrand takes its largest steps on the lowest rungs: twice the next for a half
      * power, and the same for a logarithm. */
     const double step = fabs(f[0] - f[1]), next_step = fabs(f[1] - f[2]);
-    const bool grows = step > 0.5 * next_step;
-    const form likeliest = !grows ? REGULAR : step > M_SQRT2 * next_step ? HALF_POWER : LOGARITHM;
-    const tail likely = likeliest == REGULAR      ? try_linear(REGULAR, ladder)
-                        : likeliest == HALF_POWER ? try_linear(HALF_POWER, ladder)
-                                                  : try_linear(LOGARITHM, ladder);
-    if (likely.error <= enough)
-        return likely;
-    tail best = likeliest == REGULAR ? likely : try_linear(REGULAR, ladder);
-    for (form rival = HALF_POWER; rival <= LOGARITHM && best.error > enough; rival++)
-        keep_better(&best, rival == likeliest ? likely : try_linear(rival, ladder));
+    const form likeliest = step <= 0.5 * next_step      ? REGULAR
+                           : step > M_SQRT2 * next_step ? HALF_POWER
+                                                        : LOGARITHM;
+    tail best = try_linear(likeliest, ladder, INFINITY);
+    for (form rival = REGULAR; rival <= LOGARITHM && best.error > enough; rival++)
+        if (rival != likeliest)
+            keep_better(&best, try_linear(rival, ladder, CLEAR_GAIN * best.error));
     if (best.error <= enough)
         return best;
     const tail power = try_power(ladder);
