@@ -20,6 +20,9 @@ typedef struct mark {
 
 typedef ARRAY_OF(mark) mark_list;
 
+/* Marks closer than this share of an inner line are one, or the noise around one. */
+#define MARK_RESOLUTION 1e-9
+
 /* How well a line was told what to look for. */
 typedef struct guidance {
     int hidden;      /* the guide's count of marks that nodes could miss */

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "methods/locate/numbers.h"
+#include "methods/locate/site.h"
 
 /* No gap between nodes is wider than this share of the box, by the dimension of the problem. It is
  * what a small island needs to be seen, against a cost that grows as its power. */
@@ -10,9 +11,6 @@ static const double WIDEST_GAP[] = {1.0 / 64, 1.0 / 14, 1.0 / 8};
 enum { LAST_GAP = 2, FIRST_PANELS_IN_1D = 4 };
 /* The share of a piece's goal that its inner lines may spend. */
 static const double INNER_SHARE = 0.3;
-
-/* Chords below this share of a line cross at a small angle; the gain has a limit. */
-static const double SHALLOW_CHORD = 0.125, MOST_BLUR_GAIN = 1e5, TANGENT_BLUR_ULPS = 4;
 
 static int by_value(const void *one, const void *other) {
     const double a = *(const double *)one, b = *(const double *)other;
@@ -133,16 +131,13 @@ static int64_t gather_breaks(level *level, line *line, const job *job) {
     return tidy_breaks(&level->setting, breaks, count, is_sorted);
 }
 
-/* A line that crosses a curve twice in a short chord crosses it at a small angle, so the rounding
- * of the curve's equation moves the crossings by more. */
-static double blur_gain(const line *line) {
-    const double length = line->setting.upper - line->setting.lower;
+static void allow_for_predicted_chords(line *line) {
     const mark *marks = line->predicted.items;
-    double chord = length;
+    line->setting.blur_gain = 1;
+    line->setting.blur = 0;
     for (int64_t i = 1; i < line->predicted.count; i++)
         if (!marks[i - 1].is_peak && !marks[i].is_peak)
-            chord = lesser(fabs(marks[i].position - marks[i - 1].position), chord);
-    return clamp(SHALLOW_CHORD * length / chord, 1, MOST_BLUR_GAIN);
+            site_allow_for_chord(&line->setting, fabs(marks[i].position - marks[i - 1].position));
 }
 
 bool level_launch(level *level, const run *run, store *store, job job) {
@@ -167,11 +162,7 @@ bool level_launch(level *level, const run *run, store *store, job job) {
         if (!atlas_predict(&parent->atlas, job.position, &line->predicted, &line->guidance))
             return false;
     }
-    line->setting.blur_gain = blur_gain(line);
-    line->setting.blur = level->setting.is_outer
-                             ? 0
-                             : TANGENT_BLUR_ULPS * (line->setting.blur_gain - 1) *
-                                   spacing(run->upper[axis] - run->lower[axis]);
+    allow_for_predicted_chords(line);
     if (level->setting.is_outer)
         atlas_reset(&line->atlas, run->upper[axis] - run->lower[axis], run->lower[axis + 1],
                     run->upper[axis + 1]);

@@ -13,8 +13,6 @@ static const double LEAST_ACCURACY = 1e-2;
 /* A total that is zero within this share of its mass has cancelled. Nested lines stop sooner, as
  * their last digits are dear. */
 static const double CANCELLED_SHARE = 1e-13, NESTED_CANCELLED_SHARE = 1e-10;
-/* Marks closer than this share of an inner line are one, or the noise around one. */
-static const double MARK_RESOLUTION = 1e-9;
 /* A line aims as if it had at least this many pieces, since it soon may. */
 enum { FEWEST_PIECES = 4 };
 /* Pieces may take this much, and this much more for each component. */

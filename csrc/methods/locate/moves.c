@@ -7,6 +7,7 @@
 
 enum { WINDOW_NODES = 2 };         /* on each side of a spike */
 enum { MOST_FALSE_FORECASTS = 3 }; /* after which a line trusts zooms alone */
+enum { MOST_SCANNED_PIECES = 32 }; /* for the other end of a chord: more would cost their square */
 /* A prediction that is less certain than this share of its piece is no better than a panel. */
 static const double VAGUE_PREDICTION = 0.06;
 /* A prediction at zero is tested on this share of its piece, which the zoom takes for zero. */
@@ -226,6 +227,15 @@ static void make_peak(line *line, piece *piece) {
     discard(line, piece);
 }
 
+static void allow_for_unforeseen_chords(line *line, const piece *site) {
+    const double resolution = MARK_RESOLUTION * (line->setting.upper - line->setting.lower);
+    for (int list = 0; list < 2 && line->npieces < MOST_SCANNED_PIECES; list++)
+        for (const piece *other = list ? line->resting : line->asking; other; other = other->next)
+            if (other->kind == SITE && fabs(other->centre - site->centre) >
+                                           resolution + 2 * (other->radius + site->radius))
+                site_allow_for_chord(&line->setting, fabs(other->centre - site->centre));
+}
+
 static void read_zoom(line *line, piece *piece) {
     switch (zoom_read(piece, &line->setting)) {
     case ZOOM_GOES_ON:
@@ -233,6 +243,8 @@ static void read_zoom(line *line, piece *piece) {
             ask(line, piece);
         break;
     case ZOOM_SINGULAR:
+        if (!piece->zoom.is_predicted && !line->run)
+            allow_for_unforeseen_chords(line, piece);
         make_site(line, piece);
         break;
     case ZOOM_WEAK:

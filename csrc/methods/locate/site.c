@@ -19,6 +19,8 @@ static const double DROWNED_RADII = 32; /* for a sentinel, where noise stopped t
 /* Rounding inside the integrand blurs a singularity over about this many ulps of the box, so a
  * levelling off that close to it is not believed. Zero has no such blur. */
 static const double BLUR_ULPS = 16, NEAR_ZERO = 0x1p-30;
+/* Chords below this share of a line cross at a small angle; the gain has a limit. */
+static const double SHALLOW_CHORD = 0.125, MOST_BLUR_GAIN = 1e5, TANGENT_BLUR_ULPS = 4;
 /* Near a tangent, no ladder descends to within this many blurs: there, rounded values can fit a
  * form by chance. */
 static const double FLOOR_BLURS = 4096;
@@ -74,6 +76,13 @@ double site_blur(const setting *setting, double centre) {
     const double box = setting->upper - setting->lower, size = fabs(centre);
     return BLUR_ULPS * setting->blur_gain *
            spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
+}
+
+void site_allow_for_chord(setting *setting, double chord) {
+    const double length = setting->upper - setting->lower;
+    setting->blur_gain = clamp(SHALLOW_CHORD * length / chord, setting->blur_gain, MOST_BLUR_GAIN);
+    setting->blur =
+        setting->is_outer ? 0 : TANGENT_BLUR_ULPS * (setting->blur_gain - 1) * spacing(length);
 }
 
 static double deepest_sentinel(const piece *piece, const setting *setting) {

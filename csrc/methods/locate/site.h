@@ -29,6 +29,10 @@ bool site_place_foreseen(piece *piece, const setting *setting, double centre, do
 /* How far rounding inside the integrand may smear a singularity at `centre`. */
 double site_blur(const setting *setting, double centre);
 
+/* A line that crosses a curve twice in a short chord crosses it at a small angle, so the rounding
+ * of the curve's equation moves the crossings by more. Widens the blur to match. */
+void site_allow_for_chord(setting *setting, double chord);
+
 /* Whether the site is placed sharply enough for ladders. */
 bool site_has_room(const piece *piece, const setting *setting);
 
