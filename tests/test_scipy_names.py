@@ -119,6 +119,34 @@ def test_singular_integrals_need_no_points():
     assert abs(value - math.sqrt(8)) <= error < 5e-8
 
 
+def only_inside(*distances):
+    if np.min(distances) <= 0:
+        raise LookupError("SciPy never comes here")
+    return 1.0 + 0 * distances[0]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda m: m.quad(lambda x: [1, 2, 3][int(x)], 0, 3)[0],
+        lambda m: m.quad(lambda x: only_inside(x, 1 - x, abs(x - 0.5)), 0, 1, points=[0.5])[0],
+        lambda m: m.quad(lambda x: only_inside(x) * np.exp(-x), INF, 0)[0],
+        lambda m: m.dblquad(lambda y, x: only_inside(y, x * x - y), 0, 1, 0, np.square)[0],
+        lambda m: m.nquad(lambda a, b: only_inside(a, 2 - b), [(0, 1), (1, 2)])[0],
+        lambda m: m.cubature(lambda x: only_inside(x[:, 0], 3 - x[:, 1]), [0, 2], [1, 3]).estimate,
+    ],
+)
+def test_an_integrand_owes_no_value_where_scipy_never_asks(call):
+    assert call(ours) == pytest.approx(call(theirs), rel=2e-8)
+
+
+@pytest.mark.parametrize("distance", [lambda x: x - 0.2, lambda x: abs(x - 0.5) - 0.1])
+def test_an_exception_inside_the_range_reaches_the_caller(distance):
+    with pytest.raises(LookupError):
+        ours.quad(lambda x: only_inside(distance(x)), 0, 1)
+
+
 def test_limits_below_the_default_bound_the_work():
     wiggle = lambda x: np.sin(3000 * x)
     with pytest.warns(theirs.IntegrationWarning, match="ran out"):

@@ -32,13 +32,6 @@ _CTYPES_NAMES: dict[Any, str] = {
 _CtypesFunction = ctypes.CFUNCTYPE(None).__base__
 
 
-class InnermostFirst:
-    """Marks an integrand, compiled or not, that takes its variables in SciPy's order."""
-
-    def __init__(self, function: Any) -> None:
-        self.function = function
-
-
 def foreign_pointer(f: Any) -> tuple[int, int, int] | None:
     """Return the form, address and user data of a ctypes, numba or cffi function, or None."""
     kind = type(f)

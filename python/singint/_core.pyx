@@ -33,7 +33,7 @@ cdef object prod = math.prod
 cdef object FunctionType = types.FunctionType, BuiltinFunctionType = types.BuiltinFunctionType
 cdef object ascontiguousarray = np.ascontiguousarray, errstate = np.errstate, ufunc = np.ufunc
 cdef object foreign_pointer = _compiled.foreign_pointer, form_of = _compiled.form_of
-cdef object InnermostFirst = _compiled.InnermostFirst
+cdef object ForSciPy = _values.ForSciPy
 cdef object as_batch = _values.as_batch, as_numbers = _values.as_numbers
 cdef object Result = _result.Result, ShapeError = _values.ShapeError
 cdef object check_arity = _values.check_arity, marks_singularity = _values.marks_singularity

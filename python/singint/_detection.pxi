@@ -70,7 +70,7 @@ cdef class PythonIntegrand(Trampoline):
         try:
             values = self.call_arrays(batch)
         except Exception as error:
-            if self.arrays_only and not marks_singularity(error):
+            if self.arrays_only and not self.may_raise(error, batch):
                 self.explain(error)
                 raise
             self.mode = ARRAYS if self.arrays_only else POINTS  # a real fault shows again there
@@ -190,16 +190,17 @@ cdef Integrand adapt(f, int ndim, args, vectorized, returns):
         args = tuple(args) if isinstance(args, tuple) else (args,)
     if returns is not None:
         returns = _options.value_type(returns)
-    cdef bint innermost_first = type(f) is InnermostFirst
+    cdef bint innermost_first = type(f) is ForSciPy
+    is_excused = None
     if innermost_first:
-        f = f.function
+        f, is_excused = f.function, f.is_excused
     pointer = find_pointer(f)
     if pointer is not None:
         return CompiledIntegrand(pointer, ndim, args, returns, innermost_first)
     if not callable(f):
         raise TypeError(f"the integrand must be a function, not {type(f).__name__}")
     integrand = python_integrand(f, ndim, args, vectorized, returns, "the integrand")
-    integrand.innermost_first = innermost_first
+    integrand.innermost_first, integrand.is_excused = innermost_first, is_excused
     return integrand
 
 

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ._compiled import InnermostFirst
 from ._integrate import solve
+from ._options import hint_rows
+from ._region import is_inside
 from ._result import Result, Status
+from ._values import ForSciPy
 
 DEFAULT_TOLERANCE = 1.49e-8
 DEFAULT_LIMIT = 50
@@ -67,9 +69,21 @@ def as_real(result: Result) -> Result:
     return result
 
 
+def for_scipy(func: Any, bounds: Sequence[Any], points: Any) -> ForSciPy:
+    """SciPy evaluates neither on the boundary nor at `points`, so `func` owes no value there."""
+
+    def is_excused(x: Any) -> bool:
+        hints = hint_rows(() if points is None else points, len(x))[:, :, None]
+        at_hint = ((hints == x) | np.isnan(hints)).all(axis=1)
+        return bool(at_hint.any() or not is_inside(bounds, x).all())
+
+    return ForSciPy(func, is_excused)
+
+
 def over_box(func: Any, bounds: list[Any], args: tuple[Any, ...], opts: list[Options]) -> Result:
     """Integrate in one run. Only `bounds` is in singint's order."""
-    return as_real(solve(InnermostFirst(func), bounds, args=args, **_run_options(opts)))
+    options = _run_options(opts)
+    return as_real(solve(for_scipy(func, bounds, options["points"]), bounds, args=args, **options))
 
 
 def over_ranges(func: Any, ranges: list[Any], args: tuple[Any, ...], opts: list[Any]) -> Result:
@@ -136,7 +150,8 @@ def _nested(func: Any, ranges: list[Any], args: tuple[Any, ...], opts: list[Any]
     inner = _Inner(func, ranges[:n], opts[:n])
     options = _run_options(opts[n:])
     bounds = _bounds(ranges[n:], args)
-    result = solve(InnermostFirst(inner), bounds, args=args, vectorized=False, **options)
+    outer = for_scipy(inner, bounds, options["points"])
+    result = solve(outer, bounds, args=args, vectorized=False, **options)
     result.integral, result.error = result.integral.real, result.error + abs(result.integral.imag)
     result.nfev = inner.nfev
     if result.success and result.error > max(options["atol"], options["rtol"] * abs(result[0])):

@@ -13,6 +13,7 @@ from . import _core
 from ._integrate import Bounds, integrate, solve
 from ._options import has_length, listed_bounds
 from ._progress import Progress
+from ._region import is_inside
 from ._result import Result, warn
 
 _MAX_POINTS = 200_000  # more would not show
@@ -64,12 +65,8 @@ class Recording:
 
     def _heights(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
         """Evaluate the integrand at the columns of `x`, as one real number each; NaN outside."""
-        inside = np.ones(x.shape[1], bool)
-        for axis, pair in enumerate(self._bounds):
-            low, high = (_core.evaluate(b, x[:axis]) if callable(b) else b for b in pair)
-            inside &= (np.minimum(low, high) <= x[axis]) & (x[axis] <= np.maximum(low, high))
         heights = np.full(x.shape[1], np.nan)
-        columns = np.flatnonzero(inside)
+        columns = np.flatnonzero(is_inside(self._bounds, x))
         step = max(1, _MAX_POINTS // np.size(self.result.integral))
         for start in range(0, len(columns), step):
             part = columns[start : start + step]

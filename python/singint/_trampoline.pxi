@@ -5,6 +5,7 @@ cdef class Trampoline(Integrand):
     cdef tuple args
     cdef int nargs
     cdef bint innermost_first
+    cdef object is_excused  # that of ForSciPy, or None
     cdef bint arrays_only  # single points go as arrays of length one
 
     cdef object call(self, Batch batch, bint with_arrays):
@@ -33,7 +34,7 @@ cdef class Trampoline(Integrand):
         try:
             values = self.call_arrays(batch)
         except Exception as error:
-            if not marks_singularity(error):  # as from np.vectorize around a scalar function
+            if not self.may_raise(error, batch):  # as from np.vectorize around a scalar function
                 raise
         else:
             shape = values.shape
@@ -43,6 +44,12 @@ cdef class Trampoline(Integrand):
             if shape and shape != self.shape:
                 self.refuse_shape(shape, batch.npoints)
         return self.evaluate_points(batch, self.arrays_only)
+
+    cdef bint may_raise(self, error, Batch batch) except -1:
+        """Whether `error` may only mean that some point of the batch has no value."""
+        if marks_singularity(error):
+            return True
+        return self.is_excused is not None and self.is_excused(coordinates_of(batch, self.ndim))
 
     cdef int refuse_shape(self, shape, int64_t npoints) except -1:
         raise ValueError(
@@ -61,7 +68,7 @@ cdef class Trampoline(Integrand):
                 self.count(batch.npoints - 1 - i)  # as with workers, who get the whole batch
                 raise
             except Exception as error:
-                if not marks_singularity(error):
+                if not self.may_raise(error, part_of(batch, i, 1)):
                     self.explain(error)
                     raise
                 self.singular_error = error

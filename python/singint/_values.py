@@ -16,8 +16,21 @@ class ShapeError(ValueError):
     """A function's values do not have one shape."""
 
 
+class ForSciPy:
+    """Marks an integrand, compiled or not, that was written for SciPy.
+
+    It takes the innermost variable first, and may raise anything at the points that SciPy never
+    evaluates. `is_excused` tells whether one of those is among the columns of an array.
+    """
+
+    def __init__(self, function: Any, is_excused: Callable[[NDArray[np.float64]], bool]) -> None:
+        self.function, self.is_excused = function, is_excused
+
+
 def marks_singularity(error: BaseException) -> bool:
-    """Tell whether scalar code raises `error` where NumPy would give infinity or NaN."""
+    """Tell whether scalar code raises `error` where the value is infinite or NaN."""
+    if isinstance(error, np.linalg.LinAlgError):
+        return "singular" in str(error).lower()
     if isinstance(error, ValueError):
         return str(error).startswith(_DOMAIN_ERRORS)
     return isinstance(error, ZeroDivisionError | OverflowError | FloatingPointError)

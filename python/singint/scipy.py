@@ -59,7 +59,9 @@ def quad(
         return (*pair, {"real": real[2:], "imag": imag[2:]}) if full_output else pair
     rtol, atol = _nquad.tolerances(epsabs, epsrel)
     ceiling = None if limit == DEFAULT_LIMIT else _nquad.evaluation_ceiling([limit])
-    result = _nquad.as_real(solve(func, ((a, b),), "auto", rtol, atol, args, ceiling, points))
+    bounds = ((a, b),)
+    func = _nquad.for_scipy(func, bounds, points)
+    result = _nquad.as_real(solve(func, bounds, "auto", rtol, atol, args, ceiling, points))
     if not full_output:
         return _pair(result)
     info = {"neval": result.nfev, "last": 1, "iord": np.zeros(1, np.intc)}
@@ -170,9 +172,11 @@ def cubature(
         regions = 1 + 2**lower.size * max_subdivisions
         ceiling = max(RULE_POINTS**lower.size * regions, _nquad.LEAST_CEILING)
     mapper = workers if callable(workers) else None
+    on_rows = functools.partial(_on_rows, functools.partial(_call, f, _nquad.as_args(args)), mapper)
+    bounds = list(zip(lower, upper, strict=True))
     result = solve(
-        functools.partial(_on_rows, functools.partial(_call, f, _nquad.as_args(args)), mapper),
-        list(zip(lower, upper, strict=True)),
+        _nquad.for_scipy(on_rows, bounds, points),
+        bounds,
         rtol=rtol,
         atol=atol,
         max_evals=ceiling,
@@ -207,7 +211,7 @@ def _call(f: Callable[..., ArrayLike], args: tuple[Any, ...], x: NDArray[Any]) -
 
 
 def _on_rows(f: Callable[[Any], NDArray[Any]], mapper: Any, *variables: Any) -> NDArray[Any]:
-    x = np.stack(variables, axis=-1)
+    x = np.stack(variables[::-1], axis=-1)
     if mapper is None:
         return np.moveaxis(f(x), 0, -1)
     parts = np.array_split(x, min(count_cores(), len(x)))
