@@ -150,6 +150,28 @@ def test_integrand_may_integrate():
     assert result.integral == pytest.approx(2 * math.log(2) - 2.25, rel=1e-7)
 
 
+def counts_in_place(x, y):
+    count = x > 0.99
+    count += y > 0.99
+    return x + count
+
+
+@pytest.mark.parametrize(
+    ("f", "ndim", "exact"),
+    [
+        (lambda x, y: (x > 0.5) + (y > 0.5), 2, 1),
+        (lambda x, y: x + ((x > 0.97) + (y > 0.97)), 2, 0.56),
+        (counts_in_place, 2, 0.52),
+        (lambda x: x + ((x > 0.05) + (x > 0.95)), 1, 1.5),
+        (lambda x: ~(x > 0.3), 1, 0.3),
+        (lambda x, y: np.where(~(x * x + y * y > 1), 4, 0), 2, math.pi),
+        (lambda x, y: x * ~((x > 0.5) + (y > 0.5)), 2, 1 / 16),
+    ],
+)
+def test_conditions_add_as_for_floats_and_negate_as_for_arrays(f, ndim, exact):
+    assert integrate(f, [(0, 1)] * ndim).integral == pytest.approx(exact, rel=1e-6)
+
+
 def test_args_follow_the_variables():
     assert integrate(lambda x, a, b: a * x + b, (0, 1), args=(2, 3)).integral == pytest.approx(4)
     assert integrate(lambda x, a: a[1] * x, (0, 1), args=[2, 4]).integral == pytest.approx(2)
@@ -173,6 +195,8 @@ def test_noise_is_not_taken_for_success(vectorized):
         (lambda x: math.sin(x) / x, (-1, 1), 2 * 0.946083070367183),
         (lambda x: [math.log(x), 1j], (0, 1), [-1, 1j]),
         (lambda x: math.pow(x, -0.5), (0, 1), 2),
+        (lambda x: np.linalg.solve([[x**0.5, 0], [0, 1]], [1, 1]), (0, 1), [2, 1]),
+        (lambda x: mpmath.gamma(x) / mpmath.gamma(x + 1) * x * x, (0, 1), 0.5),
     ],
 )
 def test_an_exception_exactly_on_a_singularity_is_a_singular_point(f, bounds, exact):

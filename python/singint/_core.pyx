@@ -22,7 +22,7 @@ import types
 
 import numpy as np
 
-from . import _compiled, _options, _result, _values
+from . import _compiled, _conditions, _options, _result, _values
 
 
 cdef extern from "Python.h":

@@ -7,7 +7,7 @@ cdef enum:
     # The first trial of arrays may go to waste. This many points hold a smooth 1-D integral.
     TRIAL_POINTS = 160
     FEW_CHECKS = 2
-    FIRST_CHECKS = 16  # (x < a) + (y < b) differs between scalars and arrays, but not everywhere
+    FIRST_CHECKS = 16  # np.max([x, y]) and its like can be right at some points of a batch
     # np.linalg.norm([x, y]) < 1 mixes up the points of a batch, and yet is right at most of them.
     # So a function that packs its variables, or whose values are all equal, is checked densely.
     FLAT_CHECKS = 64
@@ -27,6 +27,8 @@ cdef class PythonIntegrand(Trampoline):
     cdef bint has_varied, is_suspect
 
     cdef int bind(self, f, tuple args, vectorized) except -1:
+        if vectorized is not None and vectorized not in (True, False):
+            raise TypeError(f"vectorized must be True, False or None, not {vectorized!r:.80}")
         self.f, self.args, self.nargs = f, args, len(args)
         self.spare = TRIAL_POINTS + MAX_CHECKS
         self.checks_arrays = vectorized is None
@@ -106,6 +108,9 @@ cdef class PythonIntegrand(Trampoline):
 
     cdef bint passes_later_checks(self, Batch batch) except -1:
         self.nbatches += 1
+        # Not before the second batch: a smooth 1-D integral should not pay for this.
+        if self.nbatches == 1 and self.uses_conditions(batch, _conditions.ADDS):
+            return False
         if self.is_suspect and self.spare > LATE_CHECKS:
             return self.passes_checks(batch, self.spare - LATE_CHECKS, False)
         if not self.has_varied:
@@ -114,6 +119,15 @@ cdef class PythonIntegrand(Trampoline):
         if self.nbatches & (self.nbatches - 1) == 0:  # 1, 2, 4, 8, ...: next to free in a long run
             return self.passes_checks(batch, FEW_CHECKS, False)
         return True
+
+    cdef bint uses_conditions(self, Batch batch, str use) except -1:
+        if self.arrays_only or self.spare <= 0:
+            return False
+        self.count(1)
+        self.spare -= 1
+        point = [batch.x[k * batch.stride] for k in range(self.ndim)]
+        point = point[::-1] if self.innermost_first else point
+        return _conditions.use_of_conditions(self.f, point, self.args) == use
 
     cdef bint packs_variables(self, Batch batch) except -1:
         """Whether f puts two variables in one array, which fails for a number and an array."""
@@ -158,7 +172,9 @@ cdef class PythonIntegrand(Trampoline):
                 if difference <= ROUNDING_MISMATCH:
                     return True
                 if strict and difference > GROSS_MISMATCH:
-                    return False
+                    if not self.uses_conditions(point, _conditions.NEGATES):
+                        return False
+                    self.arrays_only = True
         # Near a singularity, one rounding changes everything. An array of one rounds alike.
         return self.mismatch_alone(point, True) <= ROUNDING_MISMATCH
 

@@ -32,7 +32,7 @@ def marks_singularity(error: BaseException) -> bool:
     if isinstance(error, np.linalg.LinAlgError):
         return "singular" in str(error).lower()
     if isinstance(error, ValueError):
-        return str(error).startswith(_DOMAIN_ERRORS)
+        return str(error).startswith(_DOMAIN_ERRORS) or str(error).endswith(" pole")  # mpmath's
     return isinstance(error, ZeroDivisionError | OverflowError | FloatingPointError)
 
 
