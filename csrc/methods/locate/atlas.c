@@ -288,8 +288,15 @@ bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidan
             continue;
         const forecast middle = follow(&guides, i - 1, i, atlas->slope);
         mark[-1].middle = middle.value;
-        if (guides.count > 1 && guides.offset[0] != 0 && !mark->is_peak && !mark[-1].is_peak)
+        mark[-1].opening = INFINITY;
+        if (guides.count < 2 || mark->is_peak || mark[-1].is_peak)
+            continue;
+        if (guides.offset[0] != 0)
             follow_chord(&guides, i - 1, middle, mark - 1);
+        const double growth = half_chord_squared(guides.marks[1] + i - 1) -
+                              half_chord_squared(guides.marks[0] + i - 1);
+        mark[-1].opening = fabs(growth / ((guides.offset[1] - guides.offset[0]) *
+                                          (mark->position - mark[-1].position) * atlas->slope));
     }
     return true;
 }

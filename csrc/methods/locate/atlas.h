@@ -10,10 +10,12 @@
 /* A singular point or narrow peak of a line. */
 typedef struct mark {
     double position;
-    double radius; /* its uncertainty, or the width of the peak */
-    double inner;  /* where the inner line at this position has a mark; NaN if nowhere */
-    double below;  /* where the inner line midway to the next mark crosses an island, or NaN */
-    double middle; /* in a prediction: midway to the next mark */
+    double radius;  /* its uncertainty, or the width of the peak */
+    double inner;   /* where the inner line at this position has a mark; NaN if nowhere */
+    double below;   /* where the inner line midway to the next mark crosses an island, or NaN */
+    double middle;  /* in a prediction: midway to the next mark */
+    double opening; /* in a prediction: how fast the chord to the next mark grows, over the
+                       diagonal's slope */
     bool is_peak;
     bool is_flank; /* at the end of a piece: the feature itself may lie beyond */
 } mark;

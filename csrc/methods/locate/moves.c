@@ -233,7 +233,7 @@ static void allow_for_unforeseen_chords(line *line, const piece *site) {
         for (const piece *other = list ? line->resting : line->asking; other; other = other->next)
             if (other->kind == SITE && fabs(other->centre - site->centre) >
                                            resolution + 2 * (other->radius + site->radius))
-                site_allow_for_chord(&line->setting, fabs(other->centre - site->centre));
+                site_allow_for_chord(&line->setting, fabs(other->centre - site->centre), INFINITY);
 }
 
 static void read_zoom(line *line, piece *piece) {
@@ -243,7 +243,7 @@ static void read_zoom(line *line, piece *piece) {
             ask(line, piece);
         break;
     case ZOOM_SINGULAR:
-        if (!piece->zoom.is_predicted && !line->run)
+        if (!line->predicted.count && !line->run)
             allow_for_unforeseen_chords(line, piece);
         make_site(line, piece);
         break;

@@ -78,9 +78,10 @@ double site_blur(const setting *setting, double centre) {
            spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
 }
 
-void site_allow_for_chord(setting *setting, double chord) {
+void site_allow_for_chord(setting *setting, double chord, double opening) {
     const double length = setting->upper - setting->lower;
-    setting->blur_gain = clamp(SHALLOW_CHORD * length / chord, setting->blur_gain, MOST_BLUR_GAIN);
+    setting->blur_gain =
+        clamp(lesser(opening, SHALLOW_CHORD * length / chord), setting->blur_gain, MOST_BLUR_GAIN);
     setting->blur =
         setting->is_outer ? 0 : TANGENT_BLUR_ULPS * (setting->blur_gain - 1) * spacing(length);
 }
