@@ -1,5 +1,6 @@
 #include "methods/qmc/focus.h"
 
+#include <float.h>
 #include <math.h>
 
 enum { CHUNK = 128 };
@@ -60,14 +61,36 @@ static double exp_asinh(double t) {
     return t < 0 ? 1 / growth : growth;
 }
 
-/* The density 1 / sqrt(t^2 + width^2), whose integral is an asinh. */
-static double crowd_softly(double centre, double width, double u, double *weight) {
+/* Beside a singular set, a line meets the density (t^2 + width^2)^(-order / 2). Its integral can be
+ * inverted for the orders 1, 2 and 3. */
+typedef double bell_map(double centre, double width, double u, double *weight);
+
+static double crowd_order_1(double centre, double width, double u, double *weight) {
     const double start = exp_asinh(-centre / width);
     const double whole = log(exp_asinh((1 - centre) / width) / start);
     const double growth = start * exp(u * whole);
     *weight *= whole * width * (growth + 1 / growth) / 2;
     return centre + width * (growth - 1 / growth) / 2;
 }
+
+static double crowd_order_2(double centre, double width, double u, double *weight) {
+    const double start = atan(-centre / width), whole = atan((1 - centre) / width) - start;
+    const double tangent = tan(start + u * whole);
+    *weight *= whole * width * (1 + tangent * tangent);
+    return centre + width * tangent;
+}
+
+static double crowd_order_3(double centre, double width, double u, double *weight) {
+    const double start = -centre / sqrt(centre * centre + width * width);
+    const double whole = (1 - centre) / sqrt((1 - centre) * (1 - centre) + width * width) - start;
+    const double sine = start + u * whole, square = (1 - sine) * (1 + sine);
+    const double secant = 1 / sqrt(clamp(square, DBL_EPSILON, 1));
+    *weight *= whole * width * secant * secant * secant;
+    return centre + width * sine * secant;
+}
+
+static bell_map *const BELL_MAPS[] = {NULL, crowd_order_1, crowd_order_2, crowd_order_3};
+enum { HIGHEST_ORDER = 3 };
 
 /* Sets sums[i] to row . y for `size` points, leaving out the axis `skipped` (-1 for none). */
 static void apply_row(const double *row, int ndim, int skipped, int size, const double *u,
@@ -93,15 +116,18 @@ static void warp_to_flat(const focus *focus, int size, double *u, int64_t stride
         const double power = focus->power - (focus->codim - 1 - j);
         const bool crowds = power > MILDEST_POWER || focus->codim == 1;
         const power_law law = power_law_for(power, focus->softness);
+        /* The nearest order, narrowed or widened to the power's curvature at the top. */
+        const int order = (int)clamp(round(power), 1, HIGHEST_ORDER);
+        const double stretch = order > 1 ? sqrt(order / power) : 1;
         double *line = u + focus->axes[j] * stride;
         apply_row(focus->rows[j], focus->ndim, -1, size, u, stride, offsets);
         for (int i = 0; i < size; i++) {
             const double centre = centre_at(offsets[i]);
             if (crowds)
-                line[i] =
-                    clamp(j == 0 ? crowd_at_one(&law, centre, line[i], weights + i)
-                                 : crowd_softly(centre, sqrt(squares[i]), line[i], weights + i),
-                          0, 1);
+                line[i] = clamp(j == 0 ? crowd_at_one(&law, centre, line[i], weights + i)
+                                       : BELL_MAPS[order](centre, stretch * sqrt(squares[i]),
+                                                          line[i], weights + i),
+                                0, 1);
             squares[i] += (line[i] - centre) * (line[i] - centre);
         }
     }
