@@ -59,6 +59,12 @@ def quadric(rng, weights):
     return total("{1}*({0} - {2})**2", weights, centres), level, factors
 
 
+def sphere(rng, ndim):
+    """About the origin, so the cube holds only a part of it."""
+    level = round(ndim / 3 * draw(rng, 0.6, 1.2), 6)
+    return total("{0}**2", range(ndim)), level, lambda t: square_factor(t, 1, 0) ** ndim
+
+
 def ellipsoid(rng, ndim):
     return quadric(rng, draw(rng, 0.6, 1.6, ndim))
 
@@ -111,10 +117,28 @@ def inverse_power(power, bells):
     return step @ (np.exp(power * log_t) * bells(np.exp(log_t))) / math.gamma(power)
 
 
-def point(rng, ndim):
-    centres, power = draw(rng, 0.15, 0.85, ndim), ndim / 4
+def point(rng, ndim, share=0.5):
+    """The power of the distance is this share of the one that diverges."""
+    centres, power = draw(rng, 0.15, 0.85, ndim), round(share * ndim / 2, 6)
     exact = inverse_power(power, lambda t: math.prod(bell(t, centre) for centre in centres))
     return f"({total('({0} - {1})**2', centres)})**-{power}", exact
+
+
+def strong_point(rng, ndim):
+    return point(rng, ndim, share=draw(rng, 0.6, 0.9))
+
+
+def sloping_line(rng, ndim):
+    """Singular on a flat along the last axes, with a strength that grows towards one face."""
+    expr, exact = point(rng, int(rng.integers(2, ndim)), share=draw(rng, 0.3, 0.8))
+    return f"{expr}*(0.5 + {VARIABLES[ndim - 1]})", exact
+
+
+def cut_corner(rng, ndim):
+    """A step on a simplex that holds at most a hundredth of the cube."""
+    side = min(round((10 ** draw(rng, -4, -2) * math.factorial(ndim)) ** (1 / ndim), 6), 1)
+    distance = total("abs({0} - {1})", rng.integers(2, size=ndim))
+    return f"where({distance} < {side}, 1, 0)", side**ndim / math.factorial(ndim)
 
 
 def coulomb(rng, ndim):
@@ -186,18 +210,23 @@ FAMILIES = {
     "point": point,
     "ellipsoid-log": across(ellipsoid, "log"),
     "ellipsoid-power": across(ellipsoid, "power"),
+    "sphere-log": across(sphere, "log"),
+    "sphere-power": across(sphere, "power"),
     "saddle-power": across(saddle, "power"),
     "wave-log": across(wave, "log"),
     "wave-power": across(wave, "power"),
     "plane-onesided": across(plane, "onesided"),
     "ellipsoid-onesided": across(ellipsoid, "onesided"),
     "plane-strong": across(plane, "power", powers=(0.5, 0.75)),
+    "point-strong": strong_point,
+    "sloping-line": sloping_line,
     "coulomb": coulomb,
     "axes": axes,
     "two-planes": both(across(plane, "power"), across(plane, "power")),
     "two-points": both(point, point),
     "faint-plane": both(cosine, across(plane, "power"), weight=0.01),
     "faint-point": both(cosine, point, weight=0.01),
+    "cut-corner": both(cosine, cut_corner, weight=10),
     "kink": kink,
     "island": island,
     "narrow-peak": narrow,

@@ -84,6 +84,28 @@ def test_a_rule_is_not_believed_on_a_rough_integrand(f, exact):
     assert_right(result, exact)
 
 
+@pytest.mark.parametrize("kind", ["faint-point", "cut-corner"])
+def test_a_rule_is_not_believed_where_random_lines_miss_the_roughness(kind):
+    chosen = [member(kind, ndim, number) for ndim in (4, 5, 6) for number in range(4)]
+    assert {result.method for result in run_all(chosen, rtol=0.05)} == {"qmc"}
+
+
+def test_a_narrow_peak_on_a_background_is_found_by_its_flanks():
+    def f(*x):
+        return np.cos(sum(x)) + 1e5 * np.exp(-sum((15 * (t - 0.3)) ** 2 for t in x))
+
+    background = (np.exp(3j) * (2 * math.sin(0.5)) ** 6).real
+    result = singint.integrate(f, [(0, 1)] * 6, rtol=0.01)
+    assert_right(result, background + 1e5 * (math.pi / 225) ** 3, 0.01)
+
+
+@pytest.mark.parametrize("kind", ["point-strong", "sloping-line"])
+def test_thin_singular_sets_cost_less_than_vegas(kind):
+    chosen = [member(kind, ndim) for ndim in (4, 7, 10)]
+    for case, result in zip(chosen, run_all(chosen, max_evals=VEGAS_MEDIAN), strict=True):
+        assert_right(result, case.exact)
+
+
 @pytest.mark.parametrize("options", [{}, {"atol": 0.02}, {"rtol": 1e-4}])
 @pytest.mark.parametrize("centre", [0, 5, 20])
 def test_a_far_gaussian_on_infinite_ranges(centre, options):

@@ -39,6 +39,12 @@ static inline double run_times_volume(const run *run, double value) {
     return times_volume(run->ndim, run->lower, run->upper, value);
 }
 
+/* The point of the run's box that a point of the unit cube stands for. */
+static inline void run_to_box(const run *run, const double *u, double *x) {
+    for (int k = 0; k < run->ndim; k++)
+        x[k] = run->lower[k] + (run->upper[k] - run->lower[k]) * u[k];
+}
+
 /* `replicates` and `depth` are as for tally_create. Call sampler_free even if this fails. */
 singint_status sampler_init(sampler *sampler, run *run, int replicates, int depth);
 void sampler_free(sampler *sampler);

@@ -9,6 +9,9 @@
 
 /* DCUHRE goes first with a little less than the least sampling would cost. */
 static const int64_t HEAD_START = 7000;
+/* Its early errors are cautious and then fall steeply. Within this factor of the tolerance, a
+ * second head start mostly ends the run. */
+static const double NEARLY_THERE = 10;
 /* A product rule this cheap is applied without first asking what sampling would cost. */
 static const double CHEAP_PRODUCT = 100000;
 /* The pilot is a loose run of qmc, with at most this many evaluations and share of the budget. */
@@ -32,9 +35,17 @@ typedef struct race {
     double *pilot_integral, *pilot_error, *product_integral, *product_error;
 } race;
 
-static singint_status sample(run *run) {
+/* A spike that the lines found serves as a hint, since no point of a sample may come near it. */
+static singint_status sample(run *run, const texture *texture) {
+    const singint_options asked = run->options;
+    if (texture->has_spike && asked.npoints == 0) {
+        run->options.points = texture->spike;
+        run->options.npoints = 1;
+    }
     run->method = SINGINT_QMC;
-    return qmc_integrate(run);
+    const singint_status status = qmc_integrate(run);
+    run->options = asked;
+    return status;
 }
 
 static bool is_open(singint_status status) {
@@ -57,20 +68,25 @@ static singint_status run_pilot(race *race) {
     const int64_t share = run_evals_left(run) / PILOT_PARTS;
     run->options.rtol = fmax(asked.rtol, PILOT_RTOL);
     run->options.max_evals = run->nfev + (share < PILOT_EVALS ? share : PILOT_EVALS);
-    const singint_status status = sample(run);
+    const singint_status status = sample(run, &race->texture);
     run->options = asked;
     memcpy(race->pilot_integral, run->integral, (size_t)run->ncomp * sizeof(double));
     memcpy(race->pilot_error, run->error, (size_t)run->ncomp * sizeof(double));
     return is_open(status) ? run_fail(run, status, NULL, NULL) : status;
 }
 
+/* The largest ratio of an error to its tolerance, and at least 1. */
+static double shortfall(const run *run, const double *integral, const double *error) {
+    double largest = 1;
+    for (int c = 0; c < run->ncomp; c++)
+        largest = fmax(largest, error[c] / run_tolerance(run, integral, c));
+    return largest;
+}
+
 /* What it would take to meet the tolerance, if the error falls as evaluations^-rate. */
 static double project_cost(const run *run, const double *integral, const double *error,
                            int64_t evaluations, double rate) {
-    double shortfall = 1;
-    for (int c = 0; c < run->ncomp; c++)
-        shortfall = fmax(shortfall, error[c] / run_tolerance(run, integral, c));
-    return (double)evaluations * pow(shortfall, 1 / rate);
+    return (double)evaluations * pow(shortfall(run, integral, error), 1 / rate);
 }
 
 /* DCUHRE gets a part of what sampling would cost, and goes on only if it then promises to win. */
@@ -138,12 +154,12 @@ static singint_status race_with_pilot(race *race) {
     if (!is_open(status) ||
         (status == SINGINT_SUCCESS && run_converged(run, run->integral, run->error)))
         return status;
-    if (status == SINGINT_BUDGET && race->texture == TEXTURE_PEAKED)
-        return sample(run); /* nothing could check a rule */
+    if (status == SINGINT_BUDGET && race->texture.kind == TEXTURE_PEAKED)
+        return sample(run, &race->texture); /* nothing could check a rule */
     const int64_t pilot_evals = run->nfev - before;
     const double cost =
         project_cost(run, race->pilot_integral, race->pilot_error, pilot_evals, SAMPLING_RATE);
-    if (race->texture == TEXTURE_BROAD && status == SINGINT_SUCCESS) {
+    if (race->texture.kind == TEXTURE_BROAD && status == SINGINT_SUCCESS) {
         status = try_product(race, cost, race->pilot_integral, race->pilot_error);
         if (status != SINGINT_BUDGET)
             return status;
@@ -154,12 +170,21 @@ static singint_status race_with_pilot(race *race) {
     const bool can_sample = run_evals_left(run) > pilot_evals;
     if (rule_holds(race) && (status != SINGINT_BUDGET || !can_sample))
         return accept_rule(race, status);
-    return can_sample ? sample(run) : SINGINT_BUDGET;
+    return can_sample ? sample(run, &race->texture) : SINGINT_BUDGET;
+}
+
+static singint_status give_head_start(const race *race) {
+    ir_driver *rule = race->rule;
+    const singint_status status = ir_advance(rule, NULL, HEAD_START);
+    if (status == SINGINT_BUDGET && ir_evals(rule) > 0 &&
+        shortfall(race->run, ir_integral(rule), ir_error(rule)) <= NEARLY_THERE)
+        return ir_advance(rule, NULL, 2 * HEAD_START);
+    return status;
 }
 
 static singint_status integrate_smooth(race *race) {
-    if (race->texture == TEXTURE_BROAD) {
-        singint_status status = ir_advance(race->rule, NULL, HEAD_START);
+    if (race->texture.kind == TEXTURE_BROAD) {
+        singint_status status = give_head_start(race);
         if (status != SINGINT_BUDGET)
             return is_open(status) ? accept_rule(race, status) : status;
         if (isfinite(ir_error(race->rule)[0]))
@@ -177,17 +202,18 @@ static singint_status integrate_smooth(race *race) {
 }
 
 singint_status auto_many_integrate(run *run) {
-    texture texture = TEXTURE_ROUGH;
+    texture texture = {.kind = TEXTURE_ROUGH};
     singint_status status = SINGINT_SUCCESS;
     if (run_evals_left(run) >= texture_cost(run->ndim) + ir_least_default_evals(run->ndim))
         status = texture_measure(run, &texture);
     if (status != SINGINT_SUCCESS)
         return status;
-    if (texture == TEXTURE_BROAD && run->options.npoints > 0)
-        texture =
-            TEXTURE_PEAKED; /* the caller knows of something that the chords may have missed */
-    if (texture == TEXTURE_ROUGH || (texture == TEXTURE_PEAKED && run->options.rtol >= EASY_RTOL))
-        return sample(run);
+    /* A caller who gives hints knows of something that the chords may have missed. */
+    if (texture.kind == TEXTURE_BROAD && run->options.npoints > 0)
+        texture.kind = TEXTURE_PEAKED;
+    if (texture.kind == TEXTURE_ROUGH ||
+        (texture.kind == TEXTURE_PEAKED && run->options.rtol >= EASY_RTOL))
+        return sample(run, &texture);
     race race = {.run = run, .rule = ir_start(run, NULL), .texture = texture};
     race.pilot_integral = malloc(4 * (size_t)run->ncomp * sizeof(double));
     status = SINGINT_NO_MEMORY;

@@ -5,10 +5,16 @@
 
 #include "core/run.h"
 
-typedef enum texture {
+typedef enum texture_kind {
     TEXTURE_ROUGH,  /* a singularity, jump or kink, or nothing but zeros */
-    TEXTURE_PEAKED, /* smooth, but so concentrated that a rule could miss a part */
+    TEXTURE_PEAKED, /* smooth, but with a part so concentrated that a rule could miss it */
     TEXTURE_BROAD   /* smooth and spread out */
+} texture_kind;
+
+typedef struct texture {
+    texture_kind kind;
+    bool has_spike; /* a narrow feature lies at `spike`, in the run's box */
+    double spike[SINGINT_MAX_DIMENSIONS];
 } texture;
 
 /* The most evaluations that texture_measure spends. */

@@ -47,9 +47,8 @@ int64_t climb_freely_cost(int count, int ndim) {
     return (int64_t)count * (SWEEPS * ndim + 2 * DECADES + 2);
 }
 
-void climb_to_box(const run *run, const double *u, double *x) {
-    for (int k = 0; k < run->ndim; k++)
-        x[k] = run->lower[k] + (run->upper[k] - run->lower[k]) * u[k];
+int64_t climb_undo_cost(int count, int ndim) {
+    return (int64_t)count * (ndim + 2 * DECADES + 1);
 }
 
 static bool is_inside(int ndim, const double *u) {
@@ -75,7 +74,7 @@ static singint_status score_trials(climb *climb, scoring *score, scored_point *t
         const int size = waiting < climb->capacity ? waiting : climb->capacity;
         double point[SINGINT_MAX_DIMENSIONS], scores[LEADERS];
         for (int i = 0; i < size; i++) {
-            climb_to_box(climb->run, next[i]->u, point);
+            run_to_box(climb->run, next[i]->u, point);
             for (int k = 0; k < ndim; k++)
                 climb->x[k * size + i] = point[k];
         }
@@ -234,9 +233,28 @@ singint_status climb_freely(climb *climb, climber *climbers, int count, double r
         for (int k = 0; k < ndim; k++)
             climbers[i].direction[k] = reach;
     singint_status status = rescore(climb, climbers, count);
+    for (int i = 0; i < count; i++)
+        climbers[i].start = climbers[i].at;
     for (int step = 0; status == SINGINT_SUCCESS && step < SWEEPS * ndim; step++)
         status = step_along_axis(climb, climbers, count, step % ndim);
     for (int i = 0; i < count; i++)
         choose_line(climb, climbers + i);
     return status == SINGINT_SUCCESS ? measure_peaks(climb, climbers, count) : status;
+}
+
+singint_status climb_undo_drift(climb *climb, climber *climbers, int count) {
+    scored_point trials[LEADERS];
+    for (int axis = 0; axis < climb->run->ndim; axis++) {
+        for (int i = 0; i < count; i++) {
+            trials[i] = climbers[i].at;
+            trials[i].u[axis] = climbers[i].start.u[axis];
+        }
+        const singint_status status = score_trials(climb, gauge_deviations, trials, count);
+        if (status != SINGINT_SUCCESS)
+            return status;
+        for (int i = 0; i < count; i++) /* on the set, it keeps over half the decades gained */
+            if (trials[i].score > sqrt(climbers[i].at.score) * sqrt(climbers[i].start.score))
+                climbers[i].at = trials[i];
+    }
+    return measure_peaks(climb, climbers, count);
 }

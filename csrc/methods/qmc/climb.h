@@ -11,7 +11,7 @@
 static const double CLIMB_REACH = 0.05;
 
 typedef struct climber {
-    scored_point at;
+    scored_point at, start;
     double direction[SINGINT_MAX_DIMENSIONS]; /* of the line through it, or its next steps */
     double behind, ahead;                     /* the stretch of that line that holds the top */
 
@@ -45,7 +45,10 @@ int64_t climb_lines_cost(int count);
 singint_status climb_freely(climb *climb, climber *climbers, int count, double reach);
 int64_t climb_freely_cost(int count, int ndim);
 
-/* The point of the run's box that a point of the unit cube stands for. */
-void climb_to_box(const run *run, const double *u, double *x);
+/* A singular set that extends along an axis lets all free climbers drift to where a smooth factor
+ * is largest, and so looks smaller than it is. This takes each coordinate back to where the climb
+ * began, if the climber then stays on the set. */
+singint_status climb_undo_drift(climb *climb, climber *climbers, int count);
+int64_t climb_undo_cost(int count, int ndim);
 
 #endif

@@ -101,7 +101,7 @@ static singint_status judge_singularity(expedition *trip, int codim, double grai
     const party *party = &trip->party;
     double where[SINGINT_MAX_DIMENSIONS];
     for (int i = party->count - 1; i >= 0; i--) {
-        climb_to_box(run, party->points[i].u, where);
+        run_to_box(run, party->points[i].u, where);
         run_note_singular(run, where);
     }
     const double margin = codim - party->power;
@@ -262,10 +262,13 @@ static singint_status fit_thin_set(expedition *trip) {
     const party *party = &trip->party;
     const int ndim = trip->ndim, count = trip->nroaming;
     singint_status status = SINGINT_SUCCESS;
-    const bool may_diverge = gather(trip, trip->roaming, count, FREE_CORE) >= FEWEST_WITNESSES &&
-                             party->power > ndim - 1;
+    if (gather(trip, trip->roaming, count, FREE_CORE) < FEWEST_WITNESSES)
+        return status;
+    const bool may_diverge = party->power > ndim - 1;
     if (may_diverge && affords(trip, climb_freely_cost(count, ndim)))
         status = climb_freely(trip->climb, trip->roaming, count, party->core);
+    else if (affords(trip, climb_undo_cost(count, ndim)))
+        status = climb_undo_drift(trip->climb, trip->roaming, count);
     if (status != SINGINT_SUCCESS ||
         gather(trip, trip->roaming, count, FREE_CORE) < FEWEST_WITNESSES)
         return status;
