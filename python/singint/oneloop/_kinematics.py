@@ -55,21 +55,31 @@ def checked_matrix(matrix: ArrayLike, size: int) -> Array:
         raise ValueError("the diagonal of S holds twice the squared masses, and cannot be negative")
     _refuse_massless(s.diagonal())
     s = np.ascontiguousarray((s + s.T) / 2)
-    inverse(s, "S")
+    if inverse(s) is None:
+        raise singular("S")
     return s
 
 
-def inverse(s: Array, name: str) -> Array:
+def inverse(s: Array) -> Array | None:
+    """Invert a matrix, or each of a stack. Return None if any is singular."""
     try:
         result: Array = np.linalg.inv(s).astype(float, copy=False)
-        # Skeel's condition number, which light masses beside large invariants do not inflate.
-        if (abs(result) @ abs(s)).max() < _SINGULAR_CONDITION:
-            return result
     except np.linalg.LinAlgError:
-        pass
-    raise ValueError(
+        return None
+    # Skeel's condition number, which light masses beside large invariants do not inflate.
+    return result if (abs(result) @ abs(s)).max() < _SINGULAR_CONDITION else None
+
+
+def singular(name: str) -> ValueError:
+    return ValueError(
         f"{name} is singular: the kinematics are degenerate, or lie on a Landau singularity"
     )
+
+
+def count_thresholds(s: Array) -> int:
+    """How many pairs of propagators can be on shell together."""
+    scales = np.sqrt(s.diagonal())
+    return int(np.count_nonzero(s < -scales * scales[:, None])) // 2
 
 
 def _refuse_massless(masses: Array) -> None:

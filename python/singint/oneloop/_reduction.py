@@ -4,12 +4,13 @@ With S b = (1, ..., 1), an N-point function is -sum(b[i] * (the same without pro
 box has the further term -sum(b) * box6.
 """
 
+import math
 from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from ._kinematics import Array, inverse
+from ._kinematics import Array, inverse, singular
 
 # The share of sum(|b|) by which a hexagon's sum(b) may miss zero, for an S of some eight digits.
 _FOUR_DIMENSIONAL = 1e-6
@@ -28,40 +29,53 @@ def reduce(s: Array) -> list[Term]:
     level = {tuple(range(len(s))): [1.0, 0.0]}  # the rows kept: a coefficient, its uncertainty
     boxes = []
     for size in range(len(s), 3, -1):
-        below: dict[tuple[int, ...], list[float]] = defaultdict(lambda: [0.0, 0.0])
-        for keep, (coefficient, uncertainty) in sorted(level.items()):
-            matrix = _part(s, keep)
-            b, doubts = _solve(matrix, keep)
-            doubts = abs(coefficient) * doubts + uncertainty * abs(b)
-            for i, (share, doubt) in enumerate(zip(b.tolist(), doubts.tolist(), strict=True)):
-                entry = below[keep[:i] + keep[i + 1 :]]
-                entry[0] -= coefficient * share
-                entry[1] += doubt
+        keeps = sorted(level)
+        matrices = _parts(s, keeps)
+        coefficients, uncertainties = np.array([level[keep] for keep in keeps]).T[:, :, None]
+        b, doubts = _solve(matrices, keeps)
+        doubts = abs(coefficients) * doubts + uncertainties * abs(b)
+        level = defaultdict(lambda: [0.0, 0.0])
+        rows = zip(keeps, matrices, (-coefficients * b).tolist(), doubts.tolist(), strict=True)
+        for keep, matrix, shares, share_doubts in rows:
+            for i in range(size):
+                entry = level[keep[:i] + keep[i + 1 :]]
+                entry[0] += shares[i]
+                entry[1] += share_doubts[i]
             if size == 4:
-                boxes.append(Term(keep, matrix, -coefficient * float(b.sum()), float(doubts.sum())))
-        level = below
-    return [Term(keep, _part(s, keep), *entry) for keep, entry in sorted(level.items())] + boxes
+                boxes.append(Term(keep, matrix, math.fsum(shares), sum(share_doubts)))
+    keeps = sorted(level)
+    triangles = zip(keeps, _parts(s, keeps), strict=True)
+    return [Term(keep, matrix, *level[keep]) for keep, matrix in triangles] + boxes
 
 
-def _part(s: Array, keep: tuple[int, ...]) -> Array:
-    return s.take(keep, 0).take(keep, 1)
+def _parts(s: Array, keeps: list[tuple[int, ...]]) -> Array:
+    rows = np.array(keeps)
+    return np.ascontiguousarray(s[rows[:, :, None], rows[:, None, :]])
 
 
-def _solve(s: Array, keep: tuple[int, ...]) -> tuple[Array, Array]:
-    """Return b, and a bound on what rounding, or a flaw in a hexagon's S, does to each entry."""
-    inverted = inverse(s, f"the part of S with the rows {list(keep)}")
-    b = inverted.sum(axis=1)
+def _solve(s: Array, keeps: list[tuple[int, ...]]) -> tuple[Array, Array]:
+    """For each matrix of a stack, return b and a bound on the error of each entry."""
+    inverted = inverse(s)
+    if inverted is None:
+        keep = next(keep for keep, part in zip(keeps, s, strict=True) if inverse(part) is None)
+        raise singular(f"the part of S with the rows {list(keep)}")
+    size = s.shape[-1]
+    b = inverted.sum(axis=-1, keepdims=True)
     # One step of refinement in extended precision, where the platform has it.
     correction = inverted @ (1 - s @ b.astype(np.longdouble)).astype(float)
     b += correction
     residual = _LONG_EPSILON * (abs(s) @ abs(b)) + _EPSILON * (abs(s) @ abs(correction))
-    doubts = len(s) * (abs(inverted) @ residual) + 2 * _EPSILON * abs(b)
-    if len(s) == 6:
-        defect = abs(b.sum())
-        if defect > _FOUR_DIMENSIONAL * abs(b).sum() + _EPSILON * (abs(b) @ abs(s) @ abs(b)):
-            raise ValueError(
-                "S is not that of a hexagon with four-dimensional momenta: the solution of "
-                "S b = 1 must sum to zero. Make S with cayley_matrix, and keep all its digits"
-            )
-        doubts += defect
-    return b, doubts
+    doubts = size * (abs(inverted) @ residual) + 2 * _EPSILON * abs(b)
+    if size == 6:
+        doubts += _hexagon_defect(s[0], b[0, :, 0])
+    return b[..., 0], doubts[..., 0]
+
+
+def _hexagon_defect(s: Array, b: Array) -> float:
+    defect = float(abs(b.sum()))
+    if defect > _FOUR_DIMENSIONAL * abs(b).sum() + _EPSILON * (abs(b) @ abs(s) @ abs(b)):
+        raise ValueError(
+            "S is not that of a hexagon with four-dimensional momenta: the solution of "
+            "S b = 1 must sum to zero. Make S with cayley_matrix, and keep all its digits"
+        )
+    return defect

@@ -20,7 +20,7 @@ from .._integrate import solve
 from .._progress import Callback, watching
 from .._result import Result, Status
 from .._workers import Pool, open_pool, thread_count
-from ._kinematics import Array
+from ._kinematics import Array, count_thresholds
 from ._reduction import Term
 
 _SAMPLING_METHODS = ("cut", "rec", "mc", "qmc")
@@ -117,6 +117,10 @@ class _Part:
     @property
     def has_failed(self) -> bool:
         return not (self.is_pilot or self.result.success)
+
+    @property
+    def likely_cost(self) -> float:
+        return _COST[self.size] * (1 + count_thresholds(self.term.matrix))
 
     @property
     def weight(self) -> float:
@@ -253,11 +257,15 @@ class _Sum:
         if self.pool is None:
             yield from (integrate_term(part.term.matrix, options) for part, options in jobs)
             return
-        futures = [self.pool.submit(integrate_term, part.term.matrix, job) for part, job in jobs]
+        # The terms that are likely to be dearest go first, so that the workers end together.
+        order = sorted(range(len(jobs)), key=lambda i: jobs[i][0].likely_cost, reverse=True)
+        futures = {}
         try:
-            yield from (future.result() for future in futures)
+            for i in order:
+                futures[i] = self.pool.submit(integrate_term, jobs[i][0].term.matrix, jobs[i][1])
+            yield from (futures[i].result() for i in range(len(jobs)))
         finally:
-            for future in futures:
+            for future in futures.values():
                 future.cancel()
 
     def publish(self) -> None:
