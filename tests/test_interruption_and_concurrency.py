@@ -11,13 +11,13 @@ import threading
 import tracemalloc
 import weakref
 from concurrent.futures import ThreadPoolExecutor
-from ctypes import c_int
+from ctypes import c_double, c_int
 
 import numpy as np
 import pytest
 
 from cases import C_SIGNATURE, METHODS, Case, compile_library, compiled
-from singint import integrate
+from singint import integrate, scan
 
 SQUARE = [(0, 1), (0, 1)]
 DIAGONAL = Case("diagonal", "log", "log(abs(x - y))", SQUARE, -1.5)
@@ -83,6 +83,21 @@ def test_ctrl_c_stops_a_python_integrand_and_its_threads(workers):
     for thread in set(threading.enumerate()) - earlier:
         thread.join()
     assert next(calls) < 1000
+
+
+@pytest.mark.usefixtures("ctrl_c")
+@pytest.mark.parametrize("is_compiled", [False, True])
+def test_ctrl_c_stops_the_threads_of_a_scan(library, is_compiled):
+    calls = c_int.in_dll(library, "calls")
+    calls.value = 0
+    native = C_SIGNATURE(("f", library))
+    f = native if is_compiled else lambda x, y, _: native(2, (c_double * 2)(x, y))
+    earlier = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt):
+        list(scan(f, SQUARE, range(4), method="mc", vectorized=False, workers=2))
+    for thread in set(threading.enumerate()) - earlier:
+        thread.join()
+    assert calls.value < 1000
 
 
 class Fault(Exception):

@@ -49,6 +49,7 @@ cdef int give_limits(
 
 cdef int check_signals(void *data) noexcept with gil:
     try:
+        (<Run>data).integrand.check_wanted()
         return PyErr_CheckSignals()
     except BaseException as error:
         (<Run>data).error = error

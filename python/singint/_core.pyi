@@ -28,6 +28,11 @@ def evaluate_part(
 ) -> tuple[NDArray[Any] | None, Exception | None]: ...
 
 @final
+class Crew:
+    is_abandoned: bool
+    def enlist(self) -> None: ...
+
+@final
 class Run:
     def __init__(
         self,

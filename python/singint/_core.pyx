@@ -18,6 +18,7 @@ from libc.string cimport memcpy
 from ._native cimport *
 
 import math
+import threading
 import types
 
 import numpy as np
@@ -38,6 +39,7 @@ cdef object as_batch = _values.as_batch, as_numbers = _values.as_numbers
 cdef object Result = _result.Result, ShapeError = _values.ShapeError
 cdef object check_arity = _values.check_arity, marks_singularity = _values.marks_singularity
 
+include "_abandoning.pxi"
 include "_buffers.pxi"
 include "_integrand.pxi"
 include "_oneloop.pxi"

@@ -20,9 +20,11 @@ cdef class Integrand:
     cdef int64_t max_evals
     cdef object singular_error  # what the latest point without a value raised, if anything
     cdef object spread  # evaluates batches on an executor, or None
+    cdef Crew crew
 
     cdef int setup(self, int ndim, str role, returns) except -1:
         self.ndim, self.role, self.max_evals = ndim, role, INT64_MAX
+        self.crew = this_thread.crew
         self.shape, self.ncomp, self.is_real_scalar = (), 1, True
         if returns is not None:
             self.set_kind(returns.shape, returns.base.kind == "c")
@@ -53,7 +55,13 @@ cdef class Integrand:
         self.shape_known = True
         return 0
 
+    cdef inline int check_wanted(self) except -1:
+        if self.crew.is_abandoned:
+            raise Abandoned
+        return 0
+
     cdef inline int count(self, int64_t npoints) except -1:
+        self.check_wanted()
         if npoints > self.max_evals - self.nfev:
             raise Exhausted
         self.nfev += npoints

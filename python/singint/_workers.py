@@ -84,16 +84,17 @@ def open_pool(workers: Any) -> Iterator[Pool]:
         return
     from concurrent.futures import ThreadPoolExecutor
 
-    executor = ThreadPoolExecutor(threads, "singint")
+    crew = _core.Crew()
+    executor = ThreadPoolExecutor(threads, "singint", crew.enlist)
+    is_patient = True  # a thread may be in the middle of a long call of the integrand
     try:
         yield Pool(executor)
     except (KeyboardInterrupt, GeneratorExit):
-        executor.shutdown(wait=False, cancel_futures=True)
+        is_patient = False
         raise
-    except BaseException:
-        executor.shutdown(cancel_futures=True)
-        raise
-    executor.shutdown()
+    finally:
+        crew.is_abandoned = True
+        executor.shutdown(wait=is_patient, cancel_futures=True)
 
 
 @contextlib.contextmanager
