@@ -93,6 +93,8 @@ void domain_start(domain *domain, const singint_problem *problem) {
         const range given = constant_range(problem, axis);
         domain->infinite_lower |= (uint32_t)(isinf(given.a) != 0) << axis;
         domain->infinite_upper |= (uint32_t)(isinf(given.b) != 0) << axis;
+        domain->shifted_axes |= (uint32_t)(isinf(r.a) != isinf(r.b) && half_line_origin(r) != 0)
+                                << axis;
         domain->is_empty |= r.a == r.b;
         domain->is_identity &= r.sign > 0 && isfinite(r.a) && isfinite(r.b);
     }
@@ -131,6 +133,8 @@ static singint_status map_variable(domain *domain, int axis, int64_t npoints, co
     double *from = domain->limits.data, *to = from + npoints;
     const singint_status status = ask_limits(domain->problem, axis, npoints, x, from, to);
     for (int64_t i = 0; status == SINGINT_SUCCESS && i < npoints; i++) {
+        const double lower = ordered(from[i], to[i]).a;
+        domain->shifted_axes |= (uint32_t)(lower != 0 && isfinite(lower)) << axis;
         double slope;
         const double image = forward_variable(from[i], to[i], t[axis * npoints + i], &slope);
         x[axis * npoints + i] = isfinite(image) ? image : 0;

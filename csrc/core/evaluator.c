@@ -61,6 +61,7 @@ static singint_status call_integrand(run *run, int64_t npoints, const double *t,
     singint_status status = domain_map(&evaluator->domain, npoints, t, x, jacobian);
     if (status != SINGINT_SUCCESS)
         return status;
+    run->shifted_axes = evaluator->domain.shifted_axes;
     run->nfev += npoints;
     status = dispatch_batch(&evaluator->dispatcher, npoints, x, values);
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++)

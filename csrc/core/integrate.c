@@ -41,6 +41,7 @@ static singint_status run_method(run *run, double *hints) {
     memcpy(run->upper, domain->upper, sizeof run->upper);
     run->infinite_lower = domain->infinite_lower;
     run->infinite_upper = domain->infinite_upper;
+    run->shifted_axes = domain->shifted_axes;
     singint_status status = convert_hints(run, hints);
     if (status == SINGINT_SUCCESS)
         status = catalog_find(run->options.method)->integrate(run);

@@ -21,6 +21,9 @@ typedef struct run {
      * evaluator maps the others, and folds the Jacobian and the sign into the values. */
     double lower[SINGINT_MAX_DIMENSIONS], upper[SINGINT_MAX_DIMENSIONS];
     uint32_t infinite_lower, infinite_upper; /* a bit for each axis whose end stands for infinity */
+    /* A bit for each axis on which zero has so far stood for another number, whose rounding it
+     * shares. */
+    uint32_t shifted_axes;
     singint_options options; /* defaults filled in; `points` are in box coordinates */
     /* The paper's `maxpts` for cut and rec: a ceiling on the bounded part, or on one terminal
      * cell. Zero for none. */

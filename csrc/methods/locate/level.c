@@ -134,7 +134,7 @@ static int64_t gather_breaks(level *level, line *line, const job *job) {
 static void allow_for_predicted_chords(line *line, const struct line *parent) {
     const mark *marks = line->predicted.items;
     line->setting.blur_gain = 1;
-    line->setting.blur = 0;
+    line->setting.blur = line->setting.least_spacing;
     for (int64_t i = 1; i < line->predicted.count; i++)
         if (!marks[i - 1].is_peak && !marks[i].is_peak)
             site_allow_for_chord(&line->setting, fabs(marks[i].position - marks[i - 1].position),
@@ -163,6 +163,7 @@ bool level_launch(level *level, const run *run, store *store, job job) {
         if (!atlas_predict(&parent->atlas, job.position, &line->predicted, &line->guidance))
             return false;
     }
+    line->setting.least_spacing = run->shifted_axes >> axis & 1u ? DBL_EPSILON : 0;
     allow_for_predicted_chords(line, parent);
     if (level->setting.is_outer)
         atlas_reset(&line->atlas, run->upper[axis] - run->lower[axis], run->lower[axis + 1],

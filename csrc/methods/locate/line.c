@@ -30,6 +30,8 @@ static const double PROGRESS = 0.5, DISCOVERY = 16;
 enum { MOST_DISCOVERIES = 3 };
 /* A line that reworks its pieces this often without dividing one is going round in circles. */
 enum { MOST_IDLE_REVIEWS = 32 };
+/* Harmless roughness is looked into this often: endless oscillations would never run out of it. */
+enum { MOST_CHECKUPS = 6 };
 
 static double pair_mass(const line *line, int component) {
     return line->total[component].mass + (line->is_complex ? line->total[component ^ 1].mass : 0);
@@ -190,7 +192,8 @@ static void review(line *line) {
     aim(line);
     if (line->run)
         find_worst_piece(line);
-    if (has_stalled(line) || is_full(line)) {
+    line->checkups = final_state(line) == LINE_CONVERGED ? line->checkups + 1 : 0;
+    if (line->checkups > MOST_CHECKUPS || has_stalled(line) || is_full(line)) {
         line->state = is_full(line) ? LINE_FULL : final_state(line);
         return;
     }
@@ -217,7 +220,7 @@ void line_start(line *line, const double *breaks, int64_t nbreaks) {
     line->npieces = line->marks.count = 0;
     line->least_effort = INFINITY;
     line->most_npieces = 0;
-    line->discoveries = line->false_forecasts = 0;
+    line->checkups = line->discoveries = line->false_forecasts = 0;
     line->where = NAN;
     line->has_total = false;
     line->has_target = !line->run;

@@ -38,6 +38,7 @@ typedef struct line {
     int64_t best_npieces;
     int idle_reviews; /* in a row, with no more pieces than `most_npieces` */
     int64_t most_npieces;
+    int checkups; /* reviews in a row at which no error was too large */
     int discoveries, false_forecasts;
 
     mark_list marks;     /* its peaks while it runs; all its marks once it has ended */

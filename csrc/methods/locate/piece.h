@@ -14,10 +14,11 @@ typedef struct setting {
     bool is_lone;  /* the only line: it is cheap, and no neighbour checks it */
     bool lower_is_infinite, upper_is_infinite;
     double lower, upper;
-    double widest_gap;  /* between the nodes of a finished panel */
-    double blur_gain;   /* by which a tangent nearby amplifies rounding in the integrand */
-    double blur;        /* how far that rounding may move a crossing; 0 away from tangents */
-    double first_depth; /* of a tail, as a share of its side */
+    double widest_gap;    /* between the nodes of a finished panel */
+    double least_spacing; /* of the numbers that positions stand for, if the axis is shifted */
+    double blur_gain;     /* by which a tangent nearby amplifies rounding in the integrand */
+    double blur;          /* how far that rounding may move a crossing; 0 away from tangents */
+    double first_depth;   /* of a tail, as a share of its side */
 
     const double *target; /* the error allowed to the line, by component */
     double grain;         /* the share of that error which one piece should aim at */

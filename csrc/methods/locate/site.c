@@ -28,6 +28,9 @@ static const double FLOOR_BLURS = 4096;
 static const double SENTINEL_SLACK = 1.6, BLURRED_SLACK = 3;
 static const double LEAST_RATE = 1e-7; /* of the fall of a tail's mass with its length */
 static const double WIDEST_PROBE = 16; /* the length that a probe stands for, over its distance */
+/* A side that is not finite is a mere trace of rounding if it is shorter than this share of the
+ * box. */
+static const double NOISE_SHARE = 0x1p-46;
 static const double DEEPEST = 0x1p-1000;
 /* Where the errors of extrapolation and of rounding balance, over the cube root of an ulp. */
 static const double NOISE_DEPTH = 0.125;
@@ -75,15 +78,16 @@ static double shortest_tail(const piece *piece) {
 double site_blur(const setting *setting, double centre) {
     const double box = setting->upper - setting->lower, size = fabs(centre);
     return BLUR_ULPS * setting->blur_gain *
-           spacing(size > NEAR_ZERO * box ? larger(size, box) : size);
+           spacing(size > NEAR_ZERO * box || setting->least_spacing ? larger(size, box) : size);
 }
 
 void site_allow_for_chord(setting *setting, double chord, double opening) {
     const double length = setting->upper - setting->lower;
     setting->blur_gain =
         clamp(lesser(opening, SHALLOW_CHORD * length / chord), setting->blur_gain, MOST_BLUR_GAIN);
-    setting->blur =
-        setting->is_outer ? 0 : TANGENT_BLUR_ULPS * (setting->blur_gain - 1) * spacing(length);
+    if (!setting->is_outer)
+        setting->blur =
+            setting->least_spacing + TANGENT_BLUR_ULPS * (setting->blur_gain - 1) * spacing(length);
 }
 
 static double deepest_sentinel(const piece *piece, const setting *setting) {
@@ -166,7 +170,8 @@ static void open_side(piece *piece, const setting *setting, int side) {
         return;
     }
     double share = setting->first_depth;
-    const double noise_cubed = NOISE_DEPTH * NOISE_DEPTH * NOISE_DEPTH * spacing(piece->centre);
+    const double noise_cubed = NOISE_DEPTH * NOISE_DEPTH * NOISE_DEPTH *
+                               larger(spacing(piece->centre), setting->least_spacing);
     if (share * share * share * reach < noise_cubed)
         share = lesser(cbrt(noise_cubed / reach), 1.0 / (2 * LADDER_SPAN));
     ask_ladder(piece, side, lesser(larger(share * reach, shortest), longest));
@@ -311,6 +316,12 @@ static site_finding back_off(piece *piece, const setting *setting, int side) {
     if (state->tail > 0) {
         state->is_open = false;
         return state->looks_divergent ? SITE_DIVERGES : SITE_GOES_ON;
+    }
+    if (2 * state->depth > longest &&
+        side_length(piece, side) < NOISE_SHARE * (setting->upper - setting->lower)) {
+        state->is_open = false;
+        state->tail = side_length(piece, side);
+        return SITE_GOES_ON;
     }
     if (2 * state->depth > longest)
         return SITE_NOT_FINITE;

@@ -195,6 +195,19 @@ static tail try_power(const ladder *ladder) {
     return result;
 }
 
+/* No bounded error may be claimed for an integrand that steadily grows like 1/t or faster. Noise
+ * can mimic that on a rung or two, but not on all of them and at the sentinel. */
+static bool grows_steeply(const ladder *ladder) {
+    const double *f = ladder->rung, step = f[0] - f[1];
+    bool is_steep = fabs(step) > ladder->noise &&
+                    (ladder->sentinel_depth == 0 || !((ladder->sentinel - f[0]) / step < 1));
+    for (int i = 0; i + 2 < RUNGS; i++) {
+        const double ratio = (f[i] - f[i + 1]) / (f[i + 1] - f[i + 2]);
+        is_steep &= ratio > (i ? STEEP_STEP : RUNG_RATIO * (1 - 2 * STEADY_DRIFT));
+    }
+    return is_steep;
+}
+
 static inline void keep_better(tail *best, tail rival) {
     if (rival.error < CLEAR_GAIN * best->error)
         *best = rival;
@@ -217,11 +230,7 @@ tail tail_fit(const ladder *ladder) {
     if (best.error <= enough)
         return best;
     const tail power = try_power(ladder);
-    /* No bounded error may be claimed for an integrand that steadily grows like 1/t or faster. */
-    const bool is_steep = power.exponent > 1 - STEADY_DRIFT && !isfinite(power.error) &&
-                          fabs(f[2] - f[3]) > 2 * fabs(f[3] - f[4]) &&
-                          fabs(f[0] - f[1]) > ladder->noise;
-    if (is_steep)
+    if (!isfinite(power.error) && grows_steeply(ladder))
         return power;
     keep_better(&best, power);
     return best;

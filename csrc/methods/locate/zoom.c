@@ -227,9 +227,13 @@ static zoom_finding found_singular(piece *piece, const setting *setting, bool is
 
 static zoom_finding found_non_finite(piece *piece, const setting *setting) {
     int slot = piece->zoom.order; /* the middle, should only a difference have overflowed */
+    bool is_at_end = false;       /* rounding may have spread a singular end over several samples */
     for (int component = 0; component < setting->ncomp; component++)
         for (int i = 0; i < window_size(&piece->zoom); i++)
-            slot = isfinite(piece_values(piece, component)[i]) ? slot : i;
+            if (!isfinite(piece_values(piece, component)[i]) && !is_at_end) {
+                slot = i;
+                is_at_end = piece->x[i] == piece->a || piece->x[i] == piece->b;
+            }
     const double step = fabs(piece->x[1] - piece->x[0]);
     site_place_at_slot(piece, setting, slot);
     /* Within the blur of a singular point, every inner line seems to diverge. */
@@ -385,7 +389,7 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
     const double mass =
         2 * step * (view.difference + view.noise) / located_goal(piece, setting, view.component);
     const bool is_lone = is_lone_spike(&view, zoom->order);
-    zoom->mattered |= mass > 1;
+    zoom->mattered |= mass > (setting->is_lone ? LOCATED_SHARE / LONE_LOCATED_SHARE : 1);
     const bool is_even = !zoom->is_stretched || !zoom->mattered ||
                          piece->weight[2 * FAINT_ORDER] < NEARLY_PLAIN * piece->weight[0];
     const bool is_enough =
@@ -412,7 +416,7 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
     close_in(piece, setting, &view);
     /* The mass must be known to have been large before its fall is left unwatched. */
     zoom->component = view.component;
-    zoom->enough = zoom->most_mass > CONVINCING_FALL
+    zoom->enough = zoom->mattered && zoom->most_mass > CONVINCING_FALL
                        ? 2 * located_goal(piece, setting, view.component)
                        : INFINITY;
     zoom->narrowest =
