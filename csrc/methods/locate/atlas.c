@@ -19,6 +19,8 @@ static const double GUIDE_SPACING = 0.15;
 static const double MUCH_CLOSER = 0.125;
 /* A mark this close to an end may stand for something just outside the box. */
 static const double END_RADII = 2;
+/* A mark within this share of its line from an end may be on its way to a tangent there. */
+static const double NEAR_END = 0.25;
 static const double NARROW_PEAK_SHARE = 0.005;
 
 void atlas_reset(atlas *atlas, double outer_length, double inner_lower, double inner_upper) {
@@ -241,26 +243,46 @@ static forecast follow(const guides *guides, int one, int other, double slope) {
     return extrapolate(guides, track, slope);
 }
 
-static double half_chord_squared(const mark *first) {
-    const double half = (first[1].position - first[0].position) / 2;
-    return half * half;
+double atlas_half_chord(const atlas *atlas, const mark *marks, int count, int i) {
+    return i == 0       ? marks[0].position - atlas->inner_lower
+           : i == count ? atlas->inner_upper - marks[i - 1].position
+                        : (marks[i].position - marks[i - 1].position) / 2;
+}
+
+static bool is_near_end(const atlas *atlas, const mark *marks, int count, int i) {
+    const double distance = atlas_half_chord(atlas, marks, count, i);
+    return distance > END_RADII * marks[i ? i - 1 : 0].radius &&
+           distance < NEAR_END * (atlas->inner_upper - atlas->inner_lower);
+}
+
+static bool is_beside_peak(const mark *marks, int count, int i) {
+    return marks[i ? i - 1 : 0].is_peak || marks[i < count ? i : i - 1].is_peak;
 }
 
 /* Near a tangent the two ends of a chord move like a square root, but its middle and its square
- * move smoothly. Improves the predictions of marks i and i + 1 from those. */
-static void follow_chord(const guides *guides, int i, forecast middle, mark *ends) {
+ * move smoothly. Improves the predictions of the ends of chord i from those. */
+static void follow_chord(const atlas *atlas, const guides *guides, mark *marks, int count, int i,
+                         forecast middle) {
     double track[MOST_GUIDES] = {0};
-    for (int k = 0; k < guides->count; k++)
-        track[k] = half_chord_squared(guides->marks[k] + i);
+    for (int k = 0; k < guides->count; k++) {
+        const double half = atlas_half_chord(atlas, guides->marks[k], count, i);
+        track[k] = half * half;
+    }
     const forecast square = extrapolate(guides, track, INFINITY);
     const double half = sqrt(fabs(square.value));
     const double error = middle.error + (square.value > square.error ? square.error / half
                                                                      : sqrt(square.error) + half);
-    for (int end = 0; end < 2; end++)
-        if (error < ends[end].radius) {
-            ends[end].position = middle.value + (end ? half : -half);
-            ends[end].radius = larger(error, guides->marks[0][i + end].radius);
+    const double growth = (track[1] - track[0]) / (guides->offset[1] - guides->offset[0]);
+    for (int k = i ? i - 1 : 0; k <= i && k < count; k++) {
+        if (guides->offset[0] != 0 && error < marks[k].radius) {
+            marks[k].position = middle.value + (k == i ? half : -half);
+            marks[k].radius = larger(error, guides->marks[0][k].radius);
         }
+    }
+    const double opening =
+        fabs(growth / (2 * atlas_half_chord(atlas, marks, count, i) * atlas->slope));
+    for (int k = i ? i - 1 : 0; k <= i && k < count; k++)
+        marks[k].opening[k < i] = opening;
 }
 
 bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidance *guidance) {
@@ -277,6 +299,10 @@ bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidan
         return false;
     guides guides;
     gather_guides(atlas, index, position, &guides);
+    /* Until it is measured: a tangent's chord would have opened this far on the way from the guide.
+     */
+    const double outer_length = (atlas->inner_upper - atlas->inner_lower) / atlas->slope;
+    const double likely_opening = sqrt(outer_length / guidance->distance);
     for (int i = 0; i < guide->count; i++) {
         mark *mark = &marks->items[marks->count++];
         const forecast place = follow(&guides, i, i, atlas->slope);
@@ -284,35 +310,33 @@ bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidan
         mark->position = place.value;
         mark->radius = larger(mark->is_peak ? mark->radius / 2 : mark->radius, place.error);
         mark->middle = NAN;
-        if (i == 0)
+        mark->opening[0] = i ? likely_opening : 0;
+        mark->opening[1] = i + 1 < guide->count ? likely_opening : 0;
+    }
+    for (int i = 0; i <= guide->count; i++) {
+        forecast middle = {i ? atlas->inner_upper : atlas->inner_lower, 0};
+        if (i > 0 && i < guide->count) {
+            middle = follow(&guides, i - 1, i, atlas->slope);
+            marks->items[i - 1].middle = middle.value;
+        } else if (!is_near_end(atlas, guides.marks[0], guide->count, i) ||
+                   atlas_half_chord(atlas, marks->items, guide->count, i) <= 0) {
             continue;
-        const forecast middle = follow(&guides, i - 1, i, atlas->slope);
-        mark[-1].middle = middle.value;
-        mark[-1].opening = INFINITY;
-        if (guides.count < 2 || mark->is_peak || mark[-1].is_peak)
-            continue;
-        if (guides.offset[0] != 0)
-            follow_chord(&guides, i - 1, middle, mark - 1);
-        const double growth = half_chord_squared(guides.marks[1] + i - 1) -
-                              half_chord_squared(guides.marks[0] + i - 1);
-        mark[-1].opening = fabs(growth / ((guides.offset[1] - guides.offset[0]) *
-                                          (mark->position - mark[-1].position) * atlas->slope));
+        }
+        if (guides.count > 1 && !is_beside_peak(marks->items, guide->count, i))
+            follow_chord(atlas, &guides, marks->items, guide->count, i, middle);
     }
     return true;
 }
 
-/* What shrinks to zero as marks vanish: the squared chord before mark i, or the distance of the
- * first or last mark from its end of the line. */
-static forecast clearance(const atlas *atlas, const mark *marks, int count, int i) {
-    const mark *before = &marks[i ? i - 1 : 0], *after = &marks[i < count ? i : i - 1];
-    const double radius = larger(before->radius, after->radius);
-    if (before->is_peak || after->is_peak)
+/* What shrinks to zero as the marks of chord i vanish: its square at a tangent, or else its length.
+ */
+static forecast clearance(const atlas *atlas, const mark *marks, int count, int i,
+                          bool is_tangent) {
+    const double radius = larger(marks[i ? i - 1 : 0].radius, marks[i < count ? i : i - 1].radius);
+    const double half = atlas_half_chord(atlas, marks, count, i);
+    if (is_beside_peak(marks, count, i))
         return (forecast){NAN, NAN};
-    if (i == 0)
-        return (forecast){after->position - atlas->inner_lower, radius};
-    if (i == count)
-        return (forecast){atlas->inner_upper - before->position, radius};
-    return (forecast){half_chord_squared(before), radius * (after->position - before->position)};
+    return is_tangent ? (forecast){half * half, 2 * radius * half} : (forecast){half, radius};
 }
 
 /* The offset at which a clearance vanishes, by the secant method on its extrapolation. */
@@ -343,15 +367,17 @@ static forecast find_event(const atlas *atlas, int64_t rich, int64_t poor) {
     forecast best = {NAN, INFINITY};
     guides guides;
     gather_guides(atlas, rich, from->position + gap / 2, &guides);
-    for (int i = 0; guides.count >= FEWEST_EVENT_GUIDES && i <= from->count; i++) {
-        double track[MOST_GUIDES] = {0};
-        for (int k = 0; k < guides.count; k++)
-            track[k] = clearance(atlas, guides.marks[k], from->count, i).value;
-        const double noise = clearance(atlas, guides.marks[0], from->count, i).error;
-        const forecast root = find_root(&guides, track, noise);
-        if (fabs(root.value) <= fabs(gap) / 2 && root.error < best.error)
-            best = (forecast){from->position + gap / 2 + root.value, root.error};
-    }
+    for (int i = 0; guides.count >= FEWEST_EVENT_GUIDES && i <= from->count; i++)
+        for (int is_tangent = i > 0 && i < from->count; is_tangent < 2; is_tangent++) {
+            double track[MOST_GUIDES] = {0};
+            for (int k = 0; k < guides.count; k++)
+                track[k] = clearance(atlas, guides.marks[k], from->count, i, is_tangent).value;
+            const double noise =
+                clearance(atlas, guides.marks[0], from->count, i, is_tangent).error;
+            const forecast root = find_root(&guides, track, noise);
+            if (fabs(root.value) <= fabs(gap) / 2 && root.error < best.error)
+                best = (forecast){from->position + gap / 2 + root.value, root.error};
+        }
     return best;
 }
 

@@ -10,12 +10,12 @@
 /* A singular point or narrow peak of a line. */
 typedef struct mark {
     double position;
-    double radius;  /* its uncertainty, or the width of the peak */
-    double inner;   /* where the inner line at this position has a mark; NaN if nowhere */
-    double below;   /* where the inner line midway to the next mark crosses an island, or NaN */
-    double middle;  /* in a prediction: midway to the next mark */
-    double opening; /* in a prediction: how fast the chord to the next mark grows, over the
-                       diagonal's slope */
+    double radius; /* its uncertainty, or the width of the peak */
+    double inner;  /* where the inner line at this position has a mark; NaN if nowhere */
+    double below;  /* where the inner line midway to the next mark crosses an island, or NaN */
+    double middle; /* in a prediction: midway to the next mark */
+    /* In a prediction: how fast the chords before and after it grow, over the diagonal's slope. */
+    double opening[2];
     bool is_peak;
     bool is_flank; /* at the end of a piece: the feature itself may lie beyond */
 } mark;
@@ -72,5 +72,9 @@ const mark *atlas_mark_near(const atlas *atlas, double position);
 
 /* The middle of the shortest chord on the lines next to `position`, or NaN. */
 double atlas_chord_near(const atlas *atlas, double position);
+
+/* Chord i lies before mark i. The first and the last reach to the mirror image of their mark in the
+ * end of the line, because a symmetric integrand that was cut in half has its tangents there. */
+double atlas_half_chord(const atlas *atlas, const mark *marks, int count, int i);
 
 #endif

@@ -135,10 +135,14 @@ static void allow_for_predicted_chords(line *line, const struct line *parent) {
     const mark *marks = line->predicted.items;
     line->setting.blur_gain = 1;
     line->setting.blur = line->setting.least_spacing;
-    for (int64_t i = 1; i < line->predicted.count; i++)
-        if (!marks[i - 1].is_peak && !marks[i].is_peak)
-            site_allow_for_chord(&line->setting, fabs(marks[i].position - marks[i - 1].position),
-                                 marks[i - 1].opening * parent->setting.blur_gain);
+    const int count = (int)line->predicted.count;
+    for (int i = 0; count && i <= count; i++) {
+        const mark *before = &marks[i ? i - 1 : 0], *after = &marks[i < count ? i : i - 1];
+        if (!before->is_peak && !after->is_peak)
+            site_allow_for_chord(&line->setting,
+                                 2 * fabs(atlas_half_chord(&parent->atlas, marks, count, i)),
+                                 before->opening[i > 0] * parent->setting.blur_gain);
+    }
 }
 
 bool level_launch(level *level, const run *run, store *store, job job) {

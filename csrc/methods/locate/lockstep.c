@@ -24,6 +24,7 @@ typedef struct sweep {
     account *scratch;
     double *error;
     double failure[SINGINT_MAX_DIMENSIONS]; /* where an inner line was last not finite */
+    bool has_failure;
     singint_status outcome;
     bool saw_only_zeros;
 } sweep;
@@ -155,7 +156,12 @@ static singint_status conclude(sweep *sweep, const line *line) {
                         place);
     case LINE_DIVERGES:
     case LINE_INFINITE:
-        return run_fail(run, SINGINT_DIVERGENT, NULL, sweep->failure);
+        if (sweep->has_failure)
+            return run_fail(run, SINGINT_DIVERGENT, NULL, sweep->failure);
+        /* Inner lines could not bound their errors, but none was seen to diverge. */
+        for (int component = 0; component < run->ncomp; component++)
+            run->error[component] = INFINITY;
+        return run_fail(run, SINGINT_ROUNDOFF, NULL, place);
     case LINE_NAN:
         return run_fail(run, SINGINT_UNDEFINED, NULL, sweep->failure);
     default:
@@ -181,8 +187,10 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     level->tasks.items[level->running] = task;
     if (!line_finish(line) || line->state == LINE_NO_MEMORY)
         return SINGINT_NO_MEMORY;
-    if (line->state == LINE_DIVERGES || (!is_finite(line) && !level->setting.is_outer))
+    if (line->state == LINE_DIVERGES || (!is_finite(line) && !level->setting.is_outer)) {
         point_of(sweep, level->axis, line, line->where, sweep->failure);
+        sweep->has_failure = true;
+    }
     if (task->job.piece || !parent)
         note_singular_points(sweep, level->axis, line);
     if (!parent) {

@@ -30,6 +30,9 @@ static const double NOISE_ULPS = 32;
 static const double MOST_UNEVENNESS = 0.5; /* of the steps of a slope; more is a feature */
 static const double PLATEAU_BLURS = 16;
 static const double MISS_WIDENING = 8;
+static const double FLANK_FALL = 0.9; /* of the differences, from one sample to the next */
+/* The bend in the far tail of a resonance falls like this power of the distance. */
+static const double STEEPEST_FLANK = 4, FEWEST_STEPS_BEYOND = 2, MOST_STEPS_BEYOND = 32;
 /* Even steps in a stretched variable are even enough in x when the slopes are within this ratio. */
 static const double NEARLY_PLAIN = 1.25;
 /* A window around zero that is this much narrower than its piece has found zero: binary64 would
@@ -201,6 +204,21 @@ static bool lies_beyond(const piece *piece, const view *view) {
     const double middle = difference_at(f + 2, CLEAR_ORDER) / edge;
     const double far = difference_at(f + 4 - view->node, CLEAR_ORDER) / edge;
     return middle > 0 && far > 0 && far < middle;
+}
+
+/* How many steps beyond the edge that roughness may come from, by how fast it grows. */
+static double steps_beyond(const piece *piece, const view *view) {
+    const double *f = piece_values(piece, view->component);
+    const double growth = view->around[1] / difference_at(f + 2, CLEAR_ORDER) - 1;
+    return clamp(STEEPEST_FLANK / growth, FEWEST_STEPS_BEYOND, MOST_STEPS_BEYOND);
+}
+
+/* Whether the window shows the flank of something beside it, which may hold any mass. */
+static bool shows_flank(const piece *piece, const view *view) {
+    const int order = piece->zoom.order, side = view->node < order ? 0 : 1;
+    const double edge = piece->x[2 * order * side], inner = view->around[side ? 0 : 2];
+    return view->score > 0 && abs(view->node - order) == order / 2 && edge != piece->a &&
+           edge != piece->b && inner / view->around[1] > 0 && inner / view->around[1] < FLANK_FALL;
 }
 
 /* Whether the window shows only a slope, which rounding in the integrand has made uneven. */
@@ -395,11 +413,14 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
     const bool is_enough =
         mass <= 1 && !is_lone && is_even && CONVINCING_FALL * mass < zoom->most_mass;
     if ((smooth || is_enough) && abs(zoom->pinned) >= SUSPICIOUS_PINNING &&
-        zoom->misses < MOST_MISSES && lies_beyond(piece, &view)) {
-        zoom->misses++;
-        place_around(piece, zoom->pinned < 0 ? first : last, (smooth ? MISS_WIDENING : 2) * step);
+        lies_beyond(piece, &view)) {
+        if (zoom->misses++ == MOST_MISSES)
+            return zoom->is_predicted ? ZOOM_MISSED : ZOOM_SMOOTH;
+        place_around(piece, zoom->pinned < 0 ? first : last, steps_beyond(piece, &view) * step);
         return ZOOM_GOES_ON;
     }
+    if ((smooth || is_enough) && !zoom->mattered && shows_flank(piece, &view))
+        return ZOOM_SMOOTH;
     if (smooth && zoom->mattered && step < site_blur(setting, piece->x[view.node])) {
         settle(piece, view.node, step);
         return found_singular(piece, setting, true);
