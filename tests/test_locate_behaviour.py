@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy.special import sici
 
 import singint
 from singint import Status
@@ -99,6 +100,75 @@ def test_a_tolerance_beyond_binary64_ends_with_an_honest_error(f, bounds, exact)
     assert result.status is Status.ROUNDOFF
     assert abs(result.integral - exact) <= result.error < 1e-9
     assert result.nfev <= 2_000_000
+
+
+def test_an_infinity_that_rounding_spreads_is_no_divergence():
+    result = singint.integrate(
+        lambda x, y: ((y - x * x) * (x - y)) ** -0.5,
+        [UNIT, (lambda x: x * x, lambda x: x)],
+        rtol=1e-9,
+    )
+    assert result.status in (Status.SUCCESS, Status.ROUNDOFF)
+    assert abs(result.integral - math.pi) <= result.error
+
+
+def test_noise_is_no_divergence():
+    noise = np.random.default_rng(0)
+    result = singint.integrate(
+        lambda x: x + noise.normal(0, 1e-4, np.shape(x)), UNIT, rtol=1e-9, vectorized=True
+    )
+    assert result.status in (Status.ROUNDOFF, Status.BUDGET)
+    assert abs(result.integral - 0.5) <= result.error < 1e-2
+
+
+@pytest.mark.parametrize(
+    ("f", "bounds", "exact"),
+    [
+        (
+            lambda x, y: (1 - x * x - y * y) ** -0.5,
+            [(-1, 1), (lambda x: -np.sqrt(1 - x * x), lambda x: np.sqrt(1 - x * x))],
+            2 * math.pi,
+        ),
+        (lambda x: np.exp(3 - x) / np.sqrt(x - 3), [(3, INF)], math.sqrt(math.pi)),
+    ],
+)
+def test_a_singular_limit_of_a_mapped_axis(f, bounds, exact):
+    result = singint.integrate(f, bounds, rtol=1e-9)
+    assert result.success and abs(result.integral - exact) <= result.error
+
+
+@pytest.mark.parametrize(
+    ("f", "bounds", "exact"),
+    [
+        (lambda x: np.sin(1 / x), UNIT, math.sin(1) - sici(1)[1]),
+        (lambda x: np.cos(x) / (1 + x * x), (0, INF), math.pi / 2 / math.e),
+    ],
+)
+def test_endless_oscillations_end_once_they_are_harmless(f, bounds, exact):
+    result = singint.integrate(f, bounds, rtol=1e-3)
+    assert result.success and abs(result.integral - exact) <= result.error
+
+
+@pytest.mark.parametrize("end", UNIT)
+@pytest.mark.parametrize("square", [0.23, 0.5, 0.87])
+def test_a_tangent_on_the_boundary_is_foreseen(square, end):
+    def inside_a_quarter_circle(x, y):
+        depth = square - x * x - (y - end) ** 2
+        return np.where(depth > 0, abs(depth) ** -0.5, 0)
+
+    result = singint.integrate(inside_a_quarter_circle, [UNIT] * 2, rtol=1e-9)
+    assert result.success
+    assert abs(result.integral - math.pi / 2 * math.sqrt(square)) <= result.error
+    assert result.nfev <= 20_000
+
+
+def test_a_peak_whose_tails_are_far_below_the_tolerance_is_found_wherever_it_lies():
+    width = 1e-9
+    for centre in np.random.default_rng(0).uniform(0.01, 0.99, 300):
+        result = singint.integrate(
+            lambda x, c=centre: 1 + width / ((x - c) ** 2 + width**2), UNIT, rtol=1e-2
+        )
+        assert result.integral == pytest.approx(1 + math.pi, rel=1e-2), centre
 
 
 def test_singular_points_of_a_line():

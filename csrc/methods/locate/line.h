@@ -32,6 +32,7 @@ typedef struct line {
 
     line_state state;
     double where;
+    double extent; /* of the piece that ended it there */
     piece *asking, *resting;
     int64_t npieces;
     double least_effort; /* the relative error times the pieces, and those pieces */

@@ -14,6 +14,8 @@ enum { MOST_INNERMOST_LINES = 192, MOST_OUTER_LINES = 40, MOST_LINE_COMPONENTS =
 static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 1024;
 
 static const double NEGLIGIBLE_SHARE = 0.05; /* of a piece's goal */
+/* Rounding can spread the infinity of an integrable singularity over this share of a line. */
+static const double ROUNDED_POLE_SHARE = 1e-6;
 
 typedef struct sweep {
     run *run;
@@ -112,6 +114,14 @@ static bool is_finite(const line *line) {
     return line->state != LINE_DIVERGES && line->state != LINE_INFINITE && line->state != LINE_NAN;
 }
 
+/* Whether the integrand itself is to blame, rather than an inner line or rounding. */
+static bool shows_fault(const line *line) {
+    const setting *setting = &line->setting;
+    if (line->state == LINE_INFINITE && !setting->is_outer)
+        return line->extent > ROUNDED_POLE_SHARE * (setting->upper - setting->lower);
+    return line->state == LINE_DIVERGES || (line->state == LINE_NAN && !setting->is_outer);
+}
+
 static void hand_over(const task *task, int ncomp) {
     const line *line = &task->line;
     for (int component = 0; task->job.piece && component < ncomp; component++) {
@@ -158,7 +168,7 @@ static singint_status conclude(sweep *sweep, const line *line) {
     case LINE_INFINITE:
         if (sweep->has_failure)
             return run_fail(run, SINGINT_DIVERGENT, NULL, sweep->failure);
-        /* Inner lines could not bound their errors, but none was seen to diverge. */
+        /* Some line could not bound its error, but none was seen to diverge. */
         for (int component = 0; component < run->ncomp; component++)
             run->error[component] = INFINITY;
         return run_fail(run, SINGINT_ROUNDOFF, NULL, place);
@@ -187,7 +197,7 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     level->tasks.items[level->running] = task;
     if (!line_finish(line) || line->state == LINE_NO_MEMORY)
         return SINGINT_NO_MEMORY;
-    if (line->state == LINE_DIVERGES || (!is_finite(line) && !level->setting.is_outer)) {
+    if (shows_fault(line)) {
         point_of(sweep, level->axis, line, line->where, sweep->failure);
         sweep->has_failure = true;
     }

@@ -38,6 +38,7 @@ static void rest(line *line, piece *piece) {
 static void end_line(line *line, piece *piece, line_state state, double where) {
     line->state = state;
     line->where = where;
+    line->extent = piece->b - piece->a;
     rest(line, piece);
 }
 
