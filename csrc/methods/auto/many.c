@@ -22,6 +22,8 @@ static const double EASY_RTOL = 3e-4;
 /* On a smooth integrand the error of qmc falls about as evaluations^-0.8, and that of DCUHRE
  * as the eighth power of the side of a cell. */
 static const double SAMPLING_RATE = 0.8, RULE_ORDER = 8, TRIAL_PARTS = 8;
+/* The search beside peaks adds one part in this many to the cost of the rule. */
+static const int64_t SEARCH_PARTS = 4;
 /* A rule is believed within this many errors of another estimate. */
 static const double AGREEMENT = 2;
 /* A pilot whose error is over this share of the integral of |f| has met something unforeseen. */
@@ -103,6 +105,14 @@ static singint_status advance_rule(race *race, double sampling_cost) {
     return ir_advance(rule, NULL, sampling_cost < left / 2 ? (int64_t)sampling_cost : INT64_MAX);
 }
 
+/* A large cell beside a peak can hold a slice of it that none of its nodes feels, and the pilot is
+ * too rough to tell. So the largest cells are halved before the rule is believed. */
+static singint_status search_beside_peaks(const race *race) {
+    ir_driver *rule = race->rule;
+    const singint_status status = ir_explore(rule, ir_evals(rule) + ir_evals(rule) / SEARCH_PARTS);
+    return status == SINGINT_SUCCESS ? ir_advance(rule, NULL, INT64_MAX) : status;
+}
+
 static bool agree(const run *run, const double *integral, const double *error,
                   const double *rough_integral, const double *rough_error) {
     for (int c = 0; c < run->ncomp; c++)
@@ -165,6 +175,8 @@ static singint_status race_with_pilot(race *race) {
             return status;
     }
     status = advance_rule(race, cost);
+    if (status == SINGINT_SUCCESS && race->texture.kind == TEXTURE_PEAKED)
+        status = search_beside_peaks(race);
     if (!is_open(status))
         return status;
     const bool can_sample = run_evals_left(run) > pilot_evals;
