@@ -231,6 +231,7 @@ FAMILIES = {
     "island": island,
     "narrow-peak": narrow,
     "two-peaks": both(narrow, narrow),
+    "peak-on-background": both(gauss, narrow, weight=30),
     "smooth-cosine": cosine,
     "smooth-gauss": gauss,
     "smooth-peak": peak,

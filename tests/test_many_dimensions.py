@@ -122,6 +122,27 @@ def test_a_second_peak_is_not_dropped():
         assert abs(result.integral - case.exact) <= 1.5 * result.error
 
 
+@pytest.mark.parametrize(
+    ("kind", "numbers"), [("two-peaks", [1005]), ("peak-on-background", range(30))]
+)
+def test_a_rule_is_not_believed_without_all_of_a_peak(kind, numbers):
+    chosen = [member(kind, 4, number) for number in numbers]
+    for case, result in zip(chosen, run_all(chosen, rtol=1e-4), strict=True):
+        assert result.integral == pytest.approx(case.exact, rel=3e-4), case.id
+
+
+def test_a_rule_is_not_believed_if_it_ignores_a_hint():
+    share, width, centre = 2e-3, 2e-3, 0.3137
+
+    def f(*x):
+        return (
+            1 + share * np.exp(-sum((t - centre) ** 2 for t in x) / width**2) / width**4 / np.pi**2
+        )
+
+    result = singint.integrate(f, CUBE, points=[[centre] * 4], rtol=1e-4)
+    assert_right(result, 1 + share, 1e-4)
+
+
 def test_a_small_island_is_found():
     case = member("island", 6)
     assert_right(run_all([case], rtol=0.01)[0], case.exact, 0.01)

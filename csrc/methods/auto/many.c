@@ -4,6 +4,7 @@
 
 #include "methods/auto/product.h"
 #include "methods/auto/texture.h"
+#include "methods/auto/watch.h"
 #include "methods/ir/ir.h"
 #include "methods/methods.h"
 
@@ -33,6 +34,7 @@ typedef struct race {
     run *run;
     ir_driver *rule;
     texture texture;
+    watch watch;
     product_plan plan; /* its cost is zero until it is made, and infinite once it has failed */
     double *pilot_integral, *pilot_error, *product_integral, *product_error;
 } race;
@@ -130,7 +132,8 @@ static bool rule_holds(const race *race) {
                 VAGUEST_PILOT * ir_magnitude(race->rule)[c] + run->options.atol ||
             error[c] > fmax(race->pilot_error[c], run_tolerance(run, integral, c)))
             return false;
-    return agree(run, integral, error, race->pilot_integral, race->pilot_error);
+    return watch_is_satisfied(&race->watch) &&
+           agree(run, integral, error, race->pilot_integral, race->pilot_error);
 }
 
 /* Applies the product rule if it costs at most `limit`, and checks it against a rough estimate.
@@ -226,7 +229,8 @@ singint_status auto_many_integrate(run *run) {
     if (texture.kind == TEXTURE_ROUGH ||
         (texture.kind == TEXTURE_PEAKED && run->options.rtol >= EASY_RTOL))
         return sample(run, &texture);
-    race race = {.run = run, .rule = ir_start(run, NULL), .texture = texture};
+    race race = {.run = run, .texture = texture, .watch = watch_start(run, &texture)};
+    race.rule = ir_start(run, &(ir_setup){.evaluate = watch_evaluate, .context = &race.watch});
     race.pilot_integral = malloc(4 * (size_t)run->ncomp * sizeof(double));
     status = SINGINT_NO_MEMORY;
     if (race.rule && race.pilot_integral) {
