@@ -129,25 +129,38 @@ double chebyshev_fill(const chebyshev_rule *rule, const double *samples, int nod
     return -last / rule->row[node][1];
 }
 
-void chebyshev_resample(const chebyshev_rule *rule, const double *taken, double *samples) {
-    const int count = rule->degree + 1;
-    double weight[MAX_NODES], original[MAX_NODES];
-    memcpy(original, samples, (size_t)count * sizeof *samples);
-    for (int j = 0; j < count; j++) {
-        double product = 1;
-        for (int k = 0; k < count; k++)
-            product *= k == j ? 1 : 4 * (taken[j] - taken[k]);
-        weight[j] = 1 / product;
+/* The inner loops run over the nodes, without sums across them, so that they are vectorised. */
+VECTORIZED static void resample(const double *restrict node, int count,
+                                const double *restrict taken, double *restrict samples) {
+    double product[MAX_NODES], shift[MAX_NODES], above[MAX_NODES], below[MAX_NODES];
+    for (int i = 0; i < count; i++)
+        product[i] = 1;
+    for (int k = 0; k < count; k++) {
+        const double own = product[k];
+        for (int i = 0; i < count; i++)
+            product[i] *= 4 * (taken[i] - taken[k]);
+        product[k] = own;
+    }
+    for (int i = 0; i < count; i++) {
+        shift[i] = node[i] - taken[i];
+        above[i] = 0;
+        below[i] = 1 / product[i];
     }
     /* The barycentric formula, as a correction to the nearest sample. */
-    for (int i = 0; i < count; i++) {
-        const double shift = rule->node[i] - taken[i];
-        double above = 0, below = weight[i];
-        for (int j = 0; shift != 0 && j < count; j++) {
-            const double term = j == i ? 0 : weight[j] * shift / (rule->node[i] - taken[j]);
-            above += term * (original[j] - original[i]);
-            below += term;
+    for (int j = 0; j < count; j++) {
+        const double weight = 1 / product[j], own_above = above[j], own_below = below[j];
+        for (int i = 0; i < count; i++) {
+            const double term = weight * shift[i] / (node[i] - taken[j]);
+            above[i] += term * (samples[j] - samples[i]);
+            below[i] += term;
         }
-        samples[i] += above / below;
+        above[j] = own_above;
+        below[j] = own_below;
     }
+    for (int i = 0; i < count; i++)
+        samples[i] += above[i] / below[i];
+}
+
+void chebyshev_resample(const chebyshev_rule *rule, const double *taken, double *samples) {
+    resample(rule->node, rule->degree + 1, taken, samples);
 }
