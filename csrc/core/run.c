@@ -79,6 +79,13 @@ singint_status run_fail(run *run, singint_status status, const char *reason, con
     return status;
 }
 
+singint_status run_fail_unbounded(run *run, singint_status status, const char *reason,
+                                  const double *where) {
+    for (int component = 0; component < run->ncomp; component++)
+        run->error[component] = INFINITY;
+    return run_fail(run, status, reason, where);
+}
+
 singint_status run_fail_cancelled(run *run) {
     return run_fail(run, SINGINT_ROUNDOFF,
                     "The integral cancels to zero within its error, so roundoff bars any relative "

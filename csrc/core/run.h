@@ -70,6 +70,10 @@ void run_note_singular(run *run, const double *point);
 /* Records why and where (either may be NULL) the run fails, and returns `status`. */
 singint_status run_fail(run *run, singint_status status, const char *reason, const double *where);
 
+/* Likewise, and withdraws the errors: no finite one can be claimed. */
+singint_status run_fail_unbounded(run *run, singint_status status, const char *reason,
+                                  const double *where);
+
 /* Fails because a relative tolerance was asked of an integral that is zero within its error. */
 singint_status run_fail_cancelled(run *run);
 

@@ -243,6 +243,19 @@ static forecast follow(const guides *guides, int one, int other, double slope) {
     return extrapolate(guides, track, slope);
 }
 
+/* The marks at the ends of chord i: one and the same if it reaches to a mirror image. */
+static int first_end(int i) {
+    return i ? i - 1 : 0;
+}
+
+static int last_end(int count, int i) {
+    return i < count ? i : i - 1;
+}
+
+double atlas_opening(const mark *marks, int i) {
+    return marks[first_end(i)].opening[i > 0];
+}
+
 double atlas_half_chord(const atlas *atlas, const mark *marks, int count, int i) {
     return i == 0       ? marks[0].position - atlas->inner_lower
            : i == count ? atlas->inner_upper - marks[i - 1].position
@@ -251,12 +264,12 @@ double atlas_half_chord(const atlas *atlas, const mark *marks, int count, int i)
 
 static bool is_near_end(const atlas *atlas, const mark *marks, int count, int i) {
     const double distance = atlas_half_chord(atlas, marks, count, i);
-    return distance > END_RADII * marks[i ? i - 1 : 0].radius &&
+    return distance > END_RADII * marks[first_end(i)].radius &&
            distance < NEAR_END * (atlas->inner_upper - atlas->inner_lower);
 }
 
-static bool is_beside_peak(const mark *marks, int count, int i) {
-    return marks[i ? i - 1 : 0].is_peak || marks[i < count ? i : i - 1].is_peak;
+bool atlas_is_beside_peak(const mark *marks, int count, int i) {
+    return marks[first_end(i)].is_peak || marks[last_end(count, i)].is_peak;
 }
 
 /* Near a tangent the two ends of a chord move like a square root, but its middle and its square
@@ -273,16 +286,14 @@ static void follow_chord(const atlas *atlas, const guides *guides, mark *marks, 
     const double error = middle.error + (square.value > square.error ? square.error / half
                                                                      : sqrt(square.error) + half);
     const double growth = (track[1] - track[0]) / (guides->offset[1] - guides->offset[0]);
-    for (int k = i ? i - 1 : 0; k <= i && k < count; k++) {
+    for (int k = first_end(i); k <= last_end(count, i); k++) {
         if (guides->offset[0] != 0 && error < marks[k].radius) {
             marks[k].position = middle.value + (k == i ? half : -half);
             marks[k].radius = larger(error, guides->marks[0][k].radius);
         }
     }
-    const double opening =
+    marks[first_end(i)].opening[i > 0] =
         fabs(growth / (2 * atlas_half_chord(atlas, marks, count, i) * atlas->slope));
-    for (int k = i ? i - 1 : 0; k <= i && k < count; k++)
-        marks[k].opening[k < i] = opening;
 }
 
 bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidance *guidance) {
@@ -310,7 +321,7 @@ bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidan
         mark->position = place.value;
         mark->radius = larger(mark->is_peak ? mark->radius / 2 : mark->radius, place.error);
         mark->middle = NAN;
-        mark->opening[0] = i ? likely_opening : 0;
+        mark->opening[0] = 0;
         mark->opening[1] = i + 1 < guide->count ? likely_opening : 0;
     }
     for (int i = 0; i <= guide->count; i++) {
@@ -322,7 +333,7 @@ bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidan
                    atlas_half_chord(atlas, marks->items, guide->count, i) <= 0) {
             continue;
         }
-        if (guides.count > 1 && !is_beside_peak(marks->items, guide->count, i))
+        if (guides.count > 1 && !atlas_is_beside_peak(marks->items, guide->count, i))
             follow_chord(atlas, &guides, marks->items, guide->count, i, middle);
     }
     return true;
@@ -332,9 +343,9 @@ bool atlas_predict(const atlas *atlas, double position, mark_list *marks, guidan
  */
 static forecast clearance(const atlas *atlas, const mark *marks, int count, int i,
                           bool is_tangent) {
-    const double radius = larger(marks[i ? i - 1 : 0].radius, marks[i < count ? i : i - 1].radius);
+    const double radius = larger(marks[first_end(i)].radius, marks[last_end(count, i)].radius);
     const double half = atlas_half_chord(atlas, marks, count, i);
-    if (is_beside_peak(marks, count, i))
+    if (atlas_is_beside_peak(marks, count, i))
         return (forecast){NAN, NAN};
     return is_tangent ? (forecast){half * half, 2 * radius * half} : (forecast){half, radius};
 }

@@ -14,7 +14,8 @@ typedef struct mark {
     double inner;  /* where the inner line at this position has a mark; NaN if nowhere */
     double below;  /* where the inner line midway to the next mark crosses an island, or NaN */
     double middle; /* in a prediction: midway to the next mark */
-    /* In a prediction: how fast the chords before and after it grow, over the diagonal's slope. */
+    /* In a prediction: how fast the chords before and after it grow, over the diagonal's slope.
+     * Only the first mark keeps the one before. */
     double opening[2];
     bool is_peak;
     bool is_flank; /* at the end of a piece: the feature itself may lie beyond */
@@ -76,5 +77,9 @@ double atlas_chord_near(const atlas *atlas, double position);
 /* Chord i lies before mark i. The first and the last reach to the mirror image of their mark in the
  * end of the line, because a symmetric integrand that was cut in half has its tangents there. */
 double atlas_half_chord(const atlas *atlas, const mark *marks, int count, int i);
+bool atlas_is_beside_peak(const mark *marks, int count, int i);
+
+/* How fast chord i of a prediction grows. */
+double atlas_opening(const mark *marks, int i);
 
 #endif

@@ -136,13 +136,11 @@ static void allow_for_predicted_chords(line *line, const struct line *parent) {
     line->setting.blur_gain = 1;
     line->setting.blur = line->setting.least_spacing;
     const int count = (int)line->predicted.count;
-    for (int i = 0; count && i <= count; i++) {
-        const mark *before = &marks[i ? i - 1 : 0], *after = &marks[i < count ? i : i - 1];
-        if (!before->is_peak && !after->is_peak)
+    for (int i = 0; count && i <= count; i++)
+        if (!atlas_is_beside_peak(marks, count, i))
             site_allow_for_chord(&line->setting,
                                  2 * fabs(atlas_half_chord(&parent->atlas, marks, count, i)),
-                                 before->opening[i > 0] * parent->setting.blur_gain);
-    }
+                                 atlas_opening(marks, i) * parent->setting.blur_gain);
 }
 
 bool level_launch(level *level, const run *run, store *store, job job) {

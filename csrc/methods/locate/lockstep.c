@@ -169,9 +169,7 @@ static singint_status conclude(sweep *sweep, const line *line) {
         if (sweep->has_failure)
             return run_fail(run, SINGINT_DIVERGENT, NULL, sweep->failure);
         /* Some line could not bound its error, but none was seen to diverge. */
-        for (int component = 0; component < run->ncomp; component++)
-            run->error[component] = INFINITY;
-        return run_fail(run, SINGINT_ROUNDOFF, NULL, place);
+        return run_fail_unbounded(run, SINGINT_ROUNDOFF, NULL, place);
     case LINE_NAN:
         return run_fail(run, SINGINT_UNDEFINED, NULL, sweep->failure);
     default:

@@ -82,9 +82,7 @@ static void keep_hits(const run *run, search *search, int64_t npoints, const dou
 }
 
 static singint_status doubt_zero(run *run, const char *reason) {
-    for (int component = 0; component < run->ncomp; component++)
-        run->error[component] = INFINITY;
-    return run_fail(run, SINGINT_BUDGET, reason, NULL);
+    return run_fail_unbounded(run, SINGINT_BUDGET, reason, NULL);
 }
 
 singint_status search_for_support(run *run, double *rows, int *hits) {

@@ -317,14 +317,13 @@ static site_finding back_off(piece *piece, const setting *setting, int side) {
         state->is_open = false;
         return state->looks_divergent ? SITE_DIVERGES : SITE_GOES_ON;
     }
-    if (2 * state->depth > longest &&
-        side_length(piece, side) < NOISE_SHARE * (setting->upper - setting->lower)) {
+    if (2 * state->depth > longest) {
+        if (side_length(piece, side) >= NOISE_SHARE * (setting->upper - setting->lower))
+            return SITE_NOT_FINITE;
         state->is_open = false;
         state->tail = side_length(piece, side);
         return SITE_GOES_ON;
     }
-    if (2 * state->depth > longest)
-        return SITE_NOT_FINITE;
     state->setbacks = MOST_LONE_SETBACKS;
     ask_ladder(piece, side, lesser(RUNG_RATIO * RUNG_RATIO * state->depth, longest));
     return SITE_GOES_ON;
