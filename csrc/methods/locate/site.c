@@ -370,13 +370,19 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
     return SITE_GOES_ON;
 }
 
-/* What may lie between the sentinels of a site that no zoom has seen. */
+/* What may lie between the sentinels of a site that no zoom has seen. At the end of a piece one
+ * side has no samples, and the integrand is taken to drop to zero there. */
 static double unseen_error(const piece *piece, int component) {
-    const double *left = piece_values(piece, component), *right = left + SIDE_SLOTS;
-    const double inner_left = left[isfinite(piece->site.side[0].sentinel) ? RUNGS : 0];
-    const double inner_right = right[isfinite(piece->site.side[1].sentinel) ? RUNGS : 0];
-    const double steps =
-        fabs(inner_left - inner_right) + fabs(inner_left - left[0]) + fabs(inner_right - right[0]);
+    double innermost[2] = {0, 0}, steps = 0;
+    for (int side = 0; side < 2; side++) {
+        if (side_length(piece, side) == 0)
+            continue;
+        const double *values = piece_values(piece, component) + side * SIDE_SLOTS;
+        const double sentinel = piece->site.side[side].sentinel;
+        innermost[side] = values[sentinel > 0 && isfinite(sentinel) ? RUNGS : 0];
+        steps += fabs(innermost[side] - values[0]);
+    }
+    steps += fabs(innermost[0] - innermost[1]);
     return isfinite(steps) ? piece->site.doubt * steps : INFINITY;
 }
 
