@@ -72,6 +72,7 @@ typedef struct site_side {
     int roots;          /* the stretch which that ladder calls for */
     int attempts, setbacks;
     bool is_open, looks_divergent;
+    bool underflows; /* a sentinel met a guard against a square that is zero */
 } site_side;
 
 typedef struct site_state {

@@ -31,7 +31,7 @@ static const double WIDEST_PROBE = 16; /* the length that a probe stands for, ov
 /* A side that is not finite is a mere trace of rounding if it is shorter than this share of the
  * box. */
 static const double NOISE_SHARE = 0x1p-46;
-static const double DEEPEST = 0x1p-1000;
+static const double DEEPEST = 0x1p-1000, DEEPEST_TO_SQUARE = 0x1p-500;
 /* Where the errors of extrapolation and of rounding balance, over the cube root of an ulp. */
 static const double NOISE_DEPTH = 0.125;
 /* The error of a tail is taken to fall like this power of its length. */
@@ -90,11 +90,11 @@ void site_allow_for_chord(setting *setting, double chord, double opening) {
             setting->least_spacing + TANGENT_BLUR_ULPS * (setting->blur_gain - 1) * spacing(length);
 }
 
-static double deepest_sentinel(const piece *piece, const setting *setting) {
+static double deepest_sentinel(const piece *piece, const setting *setting, int side) {
     const bool is_drowned = setting->is_outer && piece->site.is_final &&
                             piece->radius > FLOOR_ULPS * spacing(piece->centre);
     return larger((is_drowned ? DROWNED_RADII : SENTINEL_RADII) * piece->radius,
-                  larger(site_blur(setting, piece->centre), DEEPEST));
+                  larger(site_blur(setting, piece->centre), piece->site.side[side].underflows ? DEEPEST_TO_SQUARE : DEEPEST));
 }
 
 static account *side_accounts(const piece *piece, const setting *setting, int side) {
@@ -121,7 +121,7 @@ static void ask_ladder(piece *piece, int side, double depth) {
 
 static void ask_sentinel(piece *piece, const setting *setting, int side, double distance) {
     site_side *state = &piece->site.side[side];
-    distance = larger(distance, deepest_sentinel(piece, setting));
+    distance = larger(distance, deepest_sentinel(piece, setting, side));
     state->sentinel = RUNG_RATIO * distance < state->depth
                           ? ask(piece, side, RUNGS, distance, ASSUMED_GAIN * distance)
                           : INFINITY;
@@ -192,7 +192,8 @@ static void read_crude(piece *piece, const setting *setting, int side) {
 
 /* What one ladder says, over all components. */
 typedef struct reading {
-    bool is_finite, diverges;
+    bool is_finite, diverges, underflows;
+    bool is_cut_off; /* a pole that ends somewhere above the sentinel */
     int roots;
     double score; /* the worst error that a deeper ladder could lower, in units of the goal */
     double blur;
@@ -203,6 +204,13 @@ typedef struct reading {
 
 static double tail_goal(const setting *setting, int component) {
     return TAIL_SHARE * setting->grain * setting->target[component];
+}
+
+/* Whether a pole may seem to end only because a guard such as `r * r > 0` fails by underflow. */
+static bool meets_guard(const site_side *state, const ladder *ladder) {
+    return ladder->sentinel_depth > 0 && state->sentinel < DEEPEST_TO_SQUARE &&
+           state->depth > RUNG_RATIO * DEEPEST_TO_SQUARE &&
+           fabs(ladder->sentinel) < fabs(ladder->rung[0]);
 }
 
 static void read_component(const piece *piece, const setting *setting, int side, int component,
@@ -258,6 +266,8 @@ static void read_component(const piece *piece, const setting *setting, int side,
         account->error / goal > reading->worst_size)
         reading->seen = depth * tail_sentinel_distance(&ladder);
     reading->diverges |= fit.diverges;
+    reading->underflows |= fit.is_pole && meets_guard(state, &ladder);
+    reading->is_cut_off |= fit.is_pole && !fit.diverges;
     reading->roots = fit.roots > reading->roots ? fit.roots : reading->roots;
     reading->score =
         larger((depth * fit.error + (is_stuck ? carried : 0)) / (goal + rounding), reading->score);
@@ -297,7 +307,8 @@ static void keep_if_best(piece *piece, const setting *setting, int side, const r
     const bool is_setback = reading->worst_size >= best && isfinite(best);
     state->blur = is_setback ? larger(state->blur, reading->blur) : reading->blur;
     if (is_setback) {
-        state->setbacks++;
+        /* A pole looks no better further down, but that is not noise: its end must be passed. */
+        state->setbacks += !reading->is_cut_off;
         return;
     }
     memcpy(side_accounts(piece, setting, side), setting->scratch,
@@ -339,15 +350,16 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
     const reading reading = read_ladder(piece, setting, side);
     if (!reading.is_finite)
         return back_off(piece, setting, side);
-    if (isfinite(reading.unseen)) {
-        ask_sentinel(piece, setting, side, reading.unseen);
+    state->underflows |= reading.underflows;
+    if (isfinite(reading.unseen) || reading.underflows) {
+        ask_sentinel(piece, setting, side, reading.underflows ? 0 : reading.unseen);
         if (isfinite(state->sentinel))
             return SITE_GOES_ON;
     }
     /* Only a sentinel as deep as can be, and a second ladder, prove a divergence. */
     const bool is_deepest =
         piece->site.is_final &&
-        (isinf(state->sentinel) || state->sentinel <= 2 * deepest_sentinel(piece, setting));
+        (isinf(state->sentinel) || state->sentinel <= 2 * deepest_sentinel(piece, setting, side));
     if (reading.diverges && state->looks_divergent && is_deepest)
         return SITE_DIVERGES;
     state->looks_divergent = reading.diverges;

@@ -180,7 +180,8 @@ static tail try_power(const ladder *ladder) {
     if (!isfinite(drift))
         return result;
     if (1 - p < DIVERGENCE_MARGIN + drift) {
-        result.diverges = drift < STEADY_DRIFT * p && sentinel_error(&fit[0], ladder, p) == 0;
+        result.is_pole = drift < STEADY_DRIFT * p;
+        result.diverges = result.is_pole && sentinel_error(&fit[0], ladder, p) == 0;
         return result;
     }
     const double mean[] = {power_mean(&fit[0], 0), power_mean(&fit[1], 1), power_mean(&fit[2], 2)};
@@ -233,6 +234,7 @@ tail tail_fit(const ladder *ladder) {
     if (!isfinite(power.error) && grows_steeply(ladder))
         return power;
     keep_better(&best, power);
+    best.is_pole = power.is_pole;
     return best;
 }
 

@@ -31,7 +31,8 @@ typedef struct tail {
     double gain;     /* by which errors of the samples enter the integral */
     double exponent; /* p, if the integrand grows like t^-p */
     int roots;       /* the stretch that suits it */
-    bool diverges;   /* p >= 1 on every rung, and the sentinel does not say otherwise */
+    bool is_pole;    /* p >= 1 on every rung */
+    bool diverges;   /* and the sentinel does not say otherwise */
 } tail;
 
 tail tail_fit(const ladder *ladder);
