@@ -4,7 +4,6 @@ Integrands with round coefficients do so all the time, and random ones never. Ea
 of a function u(x, y) whose values have a known density, so the true value is a sum in u alone.
 """
 
-import numpy as np
 from numpy import arccos, arcsin, arcsinh, log, minimum, pi, sqrt
 
 from cases import Case, numpy_function

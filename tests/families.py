@@ -155,6 +155,30 @@ def rounded_off(rng):
     return f"(abs(x - {c}) + {floor})**{-p}", [UNIT], value
 
 
+GUARDS = {
+    "cut": "where({u} > {floor}, {u}**{power}, 0)",
+    "clamp": "maximum({u}, {floor})**{power}",
+    "shift": "({u} + {floor})**{power}",
+}
+
+
+@family("1d-guarded")
+def guarded(rng):
+    """A power at zero, integrable or not, that a guard ends anywhere down to 1e-140."""
+    guard, p = rng.choice(list(GUARDS)), rng.choice([1, uniform(rng, 0.3, 2)], p=[0.2, 0.8])
+    floor, background = decades(rng, -rng.choice([20, 140]), -3), rng.choice([0, 10])
+    a, b = rng.choice([0, -uniform(rng, 0.1, 2)]), uniform(rng, 0.1, 2)
+
+    def side(length):
+        span = math.log((length + floor * (guard == "shift")) / floor)
+        beyond = span if p == 1 else math.expm1((1 - p) * span) / (1 - p)
+        return floor ** (1 - p) * (beyond + (guard == "clamp"))
+
+    value = background * (b - a) + sum(side(length) for length in (-a, b) if length)
+    text = GUARDS[guard].format(u="abs(x)", floor=floor, power=-p)
+    return f"{background} + {text}", [[float(a), b]], value
+
+
 @family("1d-lorentz")
 def lorentz(rng):
     c, width = uniform(rng, 0.05, 0.95), decades(rng, -9, -1)

@@ -7,6 +7,7 @@ import pytest
 
 import cases
 import singint
+from exact_contacts import contacts
 from families import FAMILIES, draw
 
 pytestmark = pytest.mark.filterwarnings("ignore::singint.IntegrationWarning")
@@ -60,6 +61,14 @@ def test_random_members_are_right_or_say_that_they_failed(rtol, share):
     runs = [(case, *run(case, f, rtol)) for case, f in with_integrands(random_members)]
     assert sum(is_right for _, _, is_right in runs) >= share * len(runs)
     assert sum(covers(result, case) for case, result, _ in runs) >= 0.99 * len(runs)
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-6, 1e-9])
+def test_curves_that_meet_the_boundary_exactly(rtol):
+    runs = [(case, *run(case, f, rtol)) for case, f in with_integrands(contacts)]
+    assert [
+        case.id for case, result, is_right in runs if not (is_right and covers(result, case))
+    ] == []
 
 
 @by_id([case for case in FIXED if case.ndim == 3 and not case.is_smooth])

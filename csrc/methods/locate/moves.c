@@ -142,7 +142,8 @@ static void avoid(line *line, piece *piece, int node) {
 static bool foresee_site(line *line, piece *piece, double lower, double upper, double radius);
 
 /* A panel of inner lines is too dear to lay over a site that is already in sight. */
-static void cover_side(line *line, const piece *site, double a, double b, stretch map) {
+static void cover(line *line, const piece *site, double one_end, double other_end, stretch map) {
+    const double a = lesser(one_end, other_end), b = larger(one_end, other_end);
     if (!(a < b))
         return;
     piece *piece = new_piece(line, a, b, map);
@@ -151,17 +152,30 @@ static void cover_side(line *line, const piece *site, double a, double b, stretc
         lay(line, piece);
 }
 
+/* Covers a side from the end of its tail on, and returns that end. */
+static double cover_side(line *line, const piece *site, int side) {
+    const site_side *sides = site->site.side, *own = &sides[side];
+    const int sign = side ? 1 : -1;
+    const double far = side ? site->b : site->a, length = fabs(far - site->centre);
+    const double near = own->tail < length ? site->centre + sign * own->tail : far;
+    stretch map = {site->centre, 0, sign, own->roots, 0};
+    if (own->above_cutoff > own->tail && own->above_cutoff < length) {
+        /* The mass of a pole lies at its cutoff, where a panel over all scales has no node. */
+        const double middle = site->centre + sign * own->above_cutoff;
+        cover(line, site, near, middle, map);
+        cover(line, site, middle, far, map);
+        return near;
+    }
+    if (!line->setting.is_outer)
+        map.blur = lesser(larger(sides[0].blur, sides[1].blur), MOST_BLUR * own->tail);
+    cover(line, site, near, far, map);
+    return near;
+}
+
 /* Shrinks a site to its tails, and covers the rest with panels that are stretched about it. */
 static void surround(line *line, piece *piece) {
-    const site_side *left = &piece->site.side[0], *right = &piece->site.side[1];
     const double centre = piece->centre;
-    const double blur = line->setting.is_outer ? 0 : larger(left->blur, right->blur);
-    const double a = left->tail < centre - piece->a ? centre - left->tail : piece->a;
-    const double b = right->tail < piece->b - centre ? centre + right->tail : piece->b;
-    cover_side(line, piece, piece->a, a,
-               (stretch){centre, 0, -1, left->roots, lesser(blur, MOST_BLUR * left->tail)});
-    cover_side(line, piece, b, piece->b,
-               (stretch){centre, 0, 1, right->roots, lesser(blur, MOST_BLUR * right->tail)});
+    const double a = cover_side(line, piece, 0), b = cover_side(line, piece, 1);
     piece->kind = SITE;
     piece->site.reach =
         larger(piece->site.reach, a == centre || b == centre

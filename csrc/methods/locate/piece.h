@@ -63,13 +63,14 @@ typedef struct zoom_state {
 } zoom_state;
 
 typedef struct site_side {
-    double depth;       /* the first rung of the ladder being read */
-    double sentinel;    /* the distance of the deepest sample; 0 before it is taken */
-    double probe_ratio; /* of the distances of successive probes; 0 if there are none */
-    double seen;        /* the distance of the sentinel as the best ladder sees it, or NaN */
-    double tail;        /* the first rung of the best ladder; 0 before there is one */
-    double blur;        /* the shift of the centre that would explain the misfit of a ladder */
-    int roots;          /* the stretch which that ladder calls for */
+    double depth;        /* the first rung of the ladder being read */
+    double sentinel;     /* the distance of the deepest sample; 0 before it is taken */
+    double probe_ratio;  /* of the distances of successive probes; 0 if there are none */
+    double seen;         /* the distance of the sentinel as the best ladder sees it, or NaN */
+    double tail;         /* the first rung of the best ladder; 0 before there is one */
+    double blur;         /* the shift of the centre that would explain the misfit of a ladder */
+    double above_cutoff; /* the first rung of the deepest ladder that was nearly a pole, or 0 */
+    int roots;           /* the stretch which that ladder calls for */
     int attempts, setbacks;
     bool is_open, looks_divergent;
     bool underflows; /* a sentinel met a guard against a square that is zero */

@@ -10,6 +10,7 @@ enum {
     SIDE_SLOTS = RUNGS + 1 + PROBES, /* the ladder, its sentinel, the probes */
     MOST_SETBACKS = 2,               /* deeper ladders that did no better: noise has taken over */
     MOST_LONE_SETBACKS = 4,          /* enough to pass a second singular point close by */
+    MOST_STRIDES_TO_CUTOFF = 2,      /* in one descent: a panel must resolve what it passes over */
     MOST_VISITS = 4
 };
 static const double TAIL_SHARE = 0.25; /* of the piece's goal, for each side */
@@ -45,6 +46,9 @@ static const double ASSUMED_GAIN = 100;
 static const double NOISY_MISFIT = 0.1;
 /* A limit at a 0/0 is believed if the misfit is below this share of the first step. */
 static const double TRUSTED_MISFIT = 0.01;
+/* A form whose error is this far above its misfit on the rungs is contradicted further down. */
+static const double CUT_OFF_RATIO = 1e3;
+static const double STEEP_RATIO = 3.5; /* of the lowest two rungs: a power of -0.9 */
 /* A side too short for a ladder is known to this multiple of its size. */
 static const double CRUDE_ERROR = 4;
 
@@ -94,7 +98,14 @@ static double deepest_sentinel(const piece *piece, const setting *setting, int s
     const bool is_drowned = setting->is_outer && piece->site.is_final &&
                             piece->radius > FLOOR_ULPS * spacing(piece->centre);
     return larger((is_drowned ? DROWNED_RADII : SENTINEL_RADII) * piece->radius,
-                  larger(site_blur(setting, piece->centre), piece->site.side[side].underflows ? DEEPEST_TO_SQUARE : DEEPEST));
+                  larger(site_blur(setting, piece->centre),
+                         piece->site.side[side].underflows ? DEEPEST_TO_SQUARE : DEEPEST));
+}
+
+static bool is_sentinel_deepest(const piece *piece, const setting *setting, int side) {
+    const double sentinel = piece->site.side[side].sentinel;
+    return piece->site.is_final &&
+           (isinf(sentinel) || sentinel <= 2 * deepest_sentinel(piece, setting, side));
 }
 
 static account *side_accounts(const piece *piece, const setting *setting, int side) {
@@ -193,7 +204,8 @@ static void read_crude(piece *piece, const setting *setting, int side) {
 /* What one ladder says, over all components. */
 typedef struct reading {
     bool is_finite, diverges, underflows;
-    bool is_cut_off; /* a pole that ends somewhere above the sentinel */
+    bool is_steep;   /* it has about as much mass in each decade on the way down, or more */
+    bool is_cut_off; /* its form may end somewhere above the sentinel */
     int roots;
     double score; /* the worst error that a deeper ladder could lower, in units of the goal */
     double blur;
@@ -249,10 +261,11 @@ static void read_component(const piece *piece, const setting *setting, int side,
     const double misplaced = piece->site.is_final ? piece->radius * fabs(values[RUNGS - 1]) : 0;
     /* A steep form has much mass below the sentinel, where the integrand may yet level off. */
     const double rate = clamp(1 - fit.exponent, LEAST_RATE, 1);
-    const double unverified =
-        piece->site.is_final || !ladder.sentinel_depth || !isfinite(values[RUNGS])
-            ? 0
-            : state->sentinel * fabs(values[RUNGS] - values[0]) * (1 / rate - 1);
+    const double unverified = is_sentinel_deepest(piece, setting, side) || !ladder.sentinel_depth ||
+                                      !isfinite(values[RUNGS])
+                                  ? 0
+                                  : state->sentinel * fabs(values[RUNGS] - values[0]) *
+                                        (1 / rate - !piece->site.is_final);
     account *account = &setting->scratch[component];
     *account =
         (struct account){.integral = depth * fit.integral,
@@ -267,7 +280,12 @@ static void read_component(const piece *piece, const setting *setting, int side,
         reading->seen = depth * tail_sentinel_distance(&ladder);
     reading->diverges |= fit.diverges;
     reading->underflows |= fit.is_pole && meets_guard(state, &ladder);
-    reading->is_cut_off |= fit.is_pole && !fit.diverges;
+    const bool is_steep =
+        fit.is_pole || (piece->centre == 0 && fabs(values[0]) > STEEP_RATIO * fabs(values[1]));
+    const bool is_contradicted =
+        piece->centre == 0 && fit.error > CUT_OFF_RATIO * fit.gain * fit.misfit;
+    reading->is_steep |= is_steep;
+    reading->is_cut_off |= (is_steep || is_contradicted) && !fit.diverges;
     reading->roots = fit.roots > reading->roots ? fit.roots : reading->roots;
     reading->score =
         larger((depth * fit.error + (is_stuck ? carried : 0)) / (goal + rounding), reading->score);
@@ -307,7 +325,7 @@ static void keep_if_best(piece *piece, const setting *setting, int side, const r
     const bool is_setback = reading->worst_size >= best && isfinite(best);
     state->blur = is_setback ? larger(state->blur, reading->blur) : reading->blur;
     if (is_setback) {
-        /* A pole looks no better further down, but that is not noise: its end must be passed. */
+        /* A form that is cut off looks no better until the cutoff is passed. That is not noise. */
         state->setbacks += !reading->is_cut_off;
         return;
     }
@@ -357,12 +375,11 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
             return SITE_GOES_ON;
     }
     /* Only a sentinel as deep as can be, and a second ladder, prove a divergence. */
-    const bool is_deepest =
-        piece->site.is_final &&
-        (isinf(state->sentinel) || state->sentinel <= 2 * deepest_sentinel(piece, setting, side));
+    const bool is_deepest = is_sentinel_deepest(piece, setting, side);
     if (reading.diverges && state->looks_divergent && is_deepest)
         return SITE_DIVERGES;
     state->looks_divergent = reading.diverges;
+    state->above_cutoff = reading.is_steep ? state->depth : state->above_cutoff;
     keep_if_best(piece, setting, side, &reading);
 
     const double shortest = larger(shortest_tail(piece), FLOOR_BLURS * setting->blur);
@@ -373,8 +390,11 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
         return reading.diverges && is_deepest ? SITE_DIVERGES : SITE_GOES_ON;
     }
     /* At zero there is no noise to overshoot into, and a long way to go. */
-    const double longest =
-        piece->centre == 0 ? pow(LONGEST_DESCENT, state->attempts) : LONGEST_DESCENT;
+    const int strides = piece->centre != 0 ? 1
+                        : reading.is_cut_off && state->attempts > MOST_STRIDES_TO_CUTOFF
+                            ? MOST_STRIDES_TO_CUTOFF
+                            : state->attempts;
+    const double longest = pow(LONGEST_DESCENT, strides);
     const double descent = clamp(pow(reading.score, -1 / EXPECTED_ORDER) / 2, longest, 0.25);
     ask_ladder(piece, side, larger(descent * state->depth, shortest));
     if (piece->radius == 0 && !is_deepest)
