@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "methods/locate/blur.h"
 #include "methods/locate/numbers.h"
-#include "methods/locate/site.h"
 
 /* No gap between nodes is wider than this share of the box, by the dimension of the problem. It is
  * what a small island needs to be seen, against a cost that grows as its power. */
@@ -138,7 +138,7 @@ static void allow_for_predicted_chords(line *line, const struct line *parent) {
     const int count = (int)line->predicted.count;
     for (int i = 0; count && i <= count; i++)
         if (!atlas_is_beside_peak(marks, count, i))
-            site_allow_for_chord(&line->setting,
+            blur_allow_for_chord(&line->setting,
                                  2 * fabs(atlas_half_chord(&parent->atlas, marks, count, i)),
                                  atlas_opening(marks, i) * parent->setting.blur_gain);
 }

@@ -1,5 +1,6 @@
 #include "methods/locate/moves.h"
 
+#include "methods/locate/blur.h"
 #include "methods/locate/numbers.h"
 #include "methods/locate/panel.h"
 #include "methods/locate/site.h"
@@ -17,11 +18,12 @@ static const double PLAIN_ENOUGH = 3;
 /* Peeling and trimming take these shares of the stretched variable. */
 static const double PEELED_SHARE = 0.3, TRIMMED_SHARE = 0.25;
 
-/* A split at this share keeps no inner node. An avoided end is this share of its panel from the
- * anchor. */
-static const double UNEVEN_SHARE = 0.45, AVOIDED_SHARE = 1e-6;
+static const double UNEVEN_SHARE = 0.45; /* a split there keeps no inner node */
 /* A ladder that could be read is blurred by at most this share of its tail. */
 static const double MOST_BLUR = 1.0 / 64;
+
+/* A strongly stretched panel whose ends are within this ratio of distances sees all between. */
+static const double SCALES_OF_PANEL = 0x1p-14;
 
 static const stretch PLAIN = {0};
 
@@ -48,7 +50,7 @@ static piece *new_piece(line *line, double a, double b, stretch map) {
     piece->b = b;
     piece->map = map;
     piece->is_stale = false;
-    piece->site.reach = piece->site.visits = 0;
+    piece->site.reach = piece->site.summit = piece->site.visits = 0;
     line->npieces++;
     return piece;
 }
@@ -67,7 +69,7 @@ static void lay(line *line, piece *piece) {
     /* Inner lines are dear, so a plain outer panel first looks whether it is smooth at all. */
     const bool is_cautious = line->setting.is_outer && !piece->map.roots;
     const bool is_wide = !is_cautious && panel_is_too_wide(piece, &line->setting);
-    piece->site.reach = piece->site.visits = 0;
+    piece->site.reach = piece->site.summit = piece->site.visits = 0;
     panel_lay(piece, &line->setting, is_wide ? FINE_DEGREE : COARSE_DEGREE);
     ask(line, piece);
 }
@@ -125,20 +127,6 @@ static void part_from_anchor(line *line, piece *piece, double kept) {
     piece->map = PLAIN;
 }
 
-/* An inner node is avoided by an uneven split. An end gets a stretch, which takes its weight. */
-static void avoid(line *line, piece *piece, int node) {
-    if (node > 0 && node < piece->panel.degree) {
-        split_at_share(line, piece, UNEVEN_SHARE);
-        return;
-    }
-    piece->centre = piece->x[node];
-    const int sign = piece->centre == piece->a ? 1 : -1;
-    part_from_anchor(line, piece, 0);
-    piece->map = (stretch){piece->centre - sign * AVOIDED_SHARE * (piece->b - piece->a), 0, sign,
-                           HALF_POWER_ROOTS, 0};
-    lay(line, piece);
-}
-
 static bool foresee_site(line *line, piece *piece, double lower, double upper, double radius);
 
 /* A panel of inner lines is too dear to lay over a site that is already in sight. */
@@ -152,23 +140,33 @@ static void cover(line *line, const piece *site, double one_end, double other_en
         lay(line, piece);
 }
 
+/* Most of the mass may lie at a cutoff, where one panel over all scales would have no node. */
+static void cover_every_scale(line *line, const piece *site, double near, double far, int sign) {
+    const stretch map = {site->centre, 0, sign, STRONG_ROOTS, 0};
+    const double tail = fabs(near - site->centre);
+    for (double distance = fabs(far - site->centre); (distance *= SCALES_OF_PANEL) > 2 * tail;) {
+        if (!store_reserve(line->store, PIECES_PER_MOVE + 1)) {
+            line->state = LINE_NO_MEMORY;
+            return;
+        }
+        cover(line, site, site->centre + sign * distance, far, map);
+        far = site->centre + sign * distance;
+    }
+    cover(line, site, near, far, map);
+}
+
 /* Covers a side from the end of its tail on, and returns that end. */
 static double cover_side(line *line, const piece *site, int side) {
     const site_side *sides = site->site.side, *own = &sides[side];
     const int sign = side ? 1 : -1;
     const double far = side ? site->b : site->a, length = fabs(far - site->centre);
     const double near = own->tail < length ? site->centre + sign * own->tail : far;
-    stretch map = {site->centre, 0, sign, own->roots, 0};
-    if (own->above_cutoff > own->tail && own->above_cutoff < length) {
-        /* The mass of a pole lies at its cutoff, where a panel over all scales has no node. */
-        const double middle = site->centre + sign * own->above_cutoff;
-        cover(line, site, near, middle, map);
-        cover(line, site, middle, far, map);
-        return near;
-    }
-    if (!line->setting.is_outer)
-        map.blur = lesser(larger(sides[0].blur, sides[1].blur), MOST_BLUR * own->tail);
-    cover(line, site, near, far, map);
+    const double blur = line->setting.is_outer ? 0 : larger(sides[0].blur, sides[1].blur);
+    if (own->above_cutoff > own->tail)
+        cover_every_scale(line, site, near, far, sign);
+    else
+        cover(line, site, near, far,
+              (stretch){site->centre, 0, sign, own->roots, lesser(blur, MOST_BLUR * own->tail)});
     return near;
 }
 
@@ -202,6 +200,16 @@ static void follow_site(line *line, piece *piece, site_finding finding) {
 static void make_site(line *line, piece *piece) {
     part_from_anchor(line, piece, 0);
     follow_site(line, piece, site_start(piece, &line->setting));
+}
+
+/* An inner node is avoided by an uneven split. An end becomes a site, which is never sampled. */
+static void avoid(line *line, piece *piece, int node) {
+    if (node > 0 && node < piece->panel.degree) {
+        split_at_share(line, piece, UNEVEN_SHARE);
+        return;
+    }
+    site_place_at_slot(piece, &line->setting, node);
+    make_site(line, piece);
 }
 
 /* An outer line is singular where its inner lines gain or lose marks. Their tracks often tell that
@@ -248,7 +256,7 @@ static void allow_for_unforeseen_chords(line *line, const piece *site) {
         for (const piece *other = list ? line->resting : line->asking; other; other = other->next)
             if (other->kind == SITE && fabs(other->centre - site->centre) >
                                            resolution + 2 * (other->radius + site->radius))
-                site_allow_for_chord(&line->setting, fabs(other->centre - site->centre), INFINITY);
+                blur_allow_for_chord(&line->setting, fabs(other->centre - site->centre), INFINITY);
 }
 
 static void read_zoom(line *line, piece *piece) {

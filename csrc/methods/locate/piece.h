@@ -69,7 +69,7 @@ typedef struct site_side {
     double seen;         /* the distance of the sentinel as the best ladder sees it, or NaN */
     double tail;         /* the first rung of the best ladder; 0 before there is one */
     double blur;         /* the shift of the centre that would explain the misfit of a ladder */
-    double above_cutoff; /* the first rung of the deepest ladder that was nearly a pole, or 0 */
+    double above_cutoff; /* the first rung of the first ladder whose form was cut off, or 0 */
     int roots;           /* the stretch which that ladder calls for */
     int attempts, setbacks;
     bool is_open, looks_divergent;
@@ -83,7 +83,8 @@ typedef struct site_state {
     bool is_recentred;
     double doubt; /* how far off the foreseen place may be */
     int visits;
-    double reach; /* the length of the shorter side before the site shrank to its tails, or 0 */
+    double reach;  /* the length of the shorter side before the site shrank to its tails, or 0 */
+    double summit; /* the size of the largest sample at a centre of zero, or 0 */
     site_side side[2]; /* left and right */
 } site_state;
 

@@ -2,53 +2,32 @@
 
 #include <string.h>
 
+#include "methods/locate/blur.h"
 #include "methods/locate/numbers.h"
-#include "methods/locate/tail.h"
+#include "methods/locate/reading.h"
 
 enum {
-    PROBES = 8,                      /* between the sentinel and the ladder, on a lone line */
-    SIDE_SLOTS = RUNGS + 1 + PROBES, /* the ladder, its sentinel, the probes */
-    MOST_SETBACKS = 2,               /* deeper ladders that did no better: noise has taken over */
-    MOST_LONE_SETBACKS = 4,          /* enough to pass a second singular point close by */
-    MOST_STRIDES_TO_CUTOFF = 2,      /* in one descent: a panel must resolve what it passes over */
+    MOST_SETBACKS = 2,      /* deeper ladders that did no better: noise has taken over */
+    MOST_LONE_SETBACKS = 4, /* enough to pass a second singular point close by */
     MOST_VISITS = 4
 };
-static const double TAIL_SHARE = 0.25; /* of the piece's goal, for each side */
 /* The lowest rung keeps this many radii of the zoom, and this many ulps, from the centre. */
 static const double FLOOR_RADII = 16, FLOOR_ULPS = 4, SENTINEL_RADII = 4;
 static const double DROWNED_RADII = 32; /* for a sentinel, where noise stopped the zoom */
-/* Rounding inside the integrand blurs a singularity over about this many ulps of the box, so a
- * levelling off that close to it is not believed. Zero has no such blur. */
-static const double BLUR_ULPS = 16, NEAR_ZERO = 0x1p-30;
-/* Chords below this share of a line cross at a small angle; the gain has a limit. */
-static const double SHALLOW_CHORD = 0.125, MOST_BLUR_GAIN = 1e5, TANGENT_BLUR_ULPS = 4;
 /* Near a tangent, no ladder descends to within this many blurs: there, rounded values can fit a
  * form by chance. */
 static const double FLOOR_BLURS = 4096;
-/* The factor by which a sentinel's distance is uncertain; more so within the blur. */
-static const double SENTINEL_SLACK = 1.6, BLURRED_SLACK = 3;
-static const double LEAST_RATE = 1e-7; /* of the fall of a tail's mass with its length */
-static const double WIDEST_PROBE = 16; /* the length that a probe stands for, over its distance */
 /* A side that is not finite is a mere trace of rounding if it is shorter than this share of the
  * box. */
 static const double NOISE_SHARE = 0x1p-46;
-static const double DEEPEST = 0x1p-1000, DEEPEST_TO_SQUARE = 0x1p-500;
+static const double DEEPEST = 0x1p-1000;
 /* Where the errors of extrapolation and of rounding balance, over the cube root of an ulp. */
 static const double NOISE_DEPTH = 0.125;
 /* The error of a tail is taken to fall like this power of its length. */
 static const double EXPECTED_ORDER = 1.5;
 static const double LONGEST_DESCENT = 0x1p-10;
-/* What a sentinel may leave unseen below it, as a share of the tail's goal. */
-static const double UNSEEN_SHARE = 0.05;
 /* The gain of the samples' errors that is assumed when they are asked for. */
 static const double ASSUMED_GAIN = 100;
-/* A misfit beyond this share of the first step is a wrong form rather than noise. */
-static const double NOISY_MISFIT = 0.1;
-/* A limit at a 0/0 is believed if the misfit is below this share of the first step. */
-static const double TRUSTED_MISFIT = 0.01;
-/* A form whose error is this far above its misfit on the rungs is contradicted further down. */
-static const double CUT_OFF_RATIO = 1e3;
-static const double STEEP_RATIO = 3.5; /* of the lowest two rungs: a power of -0.9 */
 /* A side too short for a ladder is known to this multiple of its size. */
 static const double CRUDE_ERROR = 4;
 
@@ -79,27 +58,14 @@ static double shortest_tail(const piece *piece) {
                   DEEPEST);
 }
 
-double site_blur(const setting *setting, double centre) {
-    const double box = setting->upper - setting->lower, size = fabs(centre);
-    return BLUR_ULPS * setting->blur_gain *
-           spacing(size > NEAR_ZERO * box || setting->least_spacing ? larger(size, box) : size);
-}
-
-void site_allow_for_chord(setting *setting, double chord, double opening) {
-    const double length = setting->upper - setting->lower;
-    setting->blur_gain =
-        clamp(lesser(opening, SHALLOW_CHORD * length / chord), setting->blur_gain, MOST_BLUR_GAIN);
-    if (!setting->is_outer)
-        setting->blur =
-            setting->least_spacing + TANGENT_BLUR_ULPS * (setting->blur_gain - 1) * spacing(length);
-}
-
 static double deepest_sentinel(const piece *piece, const setting *setting, int side) {
+    const site_side *state = &piece->site.side[side];
     const bool is_drowned = setting->is_outer && piece->site.is_final &&
                             piece->radius > FLOOR_ULPS * spacing(piece->centre);
+    /* Its ratio to the ladder must not underflow either. */
+    const double least = state->underflows ? DEEPEST_TO_SQUARE : DEEPEST * larger(state->depth, 1);
     return larger((is_drowned ? DROWNED_RADII : SENTINEL_RADII) * piece->radius,
-                  larger(site_blur(setting, piece->centre),
-                         piece->site.side[side].underflows ? DEEPEST_TO_SQUARE : DEEPEST));
+                  larger(blur_at(setting, piece->centre), least));
 }
 
 static bool is_sentinel_deepest(const piece *piece, const setting *setting, int side) {
@@ -143,23 +109,6 @@ static void ask_sentinel(piece *piece, const setting *setting, int side, double 
         ask(piece, side, RUNGS + i, distance *= state->probe_ratio, 0);
 }
 
-static int gather_probes(const piece *piece, const setting *setting, int side, int component,
-                         probe *probes) {
-    const site_side *state = &piece->site.side[side];
-    const double shift =
-        larger(2 * piece->radius, site_blur(setting, piece->centre)) / state->depth;
-    int count = 0;
-    for (int i = 1; state->probe_ratio && i <= PROBES; i++) {
-        const int slot = side * SIDE_SLOTS + RUNGS + i;
-        const double depth = fabs(piece->x[slot] - piece->centre) / state->depth,
-                     value = piece_values(piece, component)[slot];
-        if (depth < 1 && depth > 2 * shift && isfinite(value))
-            probes[count++] = (probe){value, depth, shift,
-                                      lesser(depth * lesser(state->probe_ratio, WIDEST_PROBE), 1)};
-    }
-    return count;
-}
-
 static void open_side(piece *piece, const setting *setting, int side) {
     site_side *state = &piece->site.side[side];
     const double length = side_length(piece, side);
@@ -199,115 +148,6 @@ static void read_crude(piece *piece, const setting *setting, int side) {
         side_accounts(piece, setting, side)[component] =
             (account){.integral = size, .mass = fabs(size), .error = CRUDE_ERROR * fabs(size)};
     }
-}
-
-/* What one ladder says, over all components. */
-typedef struct reading {
-    bool is_finite, diverges, underflows;
-    bool is_steep;   /* it has about as much mass in each decade on the way down, or more */
-    bool is_cut_off; /* its form may end somewhere above the sentinel */
-    int roots;
-    double score; /* the worst error that a deeper ladder could lower, in units of the goal */
-    double blur;
-    double seen;
-    double unseen;     /* the distance below which no component has mass that matters */
-    double worst_size; /* the worst whole error, in those units */
-} reading;
-
-static double tail_goal(const setting *setting, int component) {
-    return TAIL_SHARE * setting->grain * setting->target[component];
-}
-
-/* Whether a pole may seem to end only because a guard such as `r * r > 0` fails by underflow. */
-static bool meets_guard(const site_side *state, const ladder *ladder) {
-    return ladder->sentinel_depth > 0 && state->sentinel < DEEPEST_TO_SQUARE &&
-           state->depth > RUNG_RATIO * DEEPEST_TO_SQUARE &&
-           fabs(ladder->sentinel) < fabs(ladder->rung[0]);
-}
-
-static void read_component(const piece *piece, const setting *setting, int side, int component,
-                           reading *reading) {
-    const site_side *state = &piece->site.side[side];
-    const double *values = piece_values(piece, component) + side * SIDE_SLOTS;
-    const double goal = tail_goal(setting, component), depth = state->depth;
-    probe probes[PROBES];
-    ladder ladder = {.goal = goal / depth,
-                     .sentinel = values[RUNGS],
-                     .nprobes = gather_probes(piece, setting, side, component, probes),
-                     .probes = probes};
-    if (state->sentinel > 0 && RUNG_RATIO * state->sentinel < depth)
-        ladder.sentinel_depth = state->sentinel / depth;
-    const bool is_blurred = state->sentinel < BLURRED_SLACK * site_blur(setting, piece->centre);
-    ladder.sentinel_slack = is_blurred ? BLURRED_SLACK : SENTINEL_SLACK;
-    bool is_stuck = false;
-    for (int rung = 0; rung < RUNGS; rung++) {
-        ladder.rung[rung] = values[rung];
-        reading->is_finite &= isfinite(values[rung]) != 0;
-    }
-    if (!reading->is_finite)
-        return;
-    if (setting->is_outer) {
-        const double *errors = piece_errors(piece, component) + side * SIDE_SLOTS;
-        for (int rung = 0; rung < RUNGS; rung++)
-            if (fabs(errors[rung]) > ladder.noise) {
-                ladder.noise = fabs(errors[rung]);
-                is_stuck = errors[rung] < 0;
-            }
-        ladder.sentinel_noise = ladder.sentinel_depth > 0 ? fabs(errors[RUNGS]) : 0;
-    }
-    const tail fit = tail_fit(&ladder);
-    const double mass = depth * fabs(fit.integral), carried = depth * fit.gain * ladder.noise;
-    const double rounding = fit.gain * spacing(mass);
-    const double misplaced = piece->site.is_final ? piece->radius * fabs(values[RUNGS - 1]) : 0;
-    /* A steep form has much mass below the sentinel, where the integrand may yet level off. */
-    const double rate = clamp(1 - fit.exponent, LEAST_RATE, 1);
-    const double unverified = is_sentinel_deepest(piece, setting, side) || !ladder.sentinel_depth ||
-                                      !isfinite(values[RUNGS])
-                                  ? 0
-                                  : state->sentinel * fabs(values[RUNGS] - values[0]) *
-                                        (1 / rate - !piece->site.is_final);
-    account *account = &setting->scratch[component];
-    *account =
-        (struct account){.integral = depth * fit.integral,
-                         .mass = mass,
-                         .error = depth * fit.error + carried + rounding + misplaced + unverified,
-                         .carried = carried,
-                         .stuck = rounding + misplaced + (is_stuck ? carried : 0)};
-    if (fit.exponent >= 0 && fit.misfit < NOISY_MISFIT * fabs(values[0] - values[1]))
-        reading->blur = larger(depth * fit.misfit / fabs(values[0] - values[1]), reading->blur);
-    if (setting->is_outer && ladder.sentinel_depth > 0 &&
-        account->error / goal > reading->worst_size)
-        reading->seen = depth * tail_sentinel_distance(&ladder);
-    reading->diverges |= fit.diverges;
-    reading->underflows |= fit.is_pole && meets_guard(state, &ladder);
-    const bool is_steep =
-        fit.is_pole || (piece->centre == 0 && fabs(values[0]) > STEEP_RATIO * fabs(values[1]));
-    const bool is_contradicted =
-        piece->centre == 0 && fit.error > CUT_OFF_RATIO * fit.gain * fit.misfit;
-    reading->is_steep |= is_steep;
-    reading->is_cut_off |= (is_steep || is_contradicted) && !fit.diverges;
-    reading->roots = fit.roots > reading->roots ? fit.roots : reading->roots;
-    reading->score =
-        larger((depth * fit.error + (is_stuck ? carried : 0)) / (goal + rounding), reading->score);
-    reading->worst_size = larger(account->error / goal, reading->worst_size);
-    /* Near a 0/0 the formula drowns in rounding, and far out it may overflow. */
-    const bool is_trusted = piece->site.is_nan && fit.roots == PLAIN_ROOTS &&
-                            fit.error <= TRUSTED_MISFIT * (fabs(values[0] - values[1]) +
-                                                           fabs(values[0]) * TRUSTED_MISFIT) &&
-                            (mass == 0 || !setting_is_at_infinity(setting, piece->centre));
-    if (state->sentinel == 0 && !is_trusted) {
-        const double share =
-            mass > 0 ? lesser(UNSEEN_SHARE * goal / mass, 1.0 / LADDER_SPAN) : DBL_EPSILON;
-
-        reading->unseen = lesser(depth * pow(share, 1 / rate), reading->unseen);
-    }
-}
-
-static reading read_ladder(const piece *piece, const setting *setting, int side) {
-    reading result = {.is_finite = true, .seen = NAN, .unseen = INFINITY};
-    for (int component = 0; result.is_finite && component < setting->ncomp; component++)
-        read_component(piece, setting, side, component, &result);
-    return result;
 }
 
 static double best_size(const piece *piece, const setting *setting, int side) {
@@ -365,7 +205,8 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
         state->is_open = false;
         return SITE_GOES_ON;
     }
-    const reading reading = read_ladder(piece, setting, side);
+    const reading reading =
+        read_ladder(piece, setting, side, is_sentinel_deepest(piece, setting, side));
     if (!reading.is_finite)
         return back_off(piece, setting, side);
     state->underflows |= reading.underflows;
@@ -379,7 +220,7 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
     if (reading.diverges && state->looks_divergent && is_deepest)
         return SITE_DIVERGES;
     state->looks_divergent = reading.diverges;
-    state->above_cutoff = reading.is_steep ? state->depth : state->above_cutoff;
+    state->above_cutoff = larger(reading.is_cut_off ? state->depth : 0, state->above_cutoff);
     keep_if_best(piece, setting, side, &reading);
 
     const double shortest = larger(shortest_tail(piece), FLOOR_BLURS * setting->blur);
@@ -390,15 +231,14 @@ static site_finding read_side(piece *piece, const setting *setting, int side) {
         return reading.diverges && is_deepest ? SITE_DIVERGES : SITE_GOES_ON;
     }
     /* At zero there is no noise to overshoot into, and a long way to go. */
-    const int strides = piece->centre != 0 ? 1
-                        : reading.is_cut_off && state->attempts > MOST_STRIDES_TO_CUTOFF
-                            ? MOST_STRIDES_TO_CUTOFF
-                            : state->attempts;
-    const double longest = pow(LONGEST_DESCENT, strides);
+    const double longest =
+        piece->centre == 0 ? pow(LONGEST_DESCENT, state->attempts) : LONGEST_DESCENT;
     const double descent = clamp(pow(reading.score, -1 / EXPECTED_ORDER) / 2, longest, 0.25);
     ask_ladder(piece, side, larger(descent * state->depth, shortest));
-    if (piece->radius == 0 && !is_deepest)
-        state->sentinel = 0; /* the new ladder may call for a deeper one */
+    /* The new ladder may call for a deeper sentinel, but one that saw a cutoff must be passed. */
+    const bool is_witness = reading.is_cut_off && RUNG_RATIO * state->sentinel < state->depth;
+    if (piece->radius == 0 && !is_deepest && !is_witness)
+        state->sentinel = 0;
     return SITE_GOES_ON;
 }
 
@@ -476,6 +316,7 @@ void site_place_at_slot(piece *piece, const setting *setting, int slot) {
     site_place(piece, setting, true);
     for (int component = 0; component < setting->ncomp; component++)
         piece->site.is_nan |= isnan(piece_values(piece, component)[slot]) != 0;
+    piece->site.summit = piece->centre == 0 && !piece->site.is_nan ? INFINITY : 0;
 }
 
 double site_foreseen_radius(const piece *piece, const setting *setting, int first, int last) {

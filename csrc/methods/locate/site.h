@@ -26,15 +26,6 @@ double site_foreseen_radius(const piece *piece, const setting *setting, int firs
 bool site_place_foreseen(piece *piece, const setting *setting, double centre, double error,
                          double radius);
 
-/* How far rounding inside the integrand may smear a singularity at `centre`. */
-double site_blur(const setting *setting, double centre);
-
-/* A line that crosses a curve twice in a short chord crosses it at a small angle, so the rounding
- * of the curve's equation moves the crossings by more. Widens the blur to match, but by no more
- * than the chord's `opening`: two curves that touch or cross also make short chords, which open
- * slowly. */
-void site_allow_for_chord(setting *setting, double chord, double opening);
-
 /* Whether the site is placed sharply enough for ladders. */
 bool site_has_room(const piece *piece, const setting *setting);
 

@@ -30,6 +30,8 @@ static const double CLEAR_GAIN = 0.5;
 static const double SECOND_PAIR = 16;
 static const double DRIFT_FOLDS = 5;                        /* a drift also grows on the way down */
 static const double STEEP_STEP = 2.02, MOST_STEEPNESS = 30; /* the steps of a half power double */
+static const double REGULAR_STEP = 0.5; /* those of a slope are a quarter of the next */
+static const double CLEAR_STEP_ULPS = 64;
 /* Powers up to this one are stretched like a logarithm. */
 static const double WEAK_EXPONENT = 0.15;
 /* An exponent this close to 1, whose estimates agree this well, means divergence. */
@@ -221,9 +223,9 @@ tail tail_fit(const ladder *ladder) {
     /* A growing integrand takes its largest steps on the lowest rungs: twice the next for a half
      * power, and the same for a logarithm. */
     const double step = fabs(f[0] - f[1]), next_step = fabs(f[1] - f[2]);
-    const form likeliest = step <= 0.5 * next_step      ? REGULAR
-                           : step > M_SQRT2 * next_step ? HALF_POWER
-                                                        : LOGARITHM;
+    const form likeliest = step <= REGULAR_STEP * next_step ? REGULAR
+                           : step > M_SQRT2 * next_step     ? HALF_POWER
+                                                            : LOGARITHM;
     tail best = try_linear(likeliest, ladder, INFINITY);
     for (form rival = REGULAR; rival <= LOGARITHM && best.error > enough; rival++)
         if (rival != likeliest)
@@ -236,6 +238,12 @@ tail tail_fit(const ladder *ladder) {
     keep_better(&best, power);
     best.is_pole = power.is_pole;
     return best;
+}
+
+bool tail_grows_integrably(const ladder *ladder) {
+    const double *f = ladder->rung, ratio = (f[0] - f[1]) / (f[1] - f[2]);
+    return ratio > REGULAR_STEP && ratio < RUNG_RATIO &&
+           fabs(f[0] - f[1]) > CLEAR_STEP_ULPS * spacing(f[0]);
 }
 
 double tail_sentinel_distance(const ladder *ladder) {

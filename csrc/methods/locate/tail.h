@@ -37,6 +37,9 @@ typedef struct tail {
 
 tail tail_fit(const ladder *ladder);
 
+/* Whether the lowest rungs step like a logarithm or an integrable power, clear of rounding. */
+bool tail_grows_integrably(const ladder *ladder);
+
 /* The distance at which the power law of the rungs takes the sentinel's value, or NaN. */
 double tail_sentinel_distance(const ladder *ladder);
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "methods/locate/blur.h"
 #include "methods/locate/numbers.h"
 #include "methods/locate/site.h"
 
@@ -225,7 +226,7 @@ static bool shows_flank(const piece *piece, const view *view) {
 static bool is_rounded_slope(const piece *piece, const setting *setting, const view *view,
                              double step) {
     const double *f = piece_values(piece, view->component);
-    const double share = lesser(site_blur(setting, piece->x[2]) / step, MOST_UNEVENNESS);
+    const double share = lesser(blur_at(setting, piece->x[2]) / step, MOST_UNEVENNESS);
     return view->difference < share * lesser(fabs(f[1] - f[0]), fabs(f[4] - f[3])) &&
            (f[1] > f[0]) == (f[4] > f[3]);
 }
@@ -255,11 +256,20 @@ static zoom_finding found_non_finite(piece *piece, const setting *setting) {
     const double step = fabs(piece->x[1] - piece->x[0]);
     site_place_at_slot(piece, setting, slot);
     /* Within the blur of a singular point, every inner line seems to diverge. */
-    const double plateau = PLATEAU_BLURS * site_blur(setting, piece->centre);
+    const double plateau = PLATEAU_BLURS * blur_at(setting, piece->centre);
     if (setting->is_outer && step < PLATEAU_BLURS * plateau && piece->a < piece->centre &&
         piece->centre < piece->b)
         piece->radius = lesser(step, plateau);
     return ZOOM_SINGULAR;
+}
+
+static zoom_finding found_zero(piece *piece, const setting *setting) {
+    piece->centre = piece->radius = 0;
+    for (int component = 0; component < setting->ncomp; component++)
+        for (int i = 0; i < window_size(&piece->zoom); i++)
+            piece->site.summit =
+                larger(fabs(piece_values(piece, component)[i]), piece->site.summit);
+    return found_singular(piece, setting, true);
 }
 
 /* The window holds every number there is. A one-sided singularity lies just before its peak. */
@@ -399,10 +409,8 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
         return widen(piece, step);
     if (fabs(last - first) <= zoom->order * spacing(first) + DBL_MIN)
         return found_last_digit(piece, setting, &view);
-    if (first <= 0 && last >= 0 && fabs(last - first) < ZERO_WINDOW * (piece->b - piece->a)) {
-        piece->centre = piece->radius = 0;
-        return found_singular(piece, setting, true);
-    }
+    if (first <= 0 && last >= 0 && fabs(last - first) < ZERO_WINDOW * (piece->b - piece->a))
+        return found_zero(piece, setting);
 
     const double mass =
         2 * step * (view.difference + view.noise) / located_goal(piece, setting, view.component);
@@ -421,7 +429,7 @@ zoom_finding zoom_read(piece *piece, const setting *setting) {
     }
     if ((smooth || is_enough) && !zoom->mattered && shows_flank(piece, &view))
         return ZOOM_SMOOTH;
-    if (smooth && zoom->mattered && step < site_blur(setting, piece->x[view.node])) {
+    if (smooth && zoom->mattered && step < blur_at(setting, piece->x[view.node])) {
         settle(piece, view.node, step);
         return found_singular(piece, setting, true);
     }

@@ -1,4 +1,4 @@
-"""Singularities that their author has cut off, clamped or shifted to avoid a division by zero."""
+"""Singularities that a guard cuts off, clamps or shifts, and other features on a tiny scale."""
 
 import math
 
@@ -64,3 +64,24 @@ def test_no_mass_is_lost_at_a_cutoff(rtol):
     successes = [(case, result.integral) for case, result in runs if result.success]
     assert [case.id for case, value in successes if abs(value / case.exact - 1) > rtol] == []
     assert len(successes) >= 0.99 * len(members)
+
+
+@pytest.mark.parametrize("rtol", [1e-3, 1e-8])
+@pytest.mark.parametrize(
+    ("shape", "bounds", "mass"),
+    [
+        (lambda u: np.exp(-u), UNIT, 1),
+        (lambda u: np.exp(-u) / np.sqrt(u), UNIT, math.sqrt(math.pi)),
+        (lambda u: np.exp(-u * u), (-1, 1), math.sqrt(math.pi)),
+        (lambda u: 1 / (1 + u * u), UNIT, math.pi / 2),
+    ],
+)
+def test_a_layer_at_zero_is_found_however_thin(shape, bounds, mass, rtol):
+    for width in np.geomspace(1e-14, 1e-60, 40):
+        result = integrate(lambda x, w=width: 1 + shape(x / w) / w, bounds, rtol=rtol)
+        assert_right(result, bounds[1] - bounds[0] + mass, rtol)
+
+
+@pytest.mark.parametrize("limit", [1e20, 1e35, 1e99])
+def test_huge_limits_may_stand_for_infinity(limit):
+    assert_right(integrate(lambda x: 1 / (1 + x * x), (-limit, limit)), math.pi, 1e-8)
