@@ -4,19 +4,19 @@
 
 #include "core/vector.h"
 
-/* The box coordinate t of an axis with limits a < b, where s = max(1, |finite limit|):
+/* The box coordinate t of an axis with limits a < b, where s = stretch max(1, |finite limit|):
  *   finite        x = t                        a <= t <= b
  *   to infinity   x = a + s t / (1 - t)        0 <= t <= 1
  *   from it       x = b + s t / (1 + t)       -1 <= t <= 0
- *   both          x = t / (1 - t^2)           -1 <= t <= 1
+ *   both          x = stretch t / (1 - t^2)   -1 <= t <= 1
  * A finite end sits at t = 0, where binary64 is densest. A variable axis runs over 0 <= t <= 1,
  * which is stretched onto the range above point by point. */
 typedef struct range {
-    double a, b, sign;
+    double a, b, sign, stretch;
 } range;
 
 static inline range ordered(double from, double to) {
-    return from > to ? (range){to, from, -1} : (range){from, to, 1};
+    return from > to ? (range){to, from, -1, 1} : (range){from, to, 1, 1};
 }
 
 static inline double box_lower(range r) {
@@ -33,15 +33,15 @@ static inline double half_line_origin(range r) {
 
 static inline double half_line_scale(range r) {
     const double size = fabs(half_line_origin(r));
-    return size > 1 ? size : 1;
+    return r.stretch * (size > 1 ? size : 1);
 }
 
 static inline double forward(range r, double t, double *slope) {
     *slope = r.sign;
     if (isinf(r.a) && isinf(r.b)) {
         const double inverse = 1 / ((1 - t) * (1 + t));
-        *slope *= (1 + t * t) * inverse * inverse;
-        return t * inverse;
+        *slope *= r.stretch * (1 + t * t) * inverse * inverse;
+        return r.stretch * t * inverse;
     }
     if (isinf(r.a) || isinf(r.b)) {
         const double inverse = 1 / (1 - fabs(t)), scale = half_line_scale(r);
@@ -55,7 +55,7 @@ static double backward(range r, double x) {
     if (isinf(x))
         return isinf(r.a) || isinf(r.b) ? copysign(1, x) : x;
     if (isinf(r.a) && isinf(r.b))
-        return x / (0.5 + hypot(0.5, x));
+        return x / (r.stretch / 2 + hypot(r.stretch / 2, x));
     if (isinf(r.a) || isinf(r.b)) {
         const double u = (x - half_line_origin(r)) / half_line_scale(r);
         return u / (1 + fabs(u));
@@ -80,17 +80,20 @@ static bool is_variable(const singint_problem *problem, int axis) {
     return problem->variable_axes >> axis & 1u;
 }
 
-static range constant_range(const singint_problem *problem, int axis) {
-    return ordered(problem->lower[axis], problem->upper[axis]);
+static range constant_range(const domain *domain, int axis) {
+    range r = ordered(domain->problem->lower[axis], domain->problem->upper[axis]);
+    r.stretch = domain->stretch[axis];
+    return r;
 }
 
 void domain_start(domain *domain, const singint_problem *problem) {
     *domain = (struct domain){.problem = problem, .is_identity = !problem->variable_axes};
     for (int axis = 0; axis < problem->ndim; axis++) {
-        const range r = is_variable(problem, axis) ? ordered(0, 1) : constant_range(problem, axis);
+        domain->stretch[axis] = 1;
+        const range r = is_variable(problem, axis) ? ordered(0, 1) : constant_range(domain, axis);
         domain->lower[axis] = box_lower(r);
         domain->upper[axis] = box_upper(r);
-        const range given = constant_range(problem, axis);
+        const range given = constant_range(domain, axis);
         domain->infinite_lower |= (uint32_t)(isinf(given.a) != 0) << axis;
         domain->infinite_upper |= (uint32_t)(isinf(given.b) != 0) << axis;
         domain->shifted_axes |= (uint32_t)(isinf(r.a) != isinf(r.b) && half_line_origin(r) != 0)
@@ -153,7 +156,7 @@ singint_status domain_map(domain *domain, int64_t npoints, const double *t, doub
         if (is_variable(problem, axis))
             status = map_variable(domain, axis, npoints, t, x, jacobian);
         else
-            map_constant(constant_range(problem, axis), npoints, t + axis * npoints,
+            map_constant(constant_range(domain, axis), npoints, t + axis * npoints,
                          x + axis * npoints, jacobian);
     }
     return status;
@@ -175,8 +178,9 @@ singint_status domain_to_user(const domain *domain, double *point) {
         double from, to, slope;
         if (limits_at(problem, axis, point, &from, &to) != SINGINT_SUCCESS)
             return SINGINT_INTEGRAND_FAILED;
-        point[axis] = is_variable(problem, axis) ? forward_variable(from, to, point[axis], &slope)
-                                                 : forward(ordered(from, to), point[axis], &slope);
+        point[axis] = is_variable(problem, axis)
+                          ? forward_variable(from, to, point[axis], &slope)
+                          : forward(constant_range(domain, axis), point[axis], &slope);
     }
     return SINGINT_SUCCESS;
 }
@@ -188,7 +192,8 @@ singint_status domain_to_box(const domain *domain, double *point) {
         double from, to;
         if (limits_at(problem, axis, point, &from, &to) != SINGINT_SUCCESS)
             return SINGINT_INTEGRAND_FAILED;
-        const range r = ordered(from, to);
+        const range r =
+            is_variable(problem, axis) ? ordered(from, to) : constant_range(domain, axis);
         point[axis] = backward(r, point[axis]);
         if (is_variable(problem, axis))
             point[axis] = (point[axis] - box_lower(r)) / (box_upper(r) - box_lower(r));

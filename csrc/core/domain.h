@@ -10,7 +10,8 @@
 typedef struct domain {
     const singint_problem *problem;
     double lower[SINGINT_MAX_DIMENSIONS], upper[SINGINT_MAX_DIMENSIONS]; /* the box */
-    uint32_t shifted_axes;                                               /* as in run.h */
+    double stretch[SINGINT_MAX_DIMENSIONS]; /* of the map of a constant infinite axis; at first 1 */
+    uint32_t shifted_axes;                  /* as in run.h */
     uint32_t infinite_lower, infinite_upper;
     bool is_identity, is_empty;
     buffer limits; /* of one variable axis, for one batch */

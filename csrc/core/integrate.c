@@ -5,6 +5,7 @@
 
 #include "core/catalog.h"
 #include "core/evaluator.h"
+#include "core/far_scales.h"
 #include "core/message.h"
 #include "core/request.h"
 
@@ -20,18 +21,21 @@ static void clear_result(singint_result *result) {
     fill(result->where, SINGINT_MAX_DIMENSIONS, NAN);
 }
 
-static singint_status convert_hints(run *run, double *rows) {
-    const int64_t count = run->options.npoints;
+/* Gives the run the caller's hints in box coordinates, and those that a stretched map needs. */
+static singint_status convert_hints(run *run, const singint_options *given, double *rows) {
+    const domain *domain = &run->evaluator->domain;
     singint_status status = SINGINT_SUCCESS;
-    if (count)
-        memcpy(rows, run->options.points, (size_t)(count * run->ndim) * sizeof *rows);
+    if (given->npoints)
+        memcpy(rows, given->points, (size_t)(given->npoints * run->ndim) * sizeof *rows);
+    for (int64_t i = 0; status == SINGINT_SUCCESS && i < given->npoints; i++)
+        status = domain_to_box(domain, rows + i * run->ndim);
     run->options.points = rows;
-    for (int64_t i = 0; status == SINGINT_SUCCESS && i < count; i++)
-        status = domain_to_box(&run->evaluator->domain, rows + i * run->ndim);
+    run->options.npoints =
+        given->npoints + far_scales_hints(domain, rows + given->npoints * run->ndim);
     return status;
 }
 
-static singint_status run_method(run *run, double *hints) {
+static singint_status run_method(run *run, const singint_options *given, double *hints) {
     const domain *domain = &run->evaluator->domain;
     fill(run->integral, run->ncomp, domain->is_empty ? 0 : NAN);
     fill(run->error, run->ncomp, domain->is_empty ? 0 : INFINITY);
@@ -42,7 +46,8 @@ static singint_status run_method(run *run, double *hints) {
     run->infinite_lower = domain->infinite_lower;
     run->infinite_upper = domain->infinite_upper;
     run->shifted_axes = domain->shifted_axes;
-    singint_status status = convert_hints(run, hints);
+    run->stretch = domain->stretch;
+    singint_status status = convert_hints(run, given, hints);
     if (status == SINGINT_SUCCESS)
         status = catalog_find(run->options.method)->integrate(run);
     if (status == SINGINT_SUCCESS && !run_converged(run, run->integral, run->error))
@@ -51,6 +56,21 @@ static singint_status run_method(run *run, double *hints) {
     if (status == SINGINT_DIVERGENT || status == SINGINT_UNDEFINED)
         fill(run->error, run->ncomp, INFINITY);
     return status;
+}
+
+/* Starts again if `locate` failed only because the integrand lives too far out for the maps. */
+static singint_status run_at_any_scale(run *run, const singint_options *given, double *hints) {
+    const singint_status verdict = run_method(run, given, hints);
+    if ((verdict != SINGINT_DIVERGENT && verdict != SINGINT_ROUNDOFF) ||
+        run->method != SINGINT_LOCATE || !run->has_where)
+        return verdict;
+    bool is_stretched;
+    const singint_status status = far_scales_stretch(run, &is_stretched);
+    if (!is_stretched)
+        return status == SINGINT_SUCCESS || status == SINGINT_BUDGET ? verdict : status;
+    run_fail(run, verdict, NULL, NULL);
+    run->singular = (singular_log){run->singular.rows, run->singular.capacity, .stride = 1};
+    return run_method(run, given, hints);
 }
 
 static singint_status publish_places(const run *run, singint_result *result) {
@@ -91,7 +111,8 @@ static void publish(const run *run, singint_status status, singint_result *resul
 
 static void serve(const request *request, int64_t part_evals, singint_result *result) {
     const singint_problem *problem = &request->problem;
-    const size_t hint_numbers = (size_t)request->options.npoints * (size_t)problem->ndim;
+    const size_t hint_numbers =
+        ((size_t)request->options.npoints + FAR_SCALE_HINTS) * (size_t)problem->ndim;
     double *numbers = calloc(2 * (size_t)problem->ncomp + hint_numbers, sizeof *numbers);
     if (!numbers) {
         fill(result->integrals, problem->ncomp, NAN);
@@ -116,7 +137,7 @@ static void serve(const request *request, int64_t part_evals, singint_result *re
                      .stride = 1},
         .evaluator = &evaluator,
     };
-    publish(&run, run_method(&run, numbers + 2 * problem->ncomp), result);
+    publish(&run, run_at_any_scale(&run, &request->options, numbers + 2 * problem->ncomp), result);
     evaluator_free(&evaluator);
     free(numbers);
 }

@@ -24,6 +24,7 @@ typedef struct run {
     /* A bit for each axis on which zero has so far stood for another number, whose rounding it
      * shares. */
     uint32_t shifted_axes;
+    const double *stretch;   /* of each axis: that rounding is this much finer in the box */
     singint_options options; /* defaults filled in; `points` are in box coordinates */
     /* The paper's `maxpts` for cut and rec: a ceiling on the bounded part, or on one terminal
      * cell. Zero for none. */

@@ -19,6 +19,14 @@ static double tail(const double *x) {
     return exp(-x[0]) / sqrt(fabs(x[0] - 1));
 }
 
+static double far_tail(const double *x) {
+    return exp(-1e-20 * x[0]);
+}
+
+static double guarded(const double *x) {
+    return pow(x[0] + 1e-60, -1.5);
+}
+
 static double pole(const double *x) {
     return 1 / ((x[0] - 0.4) * (x[0] - 0.4));
 }
@@ -48,7 +56,8 @@ static const scenario SCENARIOS[] = {
     {"pole", 1, pole, 1, false},           {"smooth", 2, smooth, 1, false},
     {"circle", 2, circle, 1, false},       {"triangle", 2, circle, 1, true},
     {"undefined", 2, undefined, 1, false}, {"coulomb", 3, coulomb, 1, false},
-    {"plane", 5, plane, 1, false},
+    {"plane", 5, plane, 1, false},         {"far tail", 1, far_tail, INFINITY, false},
+    {"guarded", 1, guarded, 1, false},
 };
 
 static int integrand(int ndim, const double *x, int ncomp, double *values, void *data) {

@@ -11,7 +11,8 @@ static const double SHALLOW_CHORD = 0.125, MOST_BLUR_GAIN = 1e5, TANGENT_BLUR_UL
 double blur_at(const setting *setting, double centre) {
     const double box = setting->upper - setting->lower, size = fabs(centre);
     return BLUR_ULPS * setting->blur_gain *
-           spacing(size > NEAR_ZERO * box || setting->least_spacing ? larger(size, box) : size);
+           larger(spacing(size > NEAR_ZERO * box ? larger(size, box) : size),
+                  setting->least_spacing);
 }
 
 void blur_allow_for_chord(setting *setting, double chord, double opening) {

@@ -165,7 +165,8 @@ bool level_launch(level *level, const run *run, store *store, job job) {
         if (!atlas_predict(&parent->atlas, job.position, &line->predicted, &line->guidance))
             return false;
     }
-    line->setting.least_spacing = run->shifted_axes >> axis & 1u ? DBL_EPSILON : 0;
+    line->setting.least_spacing =
+        run->shifted_axes >> axis & 1u ? DBL_EPSILON / run->stretch[axis] : 0;
     allow_for_predicted_chords(line, parent);
     if (level->setting.is_outer)
         atlas_reset(&line->atlas, run->upper[axis] - run->lower[axis], run->lower[axis + 1],
