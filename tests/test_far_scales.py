@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import exp1, expi
 
+from cases import EXACT_TO
 from singint import Status, integrate
 
 pytestmark = pytest.mark.filterwarnings("ignore::singint.IntegrationWarning")
@@ -36,7 +37,7 @@ def test_an_integrand_that_dies_out_far_away(make, s):
     f, bounds, exact = make(s)
     result = integrate(f, bounds)
     assert result.success
-    assert abs(result.integral - exact) <= result.error + 1e-13 * abs(exact)
+    assert abs(result.integral - exact) <= result.error + EXACT_TO * abs(exact)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from cases import EXACT_TO
 from families import draw
 from singint import Status, integrate
 
@@ -15,7 +16,7 @@ UNIT = (0, 1)
 
 def assert_right(result, exact, rtol):
     assert result.success
-    assert abs(result.integral - exact) <= min(result.error + 1e-13 * exact, rtol * exact)
+    assert abs(result.integral - exact) <= min(result.error + EXACT_TO * exact, rtol * exact)
 
 
 @pytest.mark.parametrize(

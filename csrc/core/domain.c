@@ -124,7 +124,7 @@ static singint_status ask_limits(const singint_problem *problem, int axis, int64
         from[i] = problem->lower[axis];
         to[i] = problem->upper[axis];
     }
-    if (is_variable(problem, axis) && problem->limits(axis, npoints, x, from, to, problem->data))
+    if (problem->limits(axis, npoints, x, from, to, problem->data))
         return SINGINT_INTEGRAND_FAILED;
     return SINGINT_SUCCESS;
 }
@@ -162,11 +162,11 @@ singint_status domain_map(domain *domain, int64_t npoints, const double *t, doub
     return status;
 }
 
-/* The limits of `axis` at one user point, or NaN where they depend on an unknown coordinate. */
+/* The limits of a variable axis at one user point, or NaN if an earlier coordinate is unknown. */
 static singint_status limits_at(const singint_problem *problem, int axis, const double *x,
                                 double *from, double *to) {
     *from = *to = NAN;
-    for (int earlier = 0; is_variable(problem, axis) && earlier < axis; earlier++)
+    for (int earlier = 0; earlier < axis; earlier++)
         if (!isfinite(x[earlier]))
             return SINGINT_SUCCESS;
     return ask_limits(problem, axis, 1, x, from, to);
@@ -176,11 +176,13 @@ singint_status domain_to_user(const domain *domain, double *point) {
     const singint_problem *problem = domain->problem;
     for (int axis = 0; axis < problem->ndim; axis++) {
         double from, to, slope;
+        if (!is_variable(problem, axis)) {
+            point[axis] = forward(constant_range(domain, axis), point[axis], &slope);
+            continue;
+        }
         if (limits_at(problem, axis, point, &from, &to) != SINGINT_SUCCESS)
             return SINGINT_INTEGRAND_FAILED;
-        point[axis] = is_variable(problem, axis)
-                          ? forward_variable(from, to, point[axis], &slope)
-                          : forward(constant_range(domain, axis), point[axis], &slope);
+        point[axis] = forward_variable(from, to, point[axis], &slope);
     }
     return SINGINT_SUCCESS;
 }
@@ -189,14 +191,15 @@ singint_status domain_to_box(const domain *domain, double *point) {
     const singint_problem *problem = domain->problem;
     /* Inside out, since limits are functions of the user's earlier coordinates. */
     for (int axis = problem->ndim - 1; axis >= 0; axis--) {
+        if (!is_variable(problem, axis)) {
+            point[axis] = backward(constant_range(domain, axis), point[axis]);
+            continue;
+        }
         double from, to;
         if (limits_at(problem, axis, point, &from, &to) != SINGINT_SUCCESS)
             return SINGINT_INTEGRAND_FAILED;
-        const range r =
-            is_variable(problem, axis) ? ordered(from, to) : constant_range(domain, axis);
-        point[axis] = backward(r, point[axis]);
-        if (is_variable(problem, axis))
-            point[axis] = (point[axis] - box_lower(r)) / (box_upper(r) - box_lower(r));
+        const range r = ordered(from, to);
+        point[axis] = (backward(r, point[axis]) - box_lower(r)) / (box_upper(r) - box_lower(r));
     }
     return SINGINT_SUCCESS;
 }

@@ -70,7 +70,7 @@ typedef struct site_side {
     double tail;         /* the first rung of the best ladder; 0 before there is one */
     double blur;         /* the shift of the centre that would explain the misfit of a ladder */
     double above_cutoff; /* the first rung of the first ladder whose form was cut off, or 0 */
-    int roots;           /* the stretch which that ladder calls for */
+    int roots;           /* the stretch which the best ladder calls for */
     int attempts, setbacks;
     bool is_open, looks_divergent;
     bool underflows; /* a sentinel met a guard against a square that is zero */
