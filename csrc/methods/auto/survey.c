@@ -1,8 +1,8 @@
 #include "methods/auto/survey.h"
 
 #include "core/memory.h"
-#include "methods/locate/chebyshev.h"
-#include "methods/locate/numbers.h"
+#include "numerics/chebyshev.h"
+#include "numerics/numbers.h"
 
 /* In 2-D the grid is fine at once, to see small islands. In 3-D that would cost many times what a
  * mild integrand needs, so an axis starts coarser and is refined while it looks rough. */

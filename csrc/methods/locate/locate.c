@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "core/memory.h"
-#include "methods/locate/lockstep.h"
+#include "methods/locate/nest/lockstep.h"
 #include "methods/locate/search.h"
 #include "methods/methods.h"
 

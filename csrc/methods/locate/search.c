@@ -4,7 +4,7 @@
 
 #include "core/memory.h"
 #include "core/random.h"
-#include "methods/locate/numbers.h"
+#include "numerics/numbers.h"
 
 /* On an infinite range, all but one in so many of the crowded points go out to 2^FAR_HALVINGS. */
 enum { NEAR_ODDS = 8, FAR_HALVINGS = 24 };

@@ -1,0 +1,507 @@
+#include "methods/locate/line/bracket.h"
+
+#include <stdlib.h>
+
+#include "methods/locate/line/point.h"
+#include "methods/locate/line/rounding.h"
+#include "numerics/numbers.h"
+
+/* Fourth differences see a faint singularity under a curved background. Once it stands out, second
+ * differences follow it for half the samples. */
+enum { FAINT_ORDER = 4, CLEAR_ORDER = 2, KEPT_OF_FAINT = 5, MOST_MISSES = 2 };
+/* A window that has kept one edge through this many halvings may have lost the point beyond it. */
+enum { SUSPICIOUS_PINNING = 3 };
+/* What may be left unresolved in the window, as a share of the segment's goal. */
+static const double LOCATED_SHARE = 0.05, LONE_LOCATED_SHARE = 1e-5;
+/* A point that proved too vague is placed this much more thoroughly on each visit. */
+static const double REVISIT_GAIN = 32;
+/* The mass in the window must first have fallen this far: the flank of a narrow peak is small too,
+ * but grows. */
+static const double CONVINCING_FALL = 8;
+/* A smooth function's fourth differences fall 16-fold in a halving, and its second differences
+ * agree across the window. Those of |x|^3 fall 8-fold. */
+static const double SMOOTH_FALL = 11, SMOOTH_SPREAD = 0.35;
+/* A peak looks smooth once the samples are about this many times closer than its width. */
+static const double PEAK_STEPS = 4;
+/* A peak narrower than this share of its segment is worth stretching about. */
+static const double NARROW_PEAK = 0.08;
+/* Beside a peak, the opposite bend is at most half of the peak's own. */
+static const double FLANK_RATIO = 0.7;
+static const double NOISE_ULPS = 32;
+static const double MOST_UNEVENNESS = 0.5; /* of the steps of a slope; more is a feature */
+static const double PLATEAU_ROUNDINGS = 16;
+static const double MISS_WIDENING = 8;
+static const double FLANK_FALL = 0.9; /* of the differences, from one sample to the next */
+/* The bend in the far tail of a resonance falls like this power of the distance. */
+static const double STEEPEST_FLANK = 4, FEWEST_STEPS_BEYOND = 2, MOST_STEPS_BEYOND = 32;
+/* Even steps in a stretched variable are even enough in x when the slopes are within this ratio. */
+static const double NEARLY_PLAIN = 1.25;
+/* A window around zero that is this much narrower than its segment has found zero: binary64 would
+ * allow a thousand more halvings there. */
+static const double ZERO_WINDOW = 0x1p-44;
+/* The share of the last difference that the errors of inner lines may take. */
+static const double INNER_ERROR_SHARE = 1e-4;
+/* Nor need they be smaller than what would matter over this many widths of the window. */
+static const double LEVERAGE_WIDTHS = 1024;
+
+/* The roughest sample of the window, in the component that matters most. */
+typedef struct view {
+    int node, component;
+    double difference; /* its size */
+    double noise;      /* what rounding and inner lines could make of it */
+    double score;      /* the size in units of the target */
+    double around[3];  /* the signed differences before, at and after it; NaN outside */
+} view;
+
+static int window_size(const bracket_state *bracket) {
+    return 2 * bracket->order + 1;
+}
+
+static void place_stretched(segment *segment) {
+    const bracket_state *bracket = &segment->bracket;
+    const int last = window_size(bracket) - 1;
+    for (int i = 0; i <= last; i++) {
+        const double u = bracket->u_first + (bracket->u_last - bracket->u_first) * i / last;
+        const double x = stretch_to_x(&segment->map, u, &segment->weight[i]);
+        segment->x[i] = segment->wanted >> i & 1 ? clamp(x, segment->a, segment->b) : segment->x[i];
+    }
+}
+
+static void place_plain(segment *segment, double first, double last) {
+    const int steps = window_size(&segment->bracket) - 1;
+    segment->x[0] = first;
+    segment->x[steps] = last;
+    for (int i = 1; i < steps; i++)
+        segment->x[i] = first + (last - first) * i / steps;
+    segment->wanted = first_slots(steps + 1);
+}
+
+void bracket_start(segment *segment, double u_first, double u_spike, double u_last, bool matters) {
+    if (u_first < u_spike && u_spike < u_last) {
+        const int steps = 2 * FAINT_ORDER;
+        const int before =
+            (int)clamp(steps * (u_spike - u_first) / (u_last - u_first) + 0.5, 1, steps - 1);
+        const double left = (u_spike - u_first) / before,
+                     right = (u_last - u_spike) / (steps - before);
+        if (left < right)
+            u_last = u_spike + (steps - before) * left;
+        else
+            u_first = u_spike - before * right;
+    }
+    segment->kind = BRACKET;
+    segment->bracket = (bracket_state){.order = FAINT_ORDER,
+                                       .is_stretched = segment->map.roots != PLAIN_ROOTS,
+                                       .mattered = matters,
+                                       .u_first = u_first,
+                                       .u_last = u_last};
+    segment->wanted = first_slots(window_size(&segment->bracket));
+    if (segment->bracket.is_stretched)
+        place_stretched(segment);
+    else
+        place_plain(segment, larger(u_first, segment->a), lesser(u_last, segment->b));
+}
+
+static void place_around(segment *segment, double centre, double radius) {
+    const double first = larger(centre - 2 * radius, segment->a);
+    const double last = lesser(centre + 2 * radius, segment->b);
+    place_plain(segment, first, last);
+    if (first > segment->a && last < segment->b)
+        segment->x[2] = centre; /* it may be the very point */
+    segment->bracket.level = segment->bracket.pinned = 0;
+}
+
+void bracket_start_at(segment *segment, double centre, double radius, bool is_predicted) {
+    segment->kind = BRACKET;
+    segment->bracket = (bracket_state){.order = CLEAR_ORDER,
+                                       .is_predicted = is_predicted,
+                                       .mattered = true,
+                                       .most_mass = is_predicted ? INFINITY : 0};
+    place_around(segment, centre, radius);
+}
+
+double bracket_leverage(const segment *segment, const setting *setting) {
+    const bracket_state *bracket = &segment->bracket;
+    const double width = fabs(segment->x[2 * bracket->order] - segment->x[0]);
+    return lesser(lesser(setting->upper - setting->lower, LEVERAGE_WIDTHS * width),
+                  setting->grain / (INNER_ERROR_SHARE * bracket->difference + DBL_MIN));
+}
+
+static inline double difference_at(const double *f, int order) {
+    return order == CLEAR_ORDER ? (f[-1] - f[0]) + (f[1] - f[0])
+                                : (f[-2] + f[2]) - 4 * (f[-1] + f[1]) + 6 * f[0];
+}
+
+/* The samples of a component; in a stretched window, times their slopes over the middle one. */
+static inline const double *window_samples(const segment *segment, int component, double *room) {
+    const double *values = segment_values(segment, component);
+    if (!segment->bracket.is_stretched)
+        return values;
+    for (int i = 0; i <= 2 * FAINT_ORDER; i++)
+        room[i] = values[i] * (segment->weight[i] / segment->weight[FAINT_ORDER]);
+    return room;
+}
+
+/* Looks at the window that starts at slot `first`. Returns false if a sample is not finite. */
+static inline bool look(const segment *segment, const setting *setting, int order, int first,
+                        view *best) {
+    const int lowest = first + order / 2, highest = first + 3 * order / 2;
+    *best = (view){.node = lowest, .score = -1};
+    for (int component = 0; component < setting->ncomp; component++) {
+        double room[MAX_NODES], difference[MAX_NODES], size = -1, total = 0;
+        const double *f = window_samples(segment, component, room);
+        int node = lowest;
+        for (int i = lowest; i <= highest; i++) {
+            difference[i] = difference_at(f + i, order);
+            total += difference[i] - difference[i];
+            node = fabs(difference[i]) > size ? i : node;
+            size = larger(fabs(difference[i]), size);
+        }
+        if (total != 0)
+            return false;
+        /* The flank of a lopsided peak can bend a little more than its summit. */
+        const int middle = first + order;
+        if (order == CLEAR_ORDER &&
+            difference[middle] * copysign(1, difference[node]) < -FLANK_RATIO * size)
+            node = middle;
+        double noise = NOISE_ULPS * spacing(f[node]);
+        for (int i = node - 1; setting->is_outer && i <= node + 1; i++)
+            noise += order * fabs(segment_errors(segment, component)[i]);
+        const double score = size > noise ? size / setting->target[component] : 0;
+        if (score <= best->score)
+            continue;
+        difference[lowest - 1] = difference[highest + 1] = NAN;
+        *best = (view){node,  component,
+                       size,  noise,
+                       score, {difference[node - 1], difference[node], difference[node + 1]}};
+    }
+    return true;
+}
+
+/* Whether one sample stands alone, so that the width of what it touched is unknown. */
+static bool is_lone_spike(const view *view, int order) {
+    const double expected = order == CLEAR_ORDER ? -1.0 / 2 : -2.0 / 3, tolerance = 0.14;
+    const double size = tolerance * view->difference;
+    return !(fabs(view->around[0] - expected * view->around[1]) > size) &&
+           !(fabs(view->around[2] - expected * view->around[1]) > size);
+}
+
+static bool is_smooth(const segment *segment, const view *view) {
+    const bracket_state *bracket = &segment->bracket;
+    if (bracket->order == FAINT_ORDER)
+        return view->score == 0 ||
+               (bracket->level && SMOOTH_FALL * view->score < bracket->difference);
+    const double *f = segment_values(segment, view->component);
+    const double first = difference_at(f + 1, CLEAR_ORDER),
+                 middle = difference_at(f + 2, CLEAR_ORDER),
+                 last = difference_at(f + 3, CLEAR_ORDER);
+    const double spread = larger(first, larger(middle, last)) - lesser(first, lesser(middle, last));
+    return view->score == 0 || spread < SMOOTH_SPREAD * view->difference;
+}
+
+/* Whether the roughness only grows towards an edge of the window that is not the segment's own. */
+static bool lies_beyond(const segment *segment, const view *view) {
+    const double *f = segment_values(segment, view->component), edge = view->around[1];
+    if (view->node == 2 ||
+        segment->x[2 * view->node - 2] == (view->node == 1 ? segment->a : segment->b))
+        return false;
+    const double middle = difference_at(f + 2, CLEAR_ORDER) / edge;
+    const double far = difference_at(f + 4 - view->node, CLEAR_ORDER) / edge;
+    return middle > 0 && far > 0 && far < middle;
+}
+
+/* How many steps beyond the edge that roughness may come from, by how fast it grows. */
+static double steps_beyond(const segment *segment, const view *view) {
+    const double *f = segment_values(segment, view->component);
+    const double growth = view->around[1] / difference_at(f + 2, CLEAR_ORDER) - 1;
+    return clamp(STEEPEST_FLANK / growth, FEWEST_STEPS_BEYOND, MOST_STEPS_BEYOND);
+}
+
+/* Whether the window shows the flank of something beside it, which may hold any mass. */
+static bool shows_flank(const segment *segment, const view *view) {
+    const int order = segment->bracket.order, side = view->node < order ? 0 : 1;
+    const double edge = segment->x[2 * order * side], inner = view->around[side ? 0 : 2];
+    return view->score > 0 && abs(view->node - order) == order / 2 && edge != segment->a &&
+           edge != segment->b && inner / view->around[1] > 0 &&
+           inner / view->around[1] < FLANK_FALL;
+}
+
+/* Whether the window shows only a slope, which rounding in the integrand has made uneven. */
+static bool is_rounded_slope(const segment *segment, const setting *setting, const view *view,
+                             double step) {
+    const double *f = segment_values(segment, view->component);
+    const double share = lesser(rounding_at(setting, segment->x[2]) / step, MOST_UNEVENNESS);
+    return view->difference < share * lesser(fabs(f[1] - f[0]), fabs(f[4] - f[3])) &&
+           (f[1] > f[0]) == (f[4] > f[3]);
+}
+
+/* The node, or an end of the segment within `radius` of it. */
+static void settle(segment *segment, int node, double radius) {
+    const double x = segment->x[node];
+    const double end = x - segment->a < segment->b - x ? segment->a : segment->b;
+    segment->centre = fabs(x - end) <= radius ? end : x;
+    segment->radius = radius;
+}
+
+static bracket_finding found_singular(segment *segment, const setting *setting, bool is_final) {
+    point_place(segment, setting, is_final);
+    return BRACKET_SINGULAR;
+}
+
+static bracket_finding found_non_finite(segment *segment, const setting *setting) {
+    int slot = segment->bracket.order; /* the middle, should only a difference have overflowed */
+    bool is_at_end = false; /* rounding may have spread a singular end over several samples */
+    for (int component = 0; component < setting->ncomp; component++)
+        for (int i = 0; i < window_size(&segment->bracket); i++)
+            if (!isfinite(segment_values(segment, component)[i]) && !is_at_end) {
+                slot = i;
+                is_at_end = segment->x[i] == segment->a || segment->x[i] == segment->b;
+            }
+    const double step = fabs(segment->x[1] - segment->x[0]);
+    point_place_at_slot(segment, setting, slot);
+    /* Within the rounding of a singular point, every inner line seems to diverge. */
+    const double plateau = PLATEAU_ROUNDINGS * rounding_at(setting, segment->centre);
+    if (setting->is_outer && step < PLATEAU_ROUNDINGS * plateau && segment->a < segment->centre &&
+        segment->centre < segment->b)
+        segment->radius = lesser(step, plateau);
+    return BRACKET_SINGULAR;
+}
+
+static bracket_finding found_zero(segment *segment, const setting *setting) {
+    segment->centre = segment->radius = 0;
+    for (int component = 0; component < setting->ncomp; component++)
+        for (int i = 0; i < window_size(&segment->bracket); i++)
+            segment->point.summit =
+                larger(fabs(segment_values(segment, component)[i]), segment->point.summit);
+    return found_singular(segment, setting, true);
+}
+
+/* The window holds every number there is. A one-sided singularity lies just before its peak. */
+static bracket_finding found_last_digit(segment *segment, const setting *setting,
+                                        const view *view) {
+    const double *f = segment_values(segment, view->component) + view->node;
+    const double before = fabs(f[-1] - f[0]), after = fabs(f[1] - f[0]);
+    const bool is_peak = fabs(f[0]) > larger(fabs(f[-1]), fabs(f[1]));
+    const int shift = !is_peak ? 0 : before > after ? -1 : 1;
+    settle(segment, view->node + shift, spacing(segment->x[view->node]));
+    return found_singular(segment, setting, true);
+}
+
+/* Integrates the window by Simpson's rule, for the tails of a weak point. */
+static void integrate_window(segment *segment, const setting *setting) {
+    const int last = window_size(&segment->bracket) - 1;
+    const double first_x = segment->x[0], last_x = segment->x[last];
+    const double step =
+        (segment->bracket.is_stretched
+             ? segment->weight[FAINT_ORDER] * (segment->bracket.u_last - segment->bracket.u_first)
+             : last_x - first_x) /
+        last;
+    for (int component = 0; component < setting->ncomp; component++) {
+        double room[MAX_NODES];
+        const double *f = window_samples(segment, component, room);
+        account *account = &segment->accounts[component];
+        *account = (struct account){.error = account->error};
+        for (int i = 0; i <= last; i++) {
+            const double weight = step / 3 * (i == 0 || i == last ? 1 : i % 2 ? 4 : 2);
+            const double error = setting->is_outer ? segment_errors(segment, component)[i] : 0;
+            account->integral += weight * f[i];
+            account->mass += weight * fabs(f[i]);
+            account->carried += weight * fabs(error);
+        }
+        account->error += account->carried + spacing(account->mass);
+        account->stuck = segment->point.is_final ? account->error : spacing(account->mass);
+    }
+    segment->centre = clamp(segment->centre, lesser(first_x, last_x), larger(first_x, last_x));
+    segment->point.side[0] = segment->point.side[1] = (point_side){.roots = HALF_POWER_ROOTS};
+    segment->point.side[0].tail = segment->centre - lesser(first_x, last_x);
+    segment->point.side[1].tail = larger(first_x, last_x) - segment->centre;
+}
+
+/* What stays unresolved is left in the accounts as the error of the point's place. */
+static bracket_finding found_close_enough(segment *segment, const setting *setting,
+                                          const view *view, double step) {
+    const int order = segment->bracket.order;
+    if (!segment->bracket.mattered)
+        return BRACKET_HARMLESS;
+    settle(segment, view->node, step * order / 2);
+    found_singular(segment, setting, view->score == 0);
+    for (int component = 0; component < setting->ncomp; component++) {
+        double room[MAX_NODES];
+        const double *f = window_samples(segment, component, room);
+        segment->accounts[component].error = 2 * step * fabs(difference_at(f + view->node, order));
+    }
+    if (point_has_room(segment, setting))
+        return BRACKET_SINGULAR;
+    integrate_window(segment, setting);
+    return BRACKET_WEAK;
+}
+
+static bracket_finding found_smooth(segment *segment, const view *view, double step) {
+    const double width = PEAK_STEPS * step;
+    if (width > NARROW_PEAK * (segment->b - segment->a) || view->score == 0)
+        return segment->bracket.is_predicted ? BRACKET_MISSED : BRACKET_SMOOTH;
+    if (segment->map.roots &&
+        width > NARROW_PEAK * fabs(segment->x[view->node] - segment->map.anchor))
+        return BRACKET_SMOOTH;
+    settle(segment, view->node, 2 * step);
+    segment->radius = width;
+    return BRACKET_PEAK;
+}
+
+static bracket_finding widen(segment *segment, double step) {
+    const double radius = MISS_WIDENING * larger(step, spacing(segment->x[2]));
+    if (segment->bracket.misses++ == MOST_MISSES ||
+        4 * radius > NARROW_PEAK * (segment->b - segment->a))
+        return BRACKET_MISSED;
+    place_around(segment, segment->x[2], radius);
+    return BRACKET_GOES_ON;
+}
+
+static void halve(segment *segment, const setting *setting, int node) {
+    bracket_state *bracket = &segment->bracket;
+    const int first = node - bracket->order / 2;
+    segment_interleave(segment, setting, first, bracket->order + 1);
+    bracket->level++;
+    const int side = bracket->order == CLEAR_ORDER ? node - CLEAR_ORDER : 0;
+    bracket->pinned = side * bracket->pinned > 0 ? bracket->pinned + side : side;
+    if (bracket->is_stretched) {
+        const double step = (bracket->u_last - bracket->u_first) / (2 * bracket->order);
+        bracket->u_first += first * step;
+        bracket->u_last = bracket->u_first + bracket->order * step;
+        place_stretched(segment);
+    } else {
+        for (int i = 1; i < 2 * bracket->order; i += 2)
+            segment->x[i] = midway(segment->x[i - 1], segment->x[i + 1]);
+    }
+}
+
+/* Halves the window, and turns to second differences if they show the singularity by now. */
+static void close_in(segment *segment, const setting *setting, const view *faint) {
+    bracket_state *bracket = &segment->bracket;
+    const int first = faint->node - FAINT_ORDER / 2, last = first + KEPT_OF_FAINT - 1;
+    view clear;
+    if (bracket->order == CLEAR_ORDER || !look(segment, setting, CLEAR_ORDER, first, &clear) ||
+        clear.score > faint->score ||
+        (bracket->is_stretched && segment->weight[last] > NEARLY_PLAIN * segment->weight[first])) {
+        halve(segment, setting, faint->node);
+        return;
+    }
+    bracket->order = CLEAR_ORDER;
+    if (bracket->is_stretched) {
+        bracket->is_stretched = false;
+        place_plain(segment, lesser(segment->x[first], segment->x[last]),
+                    larger(segment->x[first], segment->x[last]));
+    } else {
+        halve(segment, setting, clear.node);
+        bracket->pinned = 0;
+    }
+}
+
+static double located_goal(const segment *segment, const setting *setting, int component) {
+    const int visits = segment->point.visits;
+    return (setting->is_lone ? LONE_LOCATED_SHARE : LOCATED_SHARE) * setting->grain *
+           setting->target[component] / (1 + REVISIT_GAIN * visits * visits);
+}
+
+bracket_finding bracket_read(segment *segment, const setting *setting) {
+    bracket_state *bracket = &segment->bracket;
+    view view;
+    if (!(bracket->order == CLEAR_ORDER ? look(segment, setting, CLEAR_ORDER, 0, &view)
+                                        : look(segment, setting, FAINT_ORDER, 0, &view)))
+        return found_non_finite(segment, setting);
+    const double first = segment->x[0], last = segment->x[2 * bracket->order];
+    const double step = fabs(segment->x[view.node + 1] - segment->x[view.node - 1]) / 2;
+    const bool smooth = is_smooth(segment, &view);
+    if (bracket->is_predicted && bracket->level == 0 &&
+        (smooth || lies_beyond(segment, &view) || is_rounded_slope(segment, setting, &view, step)))
+        return widen(segment, step);
+    if (fabs(last - first) <= bracket->order * spacing(first) + DBL_MIN)
+        return found_last_digit(segment, setting, &view);
+    if (first <= 0 && last >= 0 && fabs(last - first) < ZERO_WINDOW * (segment->b - segment->a))
+        return found_zero(segment, setting);
+
+    const double mass =
+        2 * step * (view.difference + view.noise) / located_goal(segment, setting, view.component);
+    const bool is_lone = is_lone_spike(&view, bracket->order);
+    bracket->mattered |= mass > (setting->is_lone ? LOCATED_SHARE / LONE_LOCATED_SHARE : 1);
+    const bool is_even = !bracket->is_stretched || !bracket->mattered ||
+                         segment->weight[2 * FAINT_ORDER] < NEARLY_PLAIN * segment->weight[0];
+    const bool is_enough =
+        mass <= 1 && !is_lone && is_even && CONVINCING_FALL * mass < bracket->most_mass;
+    if ((smooth || is_enough) && abs(bracket->pinned) >= SUSPICIOUS_PINNING &&
+        lies_beyond(segment, &view)) {
+        if (bracket->misses++ == MOST_MISSES)
+            return bracket->is_predicted ? BRACKET_MISSED : BRACKET_SMOOTH;
+        place_around(segment, bracket->pinned < 0 ? first : last,
+                     steps_beyond(segment, &view) * step);
+        return BRACKET_GOES_ON;
+    }
+    if ((smooth || is_enough) && !bracket->mattered && shows_flank(segment, &view))
+        return BRACKET_SMOOTH;
+    if (smooth && bracket->mattered && step < rounding_at(setting, segment->x[view.node])) {
+        settle(segment, view.node, step);
+        return found_singular(segment, setting, true);
+    }
+    if (smooth && (view.score > 0 || (mass > 1 && bracket->level < 2)))
+        return bracket->mattered ? found_smooth(segment, &view, step) : BRACKET_HARMLESS;
+    if (smooth || is_enough)
+        return found_close_enough(segment, setting, &view, step);
+    if (bracket->is_stretched && bracket->u_first <= segment->panel.u_first && bracket->level >= 2)
+        return BRACKET_AT_ANCHOR;
+    if (!is_lone)
+        bracket->most_mass = larger(mass, bracket->most_mass);
+    bracket->difference = view.score;
+    close_in(segment, setting, &view);
+    /* The mass must be known to have been large before its fall is left unwatched. */
+    bracket->component = view.component;
+    bracket->enough = bracket->mattered && bracket->most_mass > CONVINCING_FALL
+                          ? 2 * located_goal(segment, setting, view.component)
+                          : INFINITY;
+    bracket->narrowest =
+        larger(2 * CLEAR_ORDER * spacing(larger(fabs(first), fabs(last))),
+               first <= 0 && last >= 0 ? ZERO_WINDOW * (segment->b - segment->a) : DBL_MIN);
+    return BRACKET_GOES_ON;
+}
+
+/* Moves the three numbers from `first` on to the even slots. */
+static inline void spread_three(double *numbers, int first) {
+    const double left = numbers[first], middle = numbers[first + 1], right = numbers[first + 2];
+    numbers[0] = left;
+    numbers[2] = middle;
+    numbers[4] = right;
+}
+
+bool bracket_step_routinely(segment *segment, const setting *setting) {
+    bracket_state *bracket = &segment->bracket;
+    double *x = segment->x;
+    if (segment->wanted != HALVING_SLOTS)
+        return false;
+    const int component = bracket->component;
+    const double *f = segment_values(segment, component), width = x[4] - x[0];
+    const double first = difference_at(f + 1, CLEAR_ORDER),
+                 middle = difference_at(f + 2, CLEAR_ORDER),
+                 last = difference_at(f + 3, CLEAR_ORDER);
+    const double inner = larger(fabs(first), fabs(middle)), size = larger(inner, fabs(last));
+    const double spread = larger(first, larger(middle, last)) - lesser(first, lesser(middle, last));
+    const bool is_last = fabs(last) > inner;
+    const int peak = (fabs(middle) > fabs(first)) + is_last * (2 - (fabs(middle) > fabs(first)));
+    const double sign = copysign(1, is_last ? last : fabs(middle) > fabs(first) ? middle : first);
+    const int kept = middle * sign < -FLANK_RATIO * size ? 1 : peak;
+    const bool is_routine = (first + middle + last - (first + middle + last) == 0) &
+                            (size * width > bracket->enough) & (spread >= SMOOTH_SPREAD * size) &
+                            (size > NOISE_ULPS * spacing(f[kept + 1])) &
+                            (width > bracket->narrowest);
+    if (!is_routine)
+        return false;
+    for (int other = 0; other < setting->ncomp; other++)
+        if (other != component &&
+            !isfinite(segment_values(segment, other)[1] + segment_values(segment, other)[3]))
+            return false;
+    for (int other = 0; other < setting->ncomp; other++)
+        spread_three(segment_values(segment, other), kept);
+    spread_three(x, kept);
+    x[1] = midway(x[0], x[2]);
+    x[3] = midway(x[2], x[4]);
+    bracket->level++;
+    bracket->pinned = (kept - 1) + ((kept - 1) * bracket->pinned > 0) * bracket->pinned;
+    return true;
+}

@@ -1,0 +1,38 @@
+/* A bracket closes in on the roughest point of a segment by halving a window of even samples. */
+#ifndef SINGINT_LOCATE_BRACKET_H
+#define SINGINT_LOCATE_BRACKET_H
+
+#include "methods/locate/line/segment.h"
+
+typedef enum bracket_finding {
+    BRACKET_GOES_ON,
+    BRACKET_SINGULAR,  /* the segment is placed as a point */
+    BRACKET_WEAK,      /* likewise, but so weak that the accounts hold the window, as its tails */
+    BRACKET_PEAK,      /* smooth, on the scale segment.radius, around segment.centre */
+    BRACKET_SMOOTH,    /* on the scale of the segment */
+    BRACKET_HARMLESS,  /* too faint to matter; the accounts are untouched */
+    BRACKET_AT_ANCHOR, /* it ran into the singularity that the segment is stretched about */
+    BRACKET_MISSED     /* a predicted window held nothing */
+} bracket_finding;
+
+/* Starts on a window between two values of the segment's stretched variable. One sample lands on
+ * `u_spike`, which may be all that touched a narrow feature. Unless the segment's error `matters`,
+ * the bracket may find the roughness harmless. */
+void bracket_start(segment *segment, double u_first, double u_spike, double u_last, bool matters);
+
+/* Starts on a window around `centre`. If `is_predicted`, neighbours vouch for what lies there. */
+void bracket_start_at(segment *segment, double centre, double radius, bool is_predicted);
+
+bracket_finding bracket_read(segment *segment, const setting *setting);
+
+/* The slots that a window of five wants after a halving. */
+enum { HALVING_SLOTS = 1 << 1 | 1 << 3 };
+
+/* A short cut for innermost lines: halves the window and returns true if bracket_read would plainly
+ * do the same. Otherwise changes nothing. */
+bool bracket_step_routinely(segment *segment, const setting *setting);
+
+/* The length that a sample stands for when the error allowed to it is worked out. */
+double bracket_leverage(const segment *segment, const setting *setting);
+
+#endif

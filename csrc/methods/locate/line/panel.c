@@ -1,0 +1,300 @@
+#include "methods/locate/line/panel.h"
+
+#include <string.h>
+
+#include "core/vector.h"
+#include "numerics/numbers.h"
+
+/* Rounding in the integrand and the sums, in ulps of the mass: as an error, and as the level below
+ * which roughness means nothing. */
+static const double ROUNDING_ULPS = 4, NOISE_ULPS = 64;
+/* Noise of the inner lines shows in the panel's own error at up to this multiple of theirs. */
+static const double INNER_NOISE = 4;
+/* A panel this few ulps wide has coinciding nodes, and its halves would tell no more. */
+static const double NARROWEST_ULPS = 64;
+/* Rounded nodes are corrected for when their effect passes this share of the panel's goal. */
+static const double ROUNDED_NODE_SHARE = 0.02;
+/* The widest gap of a coarse panel as a share of its width, by the roots of its stretch. */
+static const double COARSE_GAP[] = {0.098, 0.127, 0.18, 0.25, [PEAK_ROOTS] = 0.25};
+/* A coarse panel whose coefficients fall at least this much may yet be smooth: raise it first. */
+static const double PROMISING_RATIO = 0.08;
+/* Last coefficients that fall less than this have reached a floor under a smooth background. */
+static const double FLAT_RATIO = 0.4;
+/* Roughness within this many nodes of the anchor is what the stretch left of the singularity. */
+enum { ANCHOR_NODES = 2, FAR_NODE = 3 * FINE_DEGREE / 4 };
+/* An outlier has this share of what a panel carries, and this share of its goal. */
+static const double OUTLIER_SHARE = 0.4, OUTLIER_GOAL_SHARE = 0.1;
+/* A guess may lack its ends and its middle, where singular points often lie. */
+enum { MOST_MISSING = 3 };
+
+static const chebyshev_rule *rule_of(const segment *segment, const setting *setting) {
+    return segment->panel.degree == COARSE_DEGREE ? setting->coarse : setting->fine;
+}
+
+double panel_u(const segment *segment, const setting *setting, int node) {
+    const panel_state *panel = &segment->panel;
+    if (node == panel->degree)
+        return panel->u_last;
+    return panel->u_first +
+           (panel->u_last - panel->u_first) * rule_of(segment, setting)->node[node];
+}
+
+__attribute__((always_inline)) static inline void
+map_nodes(segment *segment, const double *restrict node, int count, stretch map, int roots) {
+    const double first = segment->panel.u_first, span = segment->panel.u_last - first;
+    map.roots = roots;
+    for (int i = 0; i < count; i++) {
+        double slope;
+        segment->x[i] = stretch_to_x(&map, first + span * node[i], &slope);
+        segment->weight[i] = slope * span;
+    }
+}
+
+VECTORIZED static void place_nodes(segment *segment, const chebyshev_rule *rule) {
+    /* A constant count of roots lets each loop be vectorised. The last node is set apart. */
+    const int degree = rule->degree & ~(COARSE_DEGREE - 1);
+    switch (segment->map.roots) {
+    case PLAIN_ROOTS:
+        map_nodes(segment, rule->node, degree, segment->map, PLAIN_ROOTS);
+        break;
+    case HALF_POWER_ROOTS:
+        map_nodes(segment, rule->node, degree, segment->map, HALF_POWER_ROOTS);
+        break;
+    case WEAK_ROOTS:
+        map_nodes(segment, rule->node, degree, segment->map, WEAK_ROOTS);
+        break;
+    case STRONG_ROOTS:
+        map_nodes(segment, rule->node, degree, segment->map, STRONG_ROOTS);
+        break;
+    default:
+        map_nodes(segment, rule->node, degree, segment->map, PEAK_ROOTS);
+    }
+    double slope;
+    stretch_to_x(&segment->map, segment->panel.u_last, &slope);
+    segment->weight[degree] = slope * (segment->panel.u_last - segment->panel.u_first);
+    segment->x[segment->map.sign < 0 ? degree : 0] = segment->a;
+    segment->x[segment->map.sign < 0 ? 0 : degree] = segment->b;
+    /* In a very narrow panel, rounding could carry a node past an end. */
+    for (int i = 0; i < degree; i++)
+        segment->x[i] = clamp(segment->x[i], segment->a, segment->b);
+}
+
+void panel_lay(segment *segment, const setting *setting, int degree) {
+    const bool descends = segment->map.sign < 0;
+    segment->kind = PANEL;
+    segment->is_stale = false;
+    segment->panel = (panel_state){
+        .degree = degree,
+        .suspect = -1,
+        .u_first = stretch_to_u(&segment->map, descends ? segment->b : segment->a),
+        .u_last = stretch_to_u(&segment->map, descends ? segment->a : segment->b),
+    };
+    place_nodes(segment, rule_of(segment, setting));
+    segment->wanted = first_slots(degree + 1);
+}
+
+void panel_raise(segment *segment, const setting *setting) {
+    segment_interleave(segment, setting, 0, COARSE_DEGREE + 1);
+    segment->panel.degree = FINE_DEGREE;
+    place_nodes(segment, setting->fine);
+}
+
+void panel_add_guess(const segment *segment, const setting *setting, int component, account *sum) {
+    const chebyshev_rule *rule = rule_of(segment, setting);
+    int missing = 0;
+    for (int i = 0; i <= rule->degree; i++) {
+        const double part =
+            segment_values(segment, component)[i] * segment->weight[i] * chebyshev_weight(rule, i);
+        missing += !isfinite(part);
+        sum->integral += isfinite(part) ? part : 0;
+        sum->mass += isfinite(part) ? fabs(part) : 0;
+    }
+    sum->error = missing > MOST_MISSING ? INFINITY : larger(sum->error, sum->mass);
+}
+
+bool panel_is_too_wide(const segment *segment, const setting *setting) {
+    return COARSE_GAP[segment->map.roots] * (segment->b - segment->a) > setting->widest_gap;
+}
+
+/* The integrand in the panel's variable, scaled so that its mean is the integral. */
+VECTORIZED static void weigh(const segment *segment, const double *restrict values,
+                             double *restrict samples) {
+    const int degree = segment->panel.degree & ~(COARSE_DEGREE - 1);
+    for (int i = 0; i < degree; i++)
+        samples[i] = values[i] * segment->weight[i];
+    samples[degree] = values[degree] * segment->weight[degree];
+}
+
+/* What one ulp in the places of the nodes does to the integral, at most. */
+static double node_noise(const segment *segment, const double *values, double rounding) {
+    double variation = 0;
+    for (int i = 0; i < segment->panel.degree; i++)
+        variation += fabs(values[i + 1] - values[i]) * larger(spacing(segment->x[i]), rounding);
+    return variation;
+}
+
+/* Corrects for the rounding of the nodes, which matters near an anchor or far from the origin. */
+static void undo_rounding(const segment *segment, const chebyshev_rule *rule, const double *values,
+                          double *samples) {
+    const double first = segment->panel.u_first, span = segment->panel.u_last - first;
+    double taken[MAX_NODES], moved[MAX_NODES];
+    for (int i = 0; i <= rule->degree; i++) {
+        const double u = stretch_to_u(&segment->map, segment->x[i]);
+        double slope;
+        stretch_to_x(&segment->map, u, &slope);
+        taken[i] = (u - first) / span;
+        moved[i] = values[i] * slope * span;
+        if (i && !(taken[i] > taken[i - 1] && taken[i] > rule->node[i - 1] &&
+                   taken[i - 1] < rule->node[i]))
+            return;
+    }
+    chebyshev_resample(rule, taken, moved);
+    memcpy(samples, moved, (size_t)(rule->degree + 1) * sizeof *samples);
+}
+
+static uint64_t non_finite_nodes(const double *samples, int degree) {
+    uint64_t nodes = 0;
+    for (int i = 0; i <= degree; i++)
+        nodes |= (uint64_t)!isfinite(samples[i]) << i;
+    return nodes;
+}
+
+/* An integrand that has died out before an infinite limit is not sampled further out, where its
+ * formula may overflow. */
+static void close_dead_ends(const segment *segment, const setting *setting, double *samples) {
+    const int degree = segment->panel.degree;
+    double largest = 0;
+    for (int i = 1; i < degree; i++)
+        largest = larger(fabs(samples[i]), largest);
+    for (int end = 0; end <= degree; end += degree)
+        if (setting_is_at_infinity(setting, segment->x[end]) &&
+            fabs(samples[end ? end - 1 : 1]) <= DBL_EPSILON * DBL_EPSILON * largest)
+            samples[end] = 0;
+}
+
+/* Fills a lone 0/0 from its neighbours, if they are smooth. Returns the nodes left unfilled. */
+static uint64_t mend(const segment *segment, const setting *setting, double *samples) {
+    const chebyshev_rule *rule = rule_of(segment, setting);
+    close_dead_ends(segment, setting, samples);
+    const uint64_t nodes = non_finite_nodes(samples, rule->degree);
+    if (!nodes || nodes & (nodes - 1))
+        return nodes;
+    const int node = __builtin_ctzll(nodes);
+    if (!isnan(samples[node]) || setting_is_at_infinity(setting, segment->x[node]))
+        return nodes;
+    samples[node] = chebyshev_fill(rule, samples, node);
+    const spectrum s = chebyshev_analyse(rule, samples);
+    return spectrum_tail(&s) <= NOISE_ULPS * spacing(s.mass) ? 0 : nodes;
+}
+
+/* Returns whether the error is stuck at an outlier, which other nodes would avoid. */
+static bool carry_errors(segment *segment, const setting *setting, int component,
+                         account *account) {
+    const chebyshev_rule *rule = rule_of(segment, setting);
+    const double *errors = segment_errors(segment, component);
+    double worst = 0;
+    int node = 0;
+    for (int i = 0; i <= rule->degree; i++) {
+        const double part = errors[i] * segment->weight[i] * chebyshev_weight(rule, i);
+        account->carried += fabs(part);
+        account->stuck += larger(-part, 0);
+        node = -part > worst ? i : node;
+        worst = larger(-part, worst);
+    }
+    if (worst <= OUTLIER_SHARE * account->carried ||
+        worst <= OUTLIER_GOAL_SHARE * setting->grain * setting->target[component] ||
+        (segment->map.roots && node <= ANCHOR_NODES))
+        return false;
+    segment->panel.outlier = node;
+    return true;
+}
+
+static uint64_t read_component(segment *segment, const setting *setting, int component) {
+    const chebyshev_rule *rule = rule_of(segment, setting);
+    const double *values = segment_values(segment, component);
+    double samples[MAX_NODES];
+    weigh(segment, values, samples);
+    spectrum s = chebyshev_analyse(rule, samples);
+    const bool is_whole = isfinite(s.mass);
+    if (!is_whole) {
+        const uint64_t nodes = mend(segment, setting, samples);
+        s = chebyshev_analyse(rule, samples);
+        if (nodes || !isfinite(s.mass))
+            return nodes ? nodes : first_slots(rule->degree + 1);
+    }
+    const double goal = setting->grain * setting->target[component];
+    const double far = larger(fabs(segment->a), fabs(segment->b));
+    double jitter = 0;
+    if (is_whole && spectrum_tail(&s) > ROUNDING_ULPS * spacing(s.mass)) {
+        const double rounding = larger(segment->map.rounding, setting->rounding);
+        jitter = node_noise(segment, values, rounding);
+        if (rounding < NOISE_ULPS * spacing(far) &&
+            jitter > ROUNDED_NODE_SHARE * larger(goal, spectrum_tail(&s)) &&
+            jitter > ROUNDING_ULPS * spacing(s.mass)) {
+            undo_rounding(segment, rule, values, samples);
+            s = chebyshev_analyse(rule, samples);
+        }
+    }
+
+    account *account = &segment->accounts[component];
+    *account = (struct account){.integral = s.mean, .mass = s.mass};
+    if (setting->is_outer && carry_errors(segment, setting, component, account))
+        account->stuck = 0;
+    const double own = spectrum_error(&s), roundoff = ROUNDING_ULPS * spacing(s.mass);
+    const double noise = NOISE_ULPS * spacing(s.mass) + INNER_NOISE * jitter;
+    const bool is_rough = spectrum_is_rough(&s);
+    const bool is_spent = segment->b - segment->a < NARROWEST_ULPS * spacing(far) ||
+                          own <= INNER_NOISE * (account->stuck + roundoff) ||
+                          (is_rough && spectrum_tail(&s) <= noise);
+    account->error = own + roundoff + account->carried;
+    account->stuck += roundoff + (is_spent ? own : 0);
+    if (is_rough && !is_spent &&
+        spectrum_tail(&s) > noise + INNER_NOISE * account->carried + NEAR_UNDERFLOW)
+        segment->panel.suspect = component;
+    return 0;
+}
+
+uint64_t panel_read(segment *segment, const setting *setting) {
+    uint64_t nodes = 0;
+    segment->panel.suspect = segment->panel.outlier = -1;
+    for (int component = 0; component < setting->ncomp; component++)
+        nodes |= read_component(segment, setting, component);
+    return nodes;
+}
+
+panel_advice panel_advise(const segment *segment, const setting *setting, int component,
+                          int *spike) {
+    const account *account = &segment->accounts[component];
+    const double goal = setting->grain * setting->target[component];
+    if (!segment->panel.degree)
+        return PANEL_RESAMPLE;
+    if (segment->panel.outlier >= 0) {
+        *spike = segment->panel.outlier;
+        return PANEL_AVOID;
+    }
+    if (account->carried - account->stuck > goal &&
+        account->error < (1 + INNER_NOISE) * account->carried)
+        return PANEL_RESAMPLE;
+
+    const chebyshev_rule *rule = rule_of(segment, setting);
+    double samples[MAX_NODES];
+    weigh(segment, segment_values(segment, component), samples);
+    spectrum s = chebyshev_analyse(rule, samples);
+    if (!isfinite(s.mass)) {
+        mend(segment, setting, samples);
+        s = chebyshev_analyse(rule, samples);
+    }
+    const bool is_coarse = rule->degree == COARSE_DEGREE;
+    if (is_coarse && spectrum_tail(&s) <= PROMISING_RATIO * s.middle)
+        return PANEL_RAISE;
+    bool is_confined;
+    *spike = chebyshev_find_spike(rule, samples, &is_confined);
+    if (segment->map.roots && *spike <= ANCHOR_NODES)
+        return is_coarse ? PANEL_RAISE : PANEL_PEEL;
+    if (is_confined &&
+        (spectrum_is_rough(&s) || (!segment->map.roots && s.last > FLAT_RATIO * s.before)))
+        return PANEL_BRACKET;
+    if (is_coarse)
+        return PANEL_RAISE;
+    return segment->map.roots >= STRONG_ROOTS && *spike > FAR_NODE ? PANEL_TRIM : PANEL_BISECT;
+}

@@ -1,0 +1,39 @@
+/* A panel integrates a stretch of a line by Clenshaw-Curtis, whose end nodes leave no blind spot.
+ */
+#ifndef SINGINT_LOCATE_PANEL_H
+#define SINGINT_LOCATE_PANEL_H
+
+#include "methods/locate/line/segment.h"
+
+typedef enum panel_advice {
+    PANEL_RESAMPLE, /* the inner lines must be more accurate */
+    PANEL_AVOID,    /* the spike, where the inner line cannot be */
+    PANEL_RAISE,    /* to the fine degree */
+    PANEL_BISECT,
+    PANEL_PEEL,   /* off the end next to the anchor */
+    PANEL_TRIM,   /* off the far end, which a strong stretch crowds */
+    PANEL_BRACKET /* in on the spike */
+} panel_advice;
+
+/* Makes the segment a panel over its range and stretch, and asks for all its nodes. */
+void panel_lay(segment *segment, const setting *setting, int degree);
+
+void panel_raise(segment *segment, const setting *setting);
+
+/* Fills the accounts. Returns a bit for each node that is not finite, and then they are void. */
+uint64_t panel_read(segment *segment, const setting *setting);
+
+/* Adds what the finite samples suggest, with an error as large as their mass. */
+void panel_add_guess(const segment *segment, const setting *setting, int component, account *sum);
+
+/* Whether the nodes of the coarse degree would be too far apart to be believed. */
+bool panel_is_too_wide(const segment *segment, const setting *setting);
+
+/* How to lower the error of a component. Sets `spike` for PANEL_AVOID and PANEL_BRACKET. */
+panel_advice panel_advise(const segment *segment, const setting *setting, int component,
+                          int *spike);
+
+/* The variable of the stretch at a node. */
+double panel_u(const segment *segment, const setting *setting, int node);
+
+#endif

@@ -1,0 +1,25 @@
+#include "methods/locate/line/rounding.h"
+
+#include "numerics/numbers.h"
+
+/* Rounding inside the integrand roundings a singularity over about this many ulps of the box, so a
+ * levelling off that close to it is not believed. Zero has no such rounding. */
+static const double ROUNDING_ULPS = 16, NEAR_ZERO = 0x1p-30;
+/* Chords below this share of a line cross at a small angle; the gain has a limit. */
+static const double SHALLOW_CHORD = 0.125, MOST_ROUNDING_GAIN = 1e5, TANGENT_ROUNDING_ULPS = 4;
+
+double rounding_at(const setting *setting, double centre) {
+    const double box = setting->upper - setting->lower, size = fabs(centre);
+    return ROUNDING_ULPS * setting->rounding_gain *
+           larger(spacing(size > NEAR_ZERO * box ? larger(size, box) : size),
+                  setting->least_spacing);
+}
+
+void rounding_allow_for_chord(setting *setting, double chord, double opening) {
+    const double length = setting->upper - setting->lower;
+    setting->rounding_gain = clamp(lesser(opening, SHALLOW_CHORD * length / chord),
+                                   setting->rounding_gain, MOST_ROUNDING_GAIN);
+    if (!setting->is_outer)
+        setting->rounding = setting->least_spacing +
+                            TANGENT_ROUNDING_ULPS * (setting->rounding_gain - 1) * spacing(length);
+}

@@ -1,0 +1,16 @@
+/* Rounding inside an integrand smears its singularities. These functions say by how much. */
+#ifndef SINGINT_LOCATE_ROUNDING_H
+#define SINGINT_LOCATE_ROUNDING_H
+
+#include "methods/locate/line/segment.h"
+
+/* How far rounding inside the integrand may smear a singularity at `centre`. */
+double rounding_at(const setting *setting, double centre);
+
+/* A line that crosses a curve twice in a short chord crosses it at a small angle, so the rounding
+ * of the curve's equation moves the crossings by more. Widens the rounding to match, but by no more
+ * than the chord's `opening`: two curves that touch or cross also make short chords, which open
+ * slowly. */
+void rounding_allow_for_chord(setting *setting, double chord, double opening);
+
+#endif

@@ -1,0 +1,40 @@
+/* Segments, allocated in blocks and reused. */
+#ifndef SINGINT_LOCATE_STORE_H
+#define SINGINT_LOCATE_STORE_H
+
+#include "core/run.h"
+#include "methods/locate/line/segment.h"
+
+typedef struct store {
+    int ncomp;
+    bool has_errors;
+    size_t segment_bytes;
+    segment *spare;
+    int64_t spare_count, total_count;
+    void *blocks;
+} store;
+
+void store_start(store *store, int ncomp, bool has_errors);
+void store_free(store *store);
+
+/* Makes sure that store_take will succeed `count` times. */
+bool store_reserve(store *store, int count);
+
+static inline size_t store_bytes_in_use(const store *store) {
+    return (size_t)(store->total_count - store->spare_count) * store->segment_bytes;
+}
+
+static inline segment *store_take(store *store) {
+    segment *taken = store->spare;
+    store->spare = taken->next;
+    store->spare_count--;
+    return taken;
+}
+
+static inline void store_give(store *store, segment *given) {
+    given->next = store->spare;
+    store->spare = given;
+    store->spare_count++;
+}
+
+#endif

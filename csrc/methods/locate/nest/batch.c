@@ -1,0 +1,115 @@
+#include "methods/locate/nest/batch.h"
+
+#include <string.h>
+
+#include "core/vector.h"
+#include "methods/locate/line/bracket.h"
+
+/* Fills are rounded up to whole vectors of this many numbers, so buffers have as many to spare. */
+enum { LANES = 4 };
+
+/* Copies between the wanted slots and a packed row. The usual sets of slots get a fixed length. */
+#define TRANSFER(segment, COPY)                                                                    \
+    int count = 0;                                                                                 \
+    if ((segment)->wanted == HALVING_SLOTS)                                                        \
+        for (; count < 2; count++)                                                                 \
+            COPY(2 * count + 1);                                                                   \
+    else if ((segment)->wanted == first_slots(FINE_DEGREE + 1))                                    \
+        for (; count <= FINE_DEGREE; count++)                                                      \
+            COPY(count);                                                                           \
+    else if ((segment)->wanted == first_slots(COARSE_DEGREE + 1))                                  \
+        for (; count <= COARSE_DEGREE; count++)                                                    \
+            COPY(count);                                                                           \
+    else                                                                                           \
+        for (uint64_t left = (segment)->wanted; left; left &= left - 1, count++)                   \
+            COPY(__builtin_ctzll(left));
+
+static inline int pack(const segment *segment, const double *restrict slots, double *restrict row) {
+#define PACK(slot) row[count] = slots[slot]
+    TRANSFER(segment, PACK)
+    return count;
+}
+
+static inline void unpack(const segment *segment, double *restrict slots,
+                          const double *restrict row) {
+#define UNPACK(slot) slots[slot] = row[count]
+    TRANSFER(segment, UNPACK)
+}
+
+void batch_free(batch *batch) {
+    free(batch->requests.items);
+    free(batch->own.data);
+    free(batch->numbers.data);
+}
+
+VECTORIZED static int64_t pack_requests(batch *batch) {
+    double *own = batch->own.data;
+    for (int64_t k = 0; k < batch->requests.count; k++) {
+        request *request = &batch->requests.items[k];
+        own += request->count = pack(request->segment, request->segment->x, own);
+    }
+    return own - batch->own.data;
+}
+
+VECTORIZED static void fill_fixed(const batch *batch, int axis, double *x) {
+    for (int64_t k = 0; k < batch->requests.count; k++) {
+        const request *request = &batch->requests.items[k];
+        const double fixed = request->line->fixed[axis];
+        for (int i = 0; i < request->count; i += LANES)
+            for (int lane = 0; lane < LANES; lane++)
+                x[i + lane] = fixed;
+        x += request->count;
+    }
+}
+
+VECTORIZED static void unpack_requests(const batch *batch, int component, const double *values) {
+    for (int64_t k = 0; k < batch->requests.count; k++) {
+        const request *request = &batch->requests.items[k];
+        unpack(request->segment, segment_values(request->segment, component), values);
+        values += request->count;
+    }
+}
+
+static singint_status serve_requests(batch *batch, run *run) {
+    if (!buffer_reserve(&batch->own, batch->requests.count * MAX_NODES))
+        return SINGINT_NO_MEMORY;
+    const int64_t npoints = pack_requests(batch);
+    if (!buffer_reserve(&batch->numbers, npoints * (run->ndim + run->ncomp) + LANES))
+        return SINGINT_NO_MEMORY;
+    double *x = batch->numbers.data, *values = x + run->ndim * npoints;
+    for (int axis = 0; axis + 1 < run->ndim; axis++)
+        fill_fixed(batch, axis, x + axis * npoints);
+    memcpy(values - npoints, batch->own.data, (size_t)npoints * sizeof *x);
+    const singint_status status = run_evaluate_raw(run, npoints, x, values);
+    for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++)
+        unpack_requests(batch, component, values + component * npoints);
+    return status;
+}
+
+/* Most steps of a bracket are routine. Keeps the requests that took one, and so ask again. */
+static void keep_routine_brackets(batch *batch) {
+    request *requests = batch->requests.items;
+    int64_t kept = 0;
+    for (int64_t k = 0; k < batch->requests.count; k++) {
+        const request next = requests[k];
+        requests[kept] = next;
+        kept += next.segment->kind == BRACKET &&
+                bracket_step_routinely(next.segment, &next.line->setting);
+    }
+    batch->requests.count = kept;
+}
+
+singint_status batch_sample(batch *batch, run *run, const level *level) {
+    batch->requests.count = 0;
+    for (int64_t k = 0; k < level->running; k++) {
+        const line *line = &level->tasks.items[k]->line;
+        if (!ARRAY_RESERVE(&batch->requests, batch->requests.count + line->nsegments))
+            return SINGINT_NO_MEMORY;
+        for (segment *segment = line->asking; segment; segment = segment->next)
+            batch->requests.items[batch->requests.count++] = (request){segment, line, 0};
+    }
+    singint_status status = SINGINT_SUCCESS;
+    while (batch->requests.count && (status = serve_requests(batch, run)) == SINGINT_SUCCESS)
+        keep_routine_brackets(batch);
+    return status;
+}

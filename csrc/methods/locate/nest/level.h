@@ -1,0 +1,40 @@
+/* The lines of one axis, and what they share. */
+#ifndef SINGINT_LOCATE_LEVEL_H
+#define SINGINT_LOCATE_LEVEL_H
+
+#include "methods/locate/line/line.h"
+
+/* A line to be done for an outer one. */
+typedef struct job {
+    line *parent;     /* NULL for the outermost line */
+    segment *segment; /* that wants the value; NULL if the line is only being checked */
+    int slot;
+    double position;
+    double leverage; /* the length that the value stands for */
+} job;
+
+typedef struct task {
+    line line;
+    job job;
+    double numbers[]; /* the line's arrays */
+} task;
+
+typedef struct level {
+    int axis;
+    setting setting;
+    ARRAY_OF(job) jobs;
+    ARRAY_OF(task *) tasks; /* the running ones first */
+    int64_t running;
+    buffer fixed_breaks; /* the ends, the hints and any even division */
+    int64_t nfixed_breaks;
+    buffer breaks; /* of the line being started */
+} level;
+
+/* Fills in what is particular to the axis, given the rest of `level->setting`. */
+bool level_start(level *level, const run *run, const double *hints, int64_t nhints);
+void level_free(level *level);
+
+/* Starts a line for the job, as the last running task. Returns false if memory ran out. */
+bool level_launch(level *level, const run *run, store *store, job job);
+
+#endif

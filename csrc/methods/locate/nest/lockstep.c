@@ -1,0 +1,315 @@
+#include "methods/locate/nest/lockstep.h"
+
+#include <string.h>
+
+#include "methods/locate/line/bracket.h"
+#include "methods/locate/nest/batch.h"
+#include "numerics/numbers.h"
+
+/* Lines that run at once on an axis: enough for wide batches, few enough to stay in the cache and
+ * to let later ones learn from earlier ones. Fewer run when values have many components. */
+enum { MOST_INNERMOST_LINES = 192, MOST_OUTER_LINES = 40, MOST_LINE_COMPONENTS = 4096 };
+/* The first sequence of a tail starts at this share of its side, times this power of the relative
+ * accuracy: about where the forms that it is fitted to become that accurate. */
+static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 1024;
+
+static const double NEGLIGIBLE_SHARE = 0.05; /* of a segment's goal */
+/* Rounding can spread the infinity of an integrable singularity over this share of a line. */
+static const double ROUNDED_POLE_SHARE = 1e-6;
+
+typedef struct sweep {
+    run *run;
+    chebyshev_rule coarse, fine;
+    store store;
+    level levels[SINGINT_MAX_DIMENSIONS];
+    batch batch;
+    account *scratch;
+    double *error;
+    double failure[SINGINT_MAX_DIMENSIONS]; /* where an inner line was last not finite */
+    bool has_failure;
+    singint_status outcome;
+    bool saw_only_zeros;
+} sweep;
+
+static singint_status do_jobs(sweep *sweep, level *level);
+
+static bool add_job(level *level, job job) {
+    if (!ARRAY_RESERVE(&level->jobs, level->jobs.count + 1))
+        return false;
+    level->jobs.items[level->jobs.count++] = job;
+    for (int component = 0; job.segment && component < level->setting.ncomp; component++) {
+        segment_values(job.segment, component)[job.slot] = NAN;
+        segment_errors(job.segment, component)[job.slot] = 0;
+    }
+    return true;
+}
+
+static bool add_wanted_lines(level *inner, line *line) {
+    bool has_room = true;
+    for (segment *segment = line->asking; segment; segment = segment->next)
+        for (uint64_t left = segment->wanted; left; left &= left - 1) {
+            const int slot = __builtin_ctzll(left);
+            const double leverage = segment->kind == BRACKET
+                                        ? bracket_leverage(segment, &line->setting)
+                                        : segment->weight[slot];
+            has_room &= add_job(inner, (job){line, segment, slot, segment->x[slot], leverage});
+        }
+    return has_room;
+}
+
+static bool add_doubted_lines(level *inner, line *line) {
+    int64_t cursor = 0;
+    for (double position; !isnan(position = tracks_next_doubt(&line->tracks, &cursor));)
+        if (!add_job(inner, (job){.parent = line,
+                                  .position = position,
+                                  .leverage = tracks_span(&line->tracks, position)}))
+            return false;
+    return true;
+}
+
+/* Does the lines that are asked for, then again any that missed what a neighbour found. */
+static singint_status sample_inner_lines(sweep *sweep, level *level) {
+    struct level *inner = level + 1;
+    for (bool is_first = true;; is_first = false) {
+        inner->jobs.count = 0;
+        for (int64_t k = 0; k < level->running; k++)
+            if (!(is_first ? add_wanted_lines : add_doubted_lines)(inner,
+                                                                   &level->tasks.items[k]->line))
+                return SINGINT_NO_MEMORY;
+        if (!inner->jobs.count)
+            return SINGINT_SUCCESS;
+        const singint_status status = do_jobs(sweep, inner);
+        if (status != SINGINT_SUCCESS)
+            return status;
+    }
+}
+
+/* The point of the box that a position on a line stands for, as far as its inner lines know. */
+static void point_of(const sweep *sweep, int axis, const line *line, double position,
+                     double *point) {
+    const breakpoint *inner = tracks_sharpest_near(&line->tracks, position);
+    memcpy(point, line->fixed, (size_t)axis * sizeof *point);
+    point[axis] = position;
+    for (int k = axis + 1; k < sweep->run->ndim; k++)
+        point[k] = !inner          ? NAN
+                   : k == axis + 1 ? inner->position
+                   : k == axis + 2 ? inner->inner
+                                   : NAN;
+}
+
+static void note_singular_points(const sweep *sweep, int axis, const line *line) {
+    run *run = sweep->run;
+    for (int64_t i = 0; run->singular.capacity && i < line->breakpoints.count; i++) {
+        double point[SINGINT_MAX_DIMENSIONS];
+        if (line->breakpoints.items[i].is_peak && axis > 0)
+            continue;
+        point_of(sweep, axis, line, line->breakpoints.items[i].position, point);
+        /* Where inner lines found nothing, the singularity runs along them. */
+        for (int k = axis + 1; k < run->ndim; k++)
+            point[k] = isnan(point[k]) ? midway(run->lower[k], run->upper[k]) : point[k];
+        run_note_singular(run, point);
+    }
+}
+
+static bool is_finite(const line *line) {
+    return line->state != LINE_DIVERGES && line->state != LINE_INFINITE && line->state != LINE_NAN;
+}
+
+/* Whether the integrand itself is to blame, rather than an inner line or rounding. */
+static bool shows_fault(const line *line) {
+    const setting *setting = &line->setting;
+    if (line->state == LINE_INFINITE && !setting->is_outer)
+        return line->extent > ROUNDED_POLE_SHARE * (setting->upper - setting->lower);
+    return line->state == LINE_DIVERGES || (line->state == LINE_NAN && !setting->is_outer);
+}
+
+static void hand_over(const task *task, int ncomp) {
+    const line *line = &task->line;
+    for (int component = 0; task->job.segment && component < ncomp; component++) {
+        const account *total = &line->total[component];
+        double *value = &segment_values(task->job.segment, component)[task->job.slot];
+        if (!is_finite(line) || !isfinite(total->error)) {
+            *value = line->state == LINE_NAN ? NAN : INFINITY;
+            continue;
+        }
+        const bool fell_short =
+            line->state != LINE_CONVERGED && total->error > line->target[component];
+        *value = total->integral;
+        segment_errors(task->job.segment, component)[task->job.slot] =
+            fell_short ? -total->error : total->error;
+    }
+}
+
+static singint_status report(sweep *sweep, const line *line) {
+    for (int component = 0; component < sweep->run->ncomp; component++) {
+        line->integral[component] = line->total[component].integral;
+        sweep->error[component] = line->total[component].error;
+    }
+    return run_report(sweep->run, line->integral, sweep->error);
+}
+
+static singint_status conclude(sweep *sweep, const line *line) {
+    run *run = sweep->run;
+    double place[SINGINT_MAX_DIMENSIONS];
+    point_of(sweep, 0, line, line->where, place);
+    sweep->saw_only_zeros = line->state == LINE_CONVERGED;
+    for (int component = 0; component < run->ncomp; component++)
+        sweep->saw_only_zeros &= line->total[component].mass == 0;
+    switch (line->state) {
+    case LINE_CONVERGED:
+        return SINGINT_SUCCESS;
+    case LINE_CANCELLED:
+        return run_fail_cancelled(run);
+    case LINE_FULL:
+        return run_fail(run, SINGINT_BUDGET,
+                        "The integrand needs more subdivisions than locate keeps in memory. Split "
+                        "the range, or loosen the tolerance.",
+                        place);
+    case LINE_DIVERGES:
+    case LINE_INFINITE:
+        if (sweep->has_failure)
+            return run_fail(run, SINGINT_DIVERGENT, NULL, sweep->failure);
+        /* Some line could not bound its error, but none was seen to diverge. */
+        return run_fail_unbounded(run, SINGINT_ROUNDOFF, NULL, place);
+    case LINE_NAN:
+        return run_fail(run, SINGINT_UNDEFINED, NULL, sweep->failure);
+    default:
+        return run_fail(run, SINGINT_ROUNDOFF, NULL, place);
+    }
+}
+
+/* Whether the line, over the length that it stands for, weighs enough to be worth a correction. */
+static bool could_matter(const line *line, const struct line *parent, double position) {
+    const double span = tracks_span(&parent->tracks, position);
+    for (int component = 0; component < line->setting.ncomp; component++)
+        if (span * line->total[component].mass >
+            NEGLIGIBLE_SHARE * parent->setting.grain * parent->target[component])
+            return true;
+    return false;
+}
+
+/* Passes on what a line that has ended found, and frees its task for the next. */
+static singint_status retire(sweep *sweep, level *level, int64_t index) {
+    task *task = level->tasks.items[index];
+    line *line = &task->line, *parent = task->job.parent;
+    level->tasks.items[index] = level->tasks.items[--level->running];
+    level->tasks.items[level->running] = task;
+    if (!line_finish(line) || line->state == LINE_NO_MEMORY)
+        return SINGINT_NO_MEMORY;
+    if (shows_fault(line)) {
+        point_of(sweep, level->axis, line, line->where, sweep->failure);
+        sweep->has_failure = true;
+    }
+    if (task->job.segment || !parent)
+        note_singular_points(sweep, level->axis, line);
+    if (!parent) {
+        sweep->outcome = conclude(sweep, line);
+        return SINGINT_SUCCESS;
+    }
+    hand_over(task, sweep->run->ncomp);
+    bool is_correction = false;
+    /* What a stalled line adds to its prediction may be noise, which must not spread. */
+    const bool is_telling =
+        line->state == LINE_CONVERGED ||
+        (is_finite(line) && line->breakpoints.count <= line->predicted.count + 2);
+    if (is_telling && !tracks_add(&parent->tracks, task->job.position, &line->breakpoints,
+                                  line->guidance, &is_correction))
+        return SINGINT_NO_MEMORY;
+    if (is_correction && could_matter(line, parent, task->job.position))
+        line_doubt(parent, task->job.position, task->job.segment);
+    return SINGINT_SUCCESS;
+}
+
+/* When the run is cut short, every running line gives what it has. */
+static singint_status abandon(sweep *sweep, level *level, singint_status status) {
+    for (int64_t k = 0; status == SINGINT_BUDGET && k < level->running; k++) {
+        task *task = level->tasks.items[k];
+        const bool is_reported = task->line.has_total;
+        line_salvage(&task->line);
+        if (task->job.parent) {
+            hand_over(task, sweep->run->ncomp);
+            continue;
+        }
+        double place[SINGINT_MAX_DIMENSIONS];
+        point_of(sweep, 0, &task->line, task->line.where, place);
+        run_fail(sweep->run, status, NULL, isnan(place[0]) ? NULL : place);
+        if (!is_reported && !(task->line.total->error >= sweep->run->error[0]))
+            report(sweep, &task->line);
+        if (!line_finish(&task->line))
+            return SINGINT_NO_MEMORY;
+        note_singular_points(sweep, 0, &task->line);
+    }
+    return status;
+}
+
+static singint_status advance_lines(sweep *sweep, level *level) {
+    singint_status status = SINGINT_SUCCESS;
+    for (int64_t k = level->running - 1; status == SINGINT_SUCCESS && k >= 0; k--) {
+        line *line = &level->tasks.items[k]->line;
+        if (line_advance(line) && line->run)
+            status = report(sweep, line);
+        if (status == SINGINT_SUCCESS && line->state != LINE_ASKING)
+            status = retire(sweep, level, k);
+    }
+    return status;
+}
+
+static singint_status do_jobs(sweep *sweep, level *level) {
+    const int64_t usual = level->setting.is_outer ? MOST_OUTER_LINES : MOST_INNERMOST_LINES;
+    const int64_t affordable = 1 + MOST_LINE_COMPONENTS / sweep->run->ncomp;
+    const int64_t most = usual < affordable ? usual : affordable;
+    singint_status status = SINGINT_SUCCESS;
+    for (int64_t next = 0;
+         status == SINGINT_SUCCESS && (next < level->jobs.count || level->running);) {
+        while (next < level->jobs.count && level->running < most)
+            if (!level_launch(level, sweep->run, &sweep->store, level->jobs.items[next++]))
+                return SINGINT_NO_MEMORY;
+        status = level->setting.is_outer ? sample_inner_lines(sweep, level)
+                                         : batch_sample(&sweep->batch, sweep->run, level);
+        status =
+            status == SINGINT_SUCCESS ? advance_lines(sweep, level) : abandon(sweep, level, status);
+    }
+    return status;
+}
+
+static bool prepare(sweep *sweep, const double *hints, int64_t nhints) {
+    const run *run = sweep->run;
+    sweep->scratch = malloc((size_t)run->ncomp * (sizeof(account) + sizeof(double)));
+    if (!sweep->scratch)
+        return false;
+    sweep->error = (double *)(sweep->scratch + run->ncomp);
+    chebyshev_build(&sweep->coarse, COARSE_DEGREE);
+    chebyshev_build(&sweep->fine, FINE_DEGREE);
+    store_start(&sweep->store, run->ncomp, run->ndim > 1);
+    const double accuracy = run->options.rtol > 0 ? run->options.rtol : run->options.atol;
+    const setting shared = {
+        .ncomp = run->ncomp,
+        .first_depth = lesser(FIRST_DEPTH * pow(larger(accuracy, DBL_EPSILON), FIRST_DEPTH_POWER),
+                              SHALLOWEST_DEPTH),
+        .is_lone = run->ndim == 1,
+        .coarse = &sweep->coarse,
+        .fine = &sweep->fine,
+        .scratch = sweep->scratch,
+    };
+    for (int axis = 0; axis < run->ndim; axis++) {
+        sweep->levels[axis].axis = axis;
+        sweep->levels[axis].setting = shared;
+        if (!level_start(&sweep->levels[axis], run, hints, nhints))
+            return false;
+    }
+    return add_job(&sweep->levels[0], (job){0});
+}
+
+singint_status lockstep_integrate(run *run, const double *hints, int64_t nhints,
+                                  bool *saw_only_zeros) {
+    sweep sweep = {.run = run};
+    const singint_status status =
+        prepare(&sweep, hints, nhints) ? do_jobs(&sweep, &sweep.levels[0]) : SINGINT_NO_MEMORY;
+    *saw_only_zeros = sweep.saw_only_zeros;
+    for (int axis = 0; axis < run->ndim; axis++)
+        level_free(&sweep.levels[axis]);
+    store_free(&sweep.store);
+    batch_free(&sweep.batch);
+    free(sweep.scratch);
+    return status == SINGINT_SUCCESS ? sweep.outcome : status;
+}

@@ -1,0 +1,166 @@
+#include "numerics/chebyshev.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/vector.h"
+#include "numerics/numbers.h"
+
+/* Between half the degree and all of it, a kink's coefficients fall to a fifth, and those of a
+ * function that one more doubling would resolve fall below this. */
+static const double ROUGH_RATIO = 0.03;
+/* The error of the mean, in units of the last coefficients. A faint singularity can hide beneath
+ * them, so even a smooth panel does not get the usual credit for converging. */
+static const double SMOOTH_ERROR = 1.5, ROUGH_ERROR = 6;
+/* The last two coefficients may both be small by chance, so the two before count this much. */
+static const double EARLIER_WEIGHT = 0.3;
+/* A spike is confined if, beyond this many nodes from it, roughness is below this share of it. */
+static const double CONFINED_SHARE = 0.6;
+enum { SPIKE_REACH = 3, HIGH_PASSES = 3 };
+
+void chebyshev_build(chebyshev_rule *rule, int degree) {
+    const int half = degree / 2, period = 2 * degree;
+    double cosine[2 * FINE_DEGREE]; /* of pi j / degree */
+    for (int j = 0; j <= half; j++) {
+        const double value = sin(M_PI * (half - j) / degree);
+        cosine[degree - j] = cosine[degree + j] = -value;
+        cosine[j] = cosine[j ? period - j : 0] = value;
+    }
+    const int even_middle = half - half % 2, odd_middle = half - 1 + half % 2;
+    const int orders[RULE_SUMS] = {0,          degree,     degree - 2, even_middle,
+                                   degree - 1, degree - 3, odd_middle, half - 2};
+    double moment[FINE_DEGREE / 2 + 1];
+    for (int k = 0; k <= half; k++)
+        moment[k] = (k == 0 || k == half ? 0.5 : 1) / (1 - 4 * k * k);
+    rule->degree = degree;
+    for (int i = 0; i <= half; i++) {
+        const double scale = (i == 0 ? 1.0 : 2.0) / degree;
+        double weight = 0;
+        for (int k = 0, j = 0; k <= half; k++, j += 2 * i - (j + 2 * i < period ? 0 : period))
+            weight += moment[k] * cosine[j];
+        rule->node[i] = (1 - cosine[i]) / 2;
+        rule->node[degree - i] = (1 + cosine[i]) / 2;
+        for (int sum = 0; sum < RULE_SUMS; sum++) {
+            const double entry = scale * (sum ? cosine[orders[sum] * i % period] : weight);
+            rule->row[degree - i][sum] = orders[sum] % 2 ? -entry : entry;
+            rule->row[i][sum] = entry;
+        }
+    }
+}
+
+enum { LANES = 4 };
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
+
+/* The first four sums are of even order, so their rows are the same from either end. */
+__attribute__((always_inline)) static inline void
+add_rows_of(const chebyshev_rule *rule, const double *samples, int degree, spectrum *result) {
+    const int half = degree / 2;
+    const lanes *row = (const lanes *)rule->row;
+    lanes even[2] = {samples[half] * row[2 * half]}, odd[2] = {samples[half] * row[2 * half + 1]};
+    double mass[2] = {fabs(samples[half]) * rule->row[half][0]};
+#pragma GCC unroll 16
+    for (int i = 0; i < half; i++) {
+        const double left = samples[i], right = samples[degree - i];
+        even[i % 2] += (left + right) * row[2 * i];
+        odd[i % 2] += left * row[2 * i + 1] + right * row[2 * (degree - i) + 1];
+        mass[i % 2] += (fabs(left) + fabs(right)) * rule->row[i][0];
+    }
+    const lanes first = even[0] + even[1], second = odd[0] + odd[1];
+    result->mean = first[0];
+    result->mass = mass[0] + mass[1];
+    result->last = larger(fabs(first[1]), fabs(second[0]));
+    result->before = larger(fabs(first[2]), fabs(second[1]));
+    result->middle = larger(fabs(first[3]), larger(fabs(second[2]), fabs(second[3])));
+}
+
+VECTORIZED static void add_rows(const chebyshev_rule *rule, const double *samples,
+                                spectrum *result) {
+    if (rule->degree == FINE_DEGREE)
+        add_rows_of(rule, samples, FINE_DEGREE, result);
+    else if (rule->degree == COARSE_DEGREE)
+        add_rows_of(rule, samples, COARSE_DEGREE, result);
+    else
+        add_rows_of(rule, samples, rule->degree, result);
+}
+
+spectrum chebyshev_analyse(const chebyshev_rule *rule, const double *samples) {
+    spectrum result;
+    add_rows(rule, samples, &result);
+    return result;
+}
+
+bool spectrum_is_rough(const spectrum *s) {
+    return spectrum_tail(s) > ROUGH_RATIO * s->middle;
+}
+
+double spectrum_error(const spectrum *s) {
+    if (spectrum_is_rough(s))
+        return ROUGH_ERROR * spectrum_tail(s);
+    return SMOOTH_ERROR * larger(s->last, EARLIER_WEIGHT * s->before);
+}
+
+int chebyshev_find_spike(const chebyshev_rule *rule, const double *samples, bool *is_confined) {
+    /* Differences over the node index, mirrored at the ends, keep only the high coefficients. */
+    const int degree = rule->degree;
+    double residual[MAX_NODES], padded[MAX_NODES + 2];
+    memcpy(residual, samples, (size_t)(degree + 1) * sizeof *samples);
+    for (int pass = 0; pass < HIGH_PASSES; pass++) {
+        memcpy(padded + 1, residual, (size_t)(degree + 1) * sizeof *samples);
+        padded[0] = residual[1];
+        padded[degree + 2] = residual[degree - 1];
+        for (int i = 0; i <= degree; i++)
+            residual[i] = 0.5 * padded[i + 1] - 0.25 * (padded[i] + padded[i + 2]);
+    }
+    int spike = 0;
+    for (int i = 1; i <= degree; i++)
+        spike = fabs(residual[i]) > fabs(residual[spike]) ? i : spike;
+    int rivals = 0;
+    for (int i = 0; i <= degree; i++)
+        rivals += (i < spike - SPIKE_REACH || i > spike + SPIKE_REACH) &&
+                  fabs(residual[i]) > CONFINED_SHARE / 2 * fabs(residual[spike]);
+    *is_confined = rivals <= degree / 4;
+    return spike;
+}
+
+double chebyshev_fill(const chebyshev_rule *rule, const double *samples, int node) {
+    double last = 0;
+    for (int i = 0; i <= rule->degree; i++)
+        last += i == node ? 0 : samples[i] * rule->row[i][1];
+    return -last / rule->row[node][1];
+}
+
+/* The inner loops run over the nodes, without sums across them, so that they are vectorised. */
+VECTORIZED static void resample(const double *restrict node, int count,
+                                const double *restrict taken, double *restrict samples) {
+    double product[MAX_NODES], shift[MAX_NODES], above[MAX_NODES], below[MAX_NODES];
+    for (int i = 0; i < count; i++)
+        product[i] = 1;
+    for (int k = 0; k < count; k++) {
+        const double own = product[k];
+        for (int i = 0; i < count; i++)
+            product[i] *= 4 * (taken[i] - taken[k]);
+        product[k] = own;
+    }
+    for (int i = 0; i < count; i++) {
+        shift[i] = node[i] - taken[i];
+        above[i] = 0;
+        below[i] = 1 / product[i];
+    }
+    /* The barycentric formula, as a correction to the nearest sample. */
+    for (int j = 0; j < count; j++) {
+        const double weight = 1 / product[j], own_above = above[j], own_below = below[j];
+        for (int i = 0; i < count; i++) {
+            const double term = weight * shift[i] / (node[i] - taken[j]);
+            above[i] += term * (samples[j] - samples[i]);
+            below[i] += term;
+        }
+        above[j] = own_above;
+        below[j] = own_below;
+    }
+    for (int i = 0; i < count; i++)
+        samples[i] += above[i] / below[i];
+}
+
+void chebyshev_resample(const chebyshev_rule *rule, const double *taken, double *samples) {
+    resample(rule->node, rule->degree + 1, taken, samples);
+}

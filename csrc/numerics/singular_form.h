@@ -1,0 +1,46 @@
+/* The integral from a singular point to a distance t, extrapolated from a sequence of samples at t,
+ * 4t, 16t, 64t and 256t. Distances and integrals are in units of t. */
+#ifndef SINGINT_NUMERICS_SINGULAR_FORM_H
+#define SINGINT_NUMERICS_SINGULAR_FORM_H
+
+#include <stdbool.h>
+
+enum { SEQUENCE_LENGTH = 5, SEQUENCE_RATIO = 4, SEQUENCE_SPAN = 256 };
+
+typedef struct probe {
+    double value, depth;
+    double shift; /* by which the distance is uncertain */
+    double span;  /* the length that it stands for */
+} probe;
+
+typedef struct sequence {
+    double sample[SEQUENCE_LENGTH];
+    double noise;       /* the uncertainty of a sample */
+    double check;       /* a sample far below the sequence, which tests the extrapolation */
+    double check_depth; /* its distance; 0 if there is none */
+    double check_slack; /* the factor by which that distance is uncertain */
+    double check_noise;
+    int nprobes; /* further samples, from the check up */
+    const probe *probes;
+    double goal; /* an error that is good enough */
+} sequence;
+
+typedef struct tail {
+    double integral, error;
+    double misfit;   /* of a sample, as far as the error of the fit tells */
+    double gain;     /* by which errors of the samples enter the integral */
+    double exponent; /* p, if the integrand grows like t^-p */
+    int roots;       /* the stretch that suits it */
+    bool is_pole;    /* p >= 1 on every sample */
+    bool diverges;   /* and the check does not say otherwise */
+} tail;
+
+tail tail_fit(const sequence *sequence);
+
+/* Whether the lowest samples step like a logarithm or an integrable power, clear of rounding. */
+bool tail_grows_integrably(const sequence *sequence);
+
+/* The distance at which the power law of the samples takes the check's value, or NaN. */
+double tail_check_distance(const sequence *sequence);
+
+#endif
