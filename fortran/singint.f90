@@ -41,6 +41,8 @@ module singint
         integer(i8) :: bins = 0
         real(dp), allocatable :: points(:, :)  !< hints, one column each
         integer(i8) :: singular_capacity = 1000 !< the most singular points to keep
+        real(dp) :: resolution = 0
+        logical :: principal_value = .false.
     end type singint_options
 
     !> The arrays and the message are allocated unless memory ran out.
@@ -196,6 +198,8 @@ module singint
         integer(i8) :: npoints = 0
         type(c_funptr) :: progress = c_null_funptr, interrupt = c_null_funptr, cell = c_null_funptr
         type(c_ptr) :: hook_data = c_null_ptr
+        real(dp) :: resolution = 0
+        integer(c_int) :: principal_value = 0
     end type c_options
 
     type, bind(C) :: c_result
@@ -388,6 +392,8 @@ contains
         settings%workers = options%workers
         settings%cut = options%cut
         settings%bins = options%bins
+        settings%resolution = options%resolution
+        settings%principal_value = merge(1, 0, options%principal_value)
         if (.not. allocated(options%points)) return
         settings%npoints = size(options%points, 2, kind=i8)
         if (size(options%points) > 0) settings%points = c_loc(options%points)

@@ -83,7 +83,8 @@ static bool is_variable(const singint_problem *problem, int axis) {
 static range constant_range(const domain *domain, int axis) {
     range r = ordered(domain->problem->lower[axis], domain->problem->upper[axis]);
     r.stretch = domain->stretch[axis];
-    return r;
+    /* Any finite range maps each point to itself. */
+    return domain->is_unmapped ? (range){0, 0, r.sign, 1} : r;
 }
 
 void domain_start(domain *domain, const singint_problem *problem) {
@@ -101,6 +102,15 @@ void domain_start(domain *domain, const singint_problem *problem) {
         domain->is_empty |= r.a == r.b;
         domain->is_identity &= r.sign > 0 && isfinite(r.a) && isfinite(r.b);
     }
+}
+
+void domain_unmap(domain *domain) {
+    const range r = ordered(domain->problem->lower[0], domain->problem->upper[0]);
+    domain->lower[0] = r.a;
+    domain->upper[0] = r.b;
+    domain->shifted_axes = 0;
+    domain->is_identity = r.sign > 0;
+    domain->is_unmapped = true;
 }
 
 void domain_free(domain *domain) {

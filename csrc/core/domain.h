@@ -14,10 +14,12 @@ typedef struct domain {
     uint32_t shifted_axes;                  /* as in run.h */
     uint32_t infinite_lower, infinite_upper;
     bool is_identity, is_empty;
-    buffer limits; /* of one variable axis, for one batch */
+    bool is_unmapped; /* the box of the only axis is the user's range, though that be infinite */
+    buffer limits;    /* of one variable axis, for one batch */
 } domain;
 
 void domain_start(domain *domain, const singint_problem *problem);
+void domain_unmap(domain *domain);
 void domain_free(domain *domain);
 
 /* Maps a batch of box points `t` to the user's points `x`, and gives their signed Jacobians. A

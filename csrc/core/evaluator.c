@@ -45,7 +45,7 @@ VECTORIZED static void apply_jacobian(int64_t npoints, const double *restrict ja
         values[i] = jacobian[i] == 0 ? 0 : values[i] * jacobian[i];
 }
 
-singint_status evaluator_call(run *run, int64_t npoints, const double *t, double *values) {
+singint_status run_evaluate_unjudged(run *run, int64_t npoints, const double *t, double *values) {
     evaluator *evaluator = run->evaluator;
     if (npoints > run_evals_left(run))
         return SINGINT_BUDGET;
@@ -117,7 +117,7 @@ static singint_status probe(run *run, int count, point_set *suspects) {
                 random_near(run, axis, suspects->points[i % suspects->count][axis]);
     void *listener = run->evaluator->dispatcher.listener;
     run_listen(run, NULL); /* these points are no part of the method's batch */
-    const singint_status status = evaluator_call(run, count, t, values);
+    const singint_status status = run_evaluate_unjudged(run, count, t, values);
     run_listen(run, listener);
     if (status == SINGINT_SUCCESS)
         gather_suspects(run, count, t, values, suspects);
@@ -136,7 +136,7 @@ static singint_status rule_out_region(run *run, point_set *suspects) {
 
 static singint_status evaluate(run *run, int64_t npoints, const double *t, double *values,
                                bool keeps_non_finite) {
-    const singint_status status = evaluator_call(run, npoints, t, values);
+    const singint_status status = run_evaluate_unjudged(run, npoints, t, values);
     if (status != SINGINT_SUCCESS || all_finite(npoints * run->ncomp, values))
         return status;
     point_set suspects;

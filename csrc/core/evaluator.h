@@ -20,7 +20,4 @@ void evaluator_start(evaluator *evaluator, const singint_problem *problem,
                      const singint_options *options);
 void evaluator_free(evaluator *evaluator);
 
-/* Like run_evaluate_raw, but a region that is not finite is no failure. */
-singint_status evaluator_call(run *run, int64_t npoints, const double *t, double *values);
-
 #endif

@@ -39,7 +39,7 @@ static singint_status scan(run *run, int axis, int sign, double *numbers, double
                     ? ldexp(sign, NEAREST + step - SCAN_STRETCH)
                     : run->lower[other] + OFF_CENTRE * (run->upper[other] - run->lower[other]);
     domain->stretch[axis] = ldexp(1, SCAN_STRETCH);
-    const singint_status status = evaluator_call(run, STEPS, t, values);
+    const singint_status status = run_evaluate_unjudged(run, STEPS, t, values);
     domain->stretch[axis] = 1;
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++) {
         const int last = last_heavy_step(values + component * STEPS);

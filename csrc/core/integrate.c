@@ -61,7 +61,7 @@ static singint_status run_method(run *run, const singint_options *given, double 
 /* Starts again if `locate` failed only because the integrand lives too far out for the maps. */
 static singint_status run_at_any_scale(run *run, const singint_options *given, double *hints) {
     const singint_status verdict = run_method(run, given, hints);
-    if ((verdict != SINGINT_DIVERGENT && verdict != SINGINT_ROUNDOFF) ||
+    if ((verdict != SINGINT_DIVERGENT && verdict != SINGINT_ROUNDOFF) || run->ndim == 1 ||
         run->method != SINGINT_LOCATE || !run->has_where)
         return verdict;
     bool is_stretched;
@@ -76,7 +76,7 @@ static singint_status run_at_any_scale(run *run, const singint_options *given, d
 static singint_status publish_places(const run *run, singint_result *result) {
     const domain *domain = &run->evaluator->domain;
     singint_status status = SINGINT_SUCCESS;
-    if (run->has_where && result->status != SINGINT_SUCCESS) {
+    if (run->has_where && (result->status == SINGINT_SUCCESS) == run->has_remark) {
         memcpy(result->where, run->where, (size_t)run->ndim * sizeof *run->where);
         status = domain_to_user(domain, result->where);
     }
@@ -105,7 +105,8 @@ static void publish(const run *run, singint_status status, singint_result *resul
     /* Places may need the limits function, which is not called again once it may have failed. */
     if (status != SINGINT_INTEGRAND_FAILED && publish_places(run, result) != SINGINT_SUCCESS)
         result->status = SINGINT_INTEGRAND_FAILED;
-    const bool explained = result->status == (int)status && status != SINGINT_SUCCESS;
+    const bool explained =
+        result->status == (int)status && (status == SINGINT_SUCCESS) == run->has_remark;
     message_compose(result, run->ndim, explained ? run->reason : NULL);
 }
 
@@ -135,6 +136,7 @@ static void serve(const request *request, int64_t part_evals, singint_result *re
         .singular = {.rows = result->singular_points,
                      .capacity = result->singular_points ? result->singular_capacity : 0,
                      .stride = 1},
+        .given_points = request->options.points,
         .evaluator = &evaluator,
     };
     publish(&run, run_at_any_scale(&run, &request->options, numbers + 2 * problem->ncomp), result);

@@ -28,6 +28,28 @@ static inline void *memory_grow(void *block, int64_t *capacity, int64_t count, s
           memory_grow((array)->items, &(array)->capacity, (wanted), sizeof *(array)->items),       \
       (wanted) <= (array)->capacity))
 
+typedef ARRAY_OF(double) number_list;
+
+static inline int by_value(const void *one, const void *other) {
+    const double a = *(const double *)one, b = *(const double *)other;
+    return (a > b) - (a < b);
+}
+
+/* Sorts numbers that are not NaN, and keeps one of each. */
+static inline void sort_distinct(number_list *list) {
+    bool is_sorted = true;
+    for (int64_t i = 1; i < list->count; i++)
+        is_sorted &= list->items[i - 1] < list->items[i];
+    if (is_sorted)
+        return;
+    qsort(list->items, (size_t)list->count, sizeof *list->items, by_value);
+    int64_t kept = 1;
+    for (int64_t i = 1; i < list->count; i++)
+        if (list->items[i] > list->items[kept - 1])
+            list->items[kept++] = list->items[i];
+    list->count = kept;
+}
+
 typedef struct buffer {
     double *data;
     int64_t capacity;

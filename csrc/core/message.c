@@ -11,7 +11,7 @@ typedef struct wording {
 } wording;
 
 static const wording WORDINGS[] = {
-    {SINGINT_SUCCESS, "success", "The tolerance was met.", NULL},
+    {SINGINT_SUCCESS, "success", "The tolerance was met.", "That part holds"},
     {SINGINT_BUDGET, "budget",
      "The budget of evaluations ran out before the tolerance was met. Raise max_evals or loosen "
      "the tolerance.",
@@ -25,8 +25,9 @@ static const wording WORDINGS[] = {
      "integrated. Check the formula and the limits.",
      "It diverges at"},
     {SINGINT_UNDEFINED, "undefined",
-     "The integral is undefined: the integrand is NaN or infinite on a whole region. Narrow the "
-     "limits, or return a finite value there.",
+     "The integral is undefined: the integrand is NaN or infinite on a whole region, by overflow "
+     "or "
+     "outside its domain, where it may still matter. Narrow the limits, or rewrite the formula.",
      "The region holds"},
     {SINGINT_STOPPED, "stopped", "The run was stopped on request before it finished.", NULL},
     {SINGINT_INTEGRAND_FAILED, "integrand_failed",

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stddef.h>
 #include <unistd.h>
 
 #include "core/catalog.h"
@@ -79,6 +80,15 @@ static singint_status check_options(const singint_options *options, const method
     if (options->bins < 0 || options->npoints < 0)
         return message_refuse(result, SINGINT_BAD_OPTION, "%s cannot be negative.",
                               options->bins < 0 ? "bins" : "npoints");
+    if (!(options->resolution >= 0 && options->resolution <= 1))
+        return message_refuse(result, SINGINT_BAD_OPTION,
+                              "resolution is a share of the range, above 0 and at most 1, not %g.",
+                              options->resolution);
+    if ((options->resolution > 0 || options->principal_value) && options->method != SINGINT_AUTO &&
+        options->method != SINGINT_LOCATE)
+        return message_refuse(result, SINGINT_BAD_OPTION, "%s needs method auto or locate, not %s.",
+                              options->principal_value ? "principal_value" : "resolution",
+                              method->name);
     if (options->npoints && !options->points)
         return message_refuse(result, SINGINT_NULL_POINTER, "npoints is set, but points is null.");
     return SINGINT_SUCCESS;
@@ -104,12 +114,17 @@ singint_status request_read(request *request, const singint_problem *problem,
     if (!problem)
         return message_refuse(result, SINGINT_NULL_POINTER, "The problem is null.");
     /* A struct that grows must go on accepting its earlier sizes, with the new fields zero. */
-    if (problem->size != sizeof *problem || (options && options->size != sizeof *options))
+    if (problem->size != sizeof *problem ||
+        (options && options->size != sizeof *options &&
+         options->size != offsetof(singint_options, resolution)))
         return message_refuse(result, SINGINT_BAD_STRUCT,
                               "The problem or the options were not set up by their init function, "
                               "or come from a later release of singint.");
     request->problem = *problem;
-    request->options = options ? *options : (singint_options){.size = sizeof *options};
+    request->options = (singint_options){0};
+    if (options)
+        memcpy(&request->options, options, options->size);
+    request->options.size = sizeof *options;
     if (!problem->ncomp)
         request->problem.ncomp = problem->is_complex ? 2 : 1;
 

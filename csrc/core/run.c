@@ -41,6 +41,15 @@ bool run_converged(const run *run, const double *integral, const double *error) 
     return true;
 }
 
+void run_unmap(run *run) {
+    domain *domain = &run->evaluator->domain;
+    domain_unmap(domain);
+    run->lower[0] = domain->lower[0];
+    run->upper[0] = domain->upper[0];
+    run->shifted_axes = 0;
+    run->options.points = run->options.npoints ? run->given_points : run->options.points;
+}
+
 singint_status run_show_cell(run *run, const double *lower, const double *upper, bool sampled) {
     if (!run->options.cell)
         return SINGINT_SUCCESS;
@@ -73,10 +82,16 @@ void run_note_singular(run *run, const double *point) {
 
 singint_status run_fail(run *run, singint_status status, const char *reason, const double *where) {
     run->reason = reason;
+    run->has_remark = false;
     run->has_where = where != NULL;
     if (where)
         memmove(run->where, where, (size_t)run->ndim * sizeof *where);
     return status;
+}
+
+void run_remark(run *run, const char *remark, const double *where) {
+    run_fail(run, SINGINT_SUCCESS, remark, where);
+    run->has_remark = true;
 }
 
 singint_status run_fail_unbounded(run *run, singint_status status, const char *reason,

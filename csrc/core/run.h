@@ -36,7 +36,9 @@ typedef struct run {
     singular_log singular;
     double where[SINGINT_MAX_DIMENSIONS]; /* box coordinates, NaN for any */
     bool has_where;
-    const char *reason; /* a sentence for the message, or NULL for the status's usual one */
+    const char *reason;         /* a sentence for the message, or NULL for the status's usual one */
+    bool has_remark;            /* the reason and the place go with a success */
+    const double *given_points; /* the hints in the user's coordinates */
     evaluator *evaluator;
 } run;
 
@@ -47,6 +49,12 @@ singint_status run_evaluate(run *run, int64_t npoints, const double *x, double *
 
 /* Likewise, but values that are not finite stay so. */
 singint_status run_evaluate_raw(run *run, int64_t npoints, const double *x, double *values);
+
+/* Likewise, and a whole region of such values is no failure. */
+singint_status run_evaluate_unjudged(run *run, int64_t npoints, const double *x, double *values);
+
+/* Makes the box of a run in one dimension the user's own range, even if that is infinite. */
+void run_unmap(run *run);
 
 /* Until it is reset to NULL, code that the integrand calls finds `listener` through
  * dispatch_current_call; but not on a mapped domain, where the integrand's values are not final. */
@@ -67,6 +75,9 @@ bool run_converged(const run *run, const double *integral, const double *error);
 singint_status run_show_cell(run *run, const double *lower, const double *upper, bool sampled);
 
 void run_note_singular(run *run, const double *point);
+
+/* Gives a success a message of its own, with a place. */
+void run_remark(run *run, const char *remark, const double *where);
 
 /* Records why and where (either may be NULL) the run fails, and returns `status`. */
 singint_status run_fail(run *run, singint_status status, const char *reason, const double *where);

@@ -118,6 +118,11 @@ typedef struct singint_options {
     singint_interrupt_fn *interrupt;
     singint_cell_fn *cell;
     void *hook_data; /* passed to the three hooks above */
+    /* For auto and locate: the narrowest feature that is sure to be sampled, as a share of the
+     * range, or in 1-D of the distance on an infinite one. By default 1/128, 1/14 on an infinite
+     * range, and 1/8 in more dimensions. */
+    double resolution;
+    int principal_value; /* if not zero, auto and locate take Cauchy's across simple poles */
 } singint_options;
 
 typedef struct singint_result {

@@ -20,7 +20,7 @@ enum { SPIKE_REACH = 3, HIGH_PASSES = 3 };
 
 void chebyshev_build(chebyshev_rule *rule, int degree) {
     const int half = degree / 2, period = 2 * degree;
-    double cosine[2 * FINE_DEGREE]; /* of pi j / degree */
+    double *cosine = rule->cosine;
     for (int j = 0; j <= half; j++) {
         const double value = sin(M_PI * (half - j) / degree);
         cosine[degree - j] = cosine[degree + j] = -value;
@@ -87,6 +87,32 @@ spectrum chebyshev_analyse(const chebyshev_rule *rule, const double *samples) {
     spectrum result;
     add_rows(rule, samples, &result);
     return result;
+}
+
+void chebyshev_coefficients(const chebyshev_rule *rule, const double *samples,
+                            double *coefficients) {
+    const int degree = rule->degree, period = 2 * degree;
+    for (int k = 0; k <= degree; k++) {
+        double sum = (samples[0] + (k % 2 ? -1 : 1) * samples[degree]) / 2;
+        for (int i = 1, j = k; i < degree; i++, j += k - (j + k < period ? 0 : period))
+            sum += samples[i] * rule->cosine[j];
+        coefficients[k] = sum * (k == 0 || k == degree ? 1 : 2) / degree;
+    }
+}
+
+double chebyshev_partial_integral(const chebyshev_rule *rule, const double *samples, double share) {
+    double c[MAX_NODES + 2] = {0};
+    chebyshev_coefficients(rule, samples, c);
+    c[0] *= 2;
+    const double y = 1 - 2 * share;
+    double sum = 0, before = 1, polynomial = y;
+    for (int k = 1; k <= rule->degree + 1; k++) {
+        const double next = 2 * y * polynomial - before;
+        sum += (c[k - 1] - c[k + 1]) / (4 * k) * (1 - polynomial);
+        before = polynomial;
+        polynomial = next;
+    }
+    return sum;
 }
 
 bool spectrum_is_rough(const spectrum *s) {

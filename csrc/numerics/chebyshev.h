@@ -9,6 +9,7 @@ enum { COARSE_DEGREE = 16, FINE_DEGREE = 32, MAX_NODES = FINE_DEGREE + 1, RULE_S
 typedef struct chebyshev_rule {
     int degree;
     double node[MAX_NODES];           /* from 0 to 1, both included */
+    double cosine[2 * FINE_DEGREE];   /* of pi j / degree */
     double row[MAX_NODES][RULE_SUMS]; /* each sample's part in the sums of a spectrum */
 } chebyshev_rule;
 
@@ -23,6 +24,14 @@ typedef struct spectrum {
 void chebyshev_build(chebyshev_rule *rule, int degree);
 
 spectrum chebyshev_analyse(const chebyshev_rule *rule, const double *samples);
+
+/* All coefficients of the polynomial through the samples, in Chebyshev polynomials of 1 - 2 node.
+ */
+void chebyshev_coefficients(const chebyshev_rule *rule, const double *samples,
+                            double *coefficients);
+
+/* The integral of that polynomial from 0 to `share`. */
+double chebyshev_partial_integral(const chebyshev_rule *rule, const double *samples, double share);
 
 static inline double chebyshev_weight(const chebyshev_rule *rule, int node) {
     return rule->row[node][0];

@@ -4,6 +4,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdbool.h>
 
 /* Below this, a result may have passed through numbers that underflow had robbed of digits. */
 #define NEAR_UNDERFLOW (0x1p10 * DBL_MIN)

@@ -1,5 +1,6 @@
 #include "numerics/singular_form.h"
 
+#include "numerics/divergence.h"
 #include "numerics/numbers.h"
 #include "numerics/stretch.h"
 
@@ -34,8 +35,9 @@ static const double REGULAR_STEP = 0.5; /* those of a slope are a quarter of the
 static const double CLEAR_STEP_ULPS = 64;
 /* Powers up to this one are stretched like a logarithm. */
 static const double WEAK_EXPONENT = 0.15;
-/* An exponent this close to 1, whose estimates agree this well, means divergence. */
-static const double DIVERGENCE_MARGIN = 1e-7, STEADY_DRIFT = 0.02;
+/* The rate at which mass falls is taken to be at least this, so that errors stay finite. */
+static const double LEAST_RATE = 1e-7;
+static const double POLE_STEP = 3.84; /* steps that grow by 4 are a pole's, to within rounding */
 
 /* The cubic through (1, g0), (r, g1), (r^2, g2) and (r^3, g3). */
 static inline void fit_cubic(double g0, double g1, double g2, double g3, double r, double *c) {
@@ -107,7 +109,7 @@ static double excess_over(double value, double near, double far) {
     return larger(value - larger(near, far), lesser(near, far) - value);
 }
 
-static double probe_error(const model *m, const sequence *sequence) {
+static double probe_error(const model *m, const form_samples *sequence) {
     double error = 0;
     for (const probe *p = sequence->probes; p < sequence->probes + sequence->nprobes; p++)
         error += p->span * larger(excess_over(p->value, value_at(m, p->depth - p->shift),
@@ -117,7 +119,7 @@ static double probe_error(const model *m, const sequence *sequence) {
 }
 
 /* The error that the check reveals: the integrand may level off, or steepen, below the samples. */
-static double check_error(const model *m, const sequence *sequence, double exponent) {
+static double check_error(const model *m, const form_samples *sequence, double exponent) {
     const double depth = sequence->check_depth, f = sequence->check, slack = sequence->check_slack;
     if (depth == 0 || !isfinite(f))
         return 0;
@@ -125,7 +127,7 @@ static double check_error(const model *m, const sequence *sequence, double expon
     const double excess = excess_over(f, near, far) - sequence->check_noise;
     if (excess <= 0)
         return 0;
-    const double spread = 1 / larger(1 - exponent, DIVERGENCE_MARGIN);
+    const double spread = 1 / larger(1 - exponent, LEAST_RATE);
     const bool falls_short = !isfinite(far) || (f < far) == (far < near);
     /* Only a form that grows by more than the mismatch can blame it on the deepest part. */
     if (!falls_short)
@@ -143,7 +145,7 @@ static double check_error(const model *m, const sequence *sequence, double expon
 
 /* If the samples rise faster than any linear form, its fits converge slowly as they descend, and
  * their error is this many times their difference. */
-static double steepness(const sequence *sequence) {
+static double steepness(const form_samples *sequence) {
     const double *f = sequence->sample;
     if (!(fabs(f[0] - f[1]) > STEEP_STEP * fabs(f[1] - f[2])))
         return 1;
@@ -155,13 +157,13 @@ static double steepness(const sequence *sequence) {
 }
 
 /* Only a form whose error is below `to_beat` is worth the checks further down. */
-static tail try_linear(form form, const sequence *sequence, double to_beat) {
+static form_fit try_linear(form form, const form_samples *sequence, double to_beat) {
     const model low = fit_linear(form, sequence->sample),
                 high = fit_linear(form, sequence->sample + 1);
-    tail result = {.integral = linear_mean(&low, 0),
-                   .gain = GAIN[form],
-                   .exponent = EXPONENT[form],
-                   .roots = ROOTS[form]};
+    form_fit result = {.integral = linear_mean(&low, 0),
+                       .gain = GAIN[form],
+                       .exponent = EXPONENT[form],
+                       .roots = ROOTS[form]};
     result.error = SAFETY * fabs(result.integral - linear_mean(&high, 1));
     result.misfit = result.error / result.gain;
     result.error *= steepness(sequence);
@@ -171,19 +173,20 @@ static tail try_linear(form form, const sequence *sequence, double to_beat) {
     return result;
 }
 
-static tail try_power(const sequence *sequence) {
+static form_fit try_power(const form_samples *sequence) {
     const double *f = sequence->sample;
     const model fit[] = {fit_power(f), fit_power(f + 1), fit_power(f + 2)};
     const double p = fit[0].c[3], drift = fabs(p - fit[1].c[3]) + fabs(p - fit[2].c[3]);
-    tail result = {.integral = f[0],
-                   .error = INFINITY,
-                   .gain = 1,
-                   .exponent = p,
-                   .roots = p > WEAK_EXPONENT ? STRONG_ROOTS : WEAK_ROOTS};
+    form_fit result = {.integral = f[0],
+                       .error = INFINITY,
+                       .gain = 1,
+                       .exponent = p,
+                       .roots = p > WEAK_EXPONENT ? STRONG_ROOTS : WEAK_ROOTS};
     if (!isfinite(drift))
         return result;
-    if (1 - p < DIVERGENCE_MARGIN + drift) {
-        result.is_pole = drift < STEADY_DRIFT * p;
+    const verdict verdict = divergence_verdict(p, drift);
+    if (verdict != CONVERGES) {
+        result.is_pole = verdict == DIVERGES;
         result.diverges = result.is_pole && check_error(&fit[0], sequence, p) == 0;
         return result;
     }
@@ -201,23 +204,23 @@ static tail try_power(const sequence *sequence) {
 
 /* No bounded error may be claimed for an integrand that steadily grows like 1/t or faster. Noise
  * can mimic that on a sample or two, but not on all of them and at the check. */
-static bool grows_steeply(const sequence *sequence) {
+static bool grows_steeply(const form_samples *sequence) {
     const double *f = sequence->sample, step = f[0] - f[1];
     bool is_steep = fabs(step) > sequence->noise &&
                     (sequence->check_depth == 0 || !((sequence->check - f[0]) / step < 1));
     for (int i = 0; i + 2 < SEQUENCE_LENGTH; i++) {
         const double ratio = (f[i] - f[i + 1]) / (f[i + 1] - f[i + 2]);
-        is_steep &= ratio > (i ? STEEP_STEP : SEQUENCE_RATIO * (1 - 2 * STEADY_DRIFT));
+        is_steep &= ratio > (i ? STEEP_STEP : POLE_STEP);
     }
     return is_steep;
 }
 
-static inline void keep_better(tail *best, tail rival) {
+static inline void keep_better(form_fit *best, form_fit rival) {
     if (rival.error < CLEAR_GAIN * best->error)
         *best = rival;
 }
 
-tail tail_fit(const sequence *sequence) {
+form_fit form_fit_best(const form_samples *sequence) {
     const double *f = sequence->sample;
     const double enough = lesser(sequence->goal, CONVINCING_SHARE * fabs(f[0] - f[1])) +
                           SAFETY * GAIN[REGULAR] * (sequence->noise + spacing(f[0]));
@@ -227,13 +230,13 @@ tail tail_fit(const sequence *sequence) {
     const form likeliest = step <= REGULAR_STEP * next_step ? REGULAR
                            : step > M_SQRT2 * next_step     ? HALF_POWER
                                                             : LOGARITHM;
-    tail best = try_linear(likeliest, sequence, INFINITY);
+    form_fit best = try_linear(likeliest, sequence, INFINITY);
     for (form rival = REGULAR; rival <= LOGARITHM && best.error > enough; rival++)
         if (rival != likeliest)
             keep_better(&best, try_linear(rival, sequence, CLEAR_GAIN * best.error));
     if (best.error <= enough)
         return best;
-    const tail power = try_power(sequence);
+    const form_fit power = try_power(sequence);
     if (!isfinite(power.error) && grows_steeply(sequence))
         return power;
     keep_better(&best, power);
@@ -241,13 +244,13 @@ tail tail_fit(const sequence *sequence) {
     return best;
 }
 
-bool tail_grows_integrably(const sequence *sequence) {
+bool form_grows(const form_samples *sequence) {
     const double *f = sequence->sample, ratio = (f[0] - f[1]) / (f[1] - f[2]);
     return ratio > REGULAR_STEP && ratio < SEQUENCE_RATIO &&
            fabs(f[0] - f[1]) > CLEAR_STEP_ULPS * spacing(f[0]);
 }
 
-double tail_check_distance(const sequence *sequence) {
+double form_check_distance(const form_samples *sequence) {
     const model m = fit_power(sequence->sample);
     const double growth = 1 + (sequence->check - m.c[0]) / m.c[1] * (1 - m.c[2]);
     return m.c[3] > WEAK_EXPONENT && growth > 0 ? pow(growth, -1 / m.c[3]) : NAN;

@@ -13,7 +13,7 @@ typedef struct probe {
     double span;  /* the length that it stands for */
 } probe;
 
-typedef struct sequence {
+typedef struct form_samples {
     double sample[SEQUENCE_LENGTH];
     double noise;       /* the uncertainty of a sample */
     double check;       /* a sample far below the sequence, which tests the extrapolation */
@@ -23,9 +23,9 @@ typedef struct sequence {
     int nprobes; /* further samples, from the check up */
     const probe *probes;
     double goal; /* an error that is good enough */
-} sequence;
+} form_samples;
 
-typedef struct tail {
+typedef struct form_fit {
     double integral, error;
     double misfit;   /* of a sample, as far as the error of the fit tells */
     double gain;     /* by which errors of the samples enter the integral */
@@ -33,14 +33,14 @@ typedef struct tail {
     int roots;       /* the stretch that suits it */
     bool is_pole;    /* p >= 1 on every sample */
     bool diverges;   /* and the check does not say otherwise */
-} tail;
+} form_fit;
 
-tail tail_fit(const sequence *sequence);
+form_fit form_fit_best(const form_samples *sequence);
 
 /* Whether the lowest samples step like a logarithm or an integrable power, clear of rounding. */
-bool tail_grows_integrably(const sequence *sequence);
+bool form_grows(const form_samples *sequence);
 
 /* The distance at which the power law of the samples takes the check's value, or NaN. */
-double tail_check_distance(const sequence *sequence);
+double form_check_distance(const form_samples *sequence);
 
 #endif

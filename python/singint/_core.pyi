@@ -49,6 +49,8 @@ class Run:
         vectorized: object,
         returns: object,
         rng: object,
+        resolution: object,
+        principal_value: object,
     ) -> None: ...
     def set_hooks(
         self,

@@ -87,7 +87,7 @@ cdef class Run:
 
     def __init__(
         self, f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized,
-        returns, rng
+        returns, rng, resolution, principal_value
     ):
         singint_problem_init(&self.problem)
         singint_options_init(&self.options)
@@ -98,6 +98,10 @@ cdef class Run:
         self.integrand = adapt(f, self.problem.ndim, args, vectorized, returns)
         self.read_goal(method, rtol, atol)
         self.read_options(max_evals, points, cut, bins, rng)
+        if resolution is not None:
+            self.options.resolution = _options.resolution(resolution)
+        if principal_value is not False:
+            self.options.principal_value = _options.flag(principal_value, "principal_value")
 
     def __dealloc__(self):
         free(self.result.integrals)

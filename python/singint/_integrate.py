@@ -33,6 +33,8 @@ def integrate(
     workers: Any = 1,
     progress: bool = False,
     callback: Callback | None = None,
+    resolution: float | None = None,
+    principal_value: bool = False,
 ) -> Result:
     """Integrate a function that may be singular in places nobody has located.
 
@@ -76,6 +78,13 @@ def integrate(
     callback : callable, optional
         Called with a `Progress` for each new estimate. It stops the run by returning True or
         raising StopIteration.
+    resolution : float, optional
+        The narrowest feature that is sure to be sampled, as a share of the range, or in 1-D of
+        the distance on an infinite range. By default 1/128, 1/14 on an infinite range, and 1/8
+        in more dimensions. For "auto" and "locate".
+    principal_value : bool, optional
+        Whether to take Cauchy's principal value across simple poles, which need not be located.
+        For "auto" and "locate".
 
     Returns
     -------
@@ -95,7 +104,7 @@ def integrate(
     """
     result = solve(
         f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized, returns,
-        rng, workers, progress, callback,
+        rng, workers, progress, callback, None, resolution, principal_value,
     )  # fmt: skip
     if result.status:
         warn(result.message)
@@ -120,14 +129,17 @@ def solve(
     progress: bool = False,
     callback: Callback | None = None,
     observer: Any = None,
+    resolution: float | None = None,
+    principal_value: bool = False,
 ) -> Result:
     """Do what `integrate` does, but leave the warning to the caller.
 
     An `observer` has the methods ``see_batch(x)`` and ``see_cell(lower, upper, sampled)``.
     """
     run = Run(
-        f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized, returns, rng
-    )
+        f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized, returns, rng,
+        resolution, principal_value,
+    )  # fmt: skip
     if workers == 1 and not progress and callback is None and observer is None:
         return run.solve()  # the two contexts cost more than a smooth 1-D integral
     with sharing_work(run, workers, (f, args)), watching(progress, callback) as report:

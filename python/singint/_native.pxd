@@ -47,6 +47,8 @@ cdef extern from "singint_core.h" nogil:
         singint_interrupt_fn *interrupt
         singint_cell_fn *cell
         void *hook_data
+        double resolution
+        int principal_value
 
     ctypedef struct singint_result:
         double *integrals

@@ -44,6 +44,19 @@ def cut_parameter(value: Any) -> float:
     return cut
 
 
+def resolution(value: Any) -> float:
+    share = real_number(value, "resolution")
+    if not 0 < share <= 1:
+        raise ValueError(f"resolution must be a share above 0 and at most 1, not {value!r}")
+    return share
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+        raise TypeError(f"{name} must be True or False, not {value!r:.80}")
+    return bool(value)
+
+
 def hint_rows(points: Any, ndim: int) -> NDArray[np.float64]:
     expected = "numbers" if ndim == 1 else f"rows of {ndim} coordinates"
     try:

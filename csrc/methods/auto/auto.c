@@ -67,6 +67,8 @@ static singint_status integrate_on_small_budget(run *run) {
 }
 
 singint_status auto_integrate(run *run) {
+    if (run->options.resolution > 0 || run->options.principal_value)
+        return locate_integrate(run);
     if (run->ndim > MOST_NESTED)
         return auto_many_integrate(run);
     /* In 1-D, locate starts with a rule anyway. Hints and infinite limits are signs of trouble. */

@@ -10,6 +10,8 @@ singint_status locate_integrate(run *run) {
     const singint_options *options = &run->options;
     bool saw_only_zeros;
     run->method = SINGINT_LOCATE;
+    if (run->ndim == 1)
+        run_unmap(run);
     singint_status status =
         lockstep_integrate(run, options->points, options->npoints, &saw_only_zeros);
     if (status != SINGINT_SUCCESS || !saw_only_zeros)

@@ -4,7 +4,7 @@
 
 #include "core/memory.h"
 #include "core/random.h"
-#include "numerics/numbers.h"
+#include "methods/locate/line/setting.h"
 
 /* On an infinite range, all but one in so many of the crowded points go out to 2^FAR_HALVINGS. */
 enum { NEAR_ODDS = 8, FAR_HALVINGS = 24 };
@@ -27,6 +27,17 @@ static void find_steps(int ndim, double *step) {
         step[axis] = (axis ? step[axis - 1] : 1) / root;
 }
 
+/* On an unmapped infinite range: any scale, or else one of those that are not far above the unit.
+ */
+static double at_any_scale(const run *run, bool is_crowded, double u, random_stream *random) {
+    const double lower = run->lower[0], upper = run->upper[0], origin = clamp(0, lower, upper);
+    const bool goes_down = upper == origin || (lower < origin && random_bits(random) % 2);
+    const double power =
+        is_crowded ? (2 * random_uniform(random) - 1) * log2(FARTHEST_SCALE) : FAR_HALVINGS * u * u;
+    const double distance = larger(fabs(origin), 1) * (exp2(power) - !is_crowded);
+    return goes_down ? origin - distance : origin + distance;
+}
+
 static double crowd(const run *run, int axis, random_stream *random) {
     const double lower = run->lower[axis], upper = run->upper[axis];
     const bool is_open[] = {run->infinite_lower >> axis & 1u, run->infinite_upper >> axis & 1u};
@@ -36,7 +47,9 @@ static double crowd(const run *run, int axis, random_stream *random) {
         const double distance = exp2(-FAR_HALVINGS * u * u);
         return is_open[choice % 2] == choice % 2 ? upper - distance : lower + distance;
     }
-    const double share = exp2(-CROWDED_HALVINGS * u * u);
+    const bool reaches_zero = run->ndim == 1 && lower <= 0 && upper >= 0 && bits / 4 % 2;
+    const double share =
+        reaches_zero ? pow(FARTHEST_SCALE, -2 * u) : exp2(-CROWDED_HALVINGS * u * u);
     if (choice < 2)
         return choice ? upper - share * (upper - lower) : lower + share * (upper - lower);
     if (lower < 0 && upper > 0)
@@ -57,9 +70,11 @@ static void fill_batch(const run *run, search *search, bool is_crowded, int64_t 
         double *phase = &search->phase[axis];
         for (int64_t i = 0; i < npoints; i++) {
             *phase += is_crowded ? 0 : search->step[axis] - (*phase + search->step[axis] >= 1);
-            x[axis * npoints + i] = clamp(is_crowded ? crowd(run, axis, &search->random)
-                                                     : lower + *phase * (upper - lower),
-                                          lower, upper);
+            const double place = isinf(upper - lower)
+                                     ? at_any_scale(run, is_crowded, *phase, &search->random)
+                                 : is_crowded ? crowd(run, axis, &search->random)
+                                              : lower + *phase * (upper - lower);
+            x[axis * npoints + i] = clamp(place, lower, upper);
         }
     }
 }
@@ -70,7 +85,9 @@ static void keep_hits(const run *run, search *search, int64_t npoints, const dou
     for (int64_t i = 0; i < npoints; i++) {
         bool is_hit = false;
         for (int component = 0; component < run->ncomp; component++)
-            is_hit |= values[component * npoints + i] != 0;
+            is_hit |= values[component * npoints + i] != 0 &&
+                      (isfinite(values[component * npoints + i]) ||
+                       !isinf(run->upper[0] - run->lower[0]));
         if (!is_hit)
             continue;
         const uint64_t row = ++search->hits <= MOST_SEARCH_HITS
@@ -102,7 +119,7 @@ singint_status search_for_support(run *run, double *rows, int *hits) {
             lesser((double)widest, FEWEST_POINTS / 2 + (double)done / 4), (double)(limit - done));
         double *x = batch.data, *values = x + run->ndim * npoints;
         fill_batch(run, &search, is_crowded, npoints, x);
-        status = run_evaluate(run, npoints, x, values);
+        status = (run->ndim == 1 ? run_evaluate_unjudged : run_evaluate)(run, npoints, x, values);
         done += npoints;
         if (status == SINGINT_SUCCESS)
             keep_hits(run, &search, npoints, x, values, rows);

@@ -1,3 +1,10 @@
+/* Edge detection by bisection, as in Pachon, Platte and Trefethen, "Piecewise-smooth chebfuns"
+ * (2010):
+ *   1. Sample a window evenly, and find the largest difference of the samples.
+ *   2. If the differences fall as those of a smooth function do, it is a peak, or nothing.
+ *   3. If the mass that the window leaves unresolved is small enough, or the window holds no more
+ *      numbers, it is a singular point.
+ *   4. Otherwise keep the half of the window around that difference, and go back to 1. */
 #include "methods/locate/line/bracket.h"
 
 #include <stdlib.h>
@@ -110,19 +117,21 @@ static void place_around(segment *segment, double centre, double radius) {
     segment->bracket.level = segment->bracket.pinned = 0;
 }
 
-void bracket_start_at(segment *segment, double centre, double radius, bool is_predicted) {
+void bracket_start_at(segment *segment, double centre, double radius, bool is_predicted,
+                      point_history history) {
     segment->kind = BRACKET;
     segment->bracket = (bracket_state){.order = CLEAR_ORDER,
                                        .is_predicted = is_predicted,
                                        .mattered = true,
-                                       .most_mass = is_predicted ? INFINITY : 0};
+                                       .most_mass = is_predicted ? INFINITY : 0,
+                                       .history = history};
     place_around(segment, centre, radius);
 }
 
 double bracket_leverage(const segment *segment, const setting *setting) {
     const bracket_state *bracket = &segment->bracket;
     const double width = fabs(segment->x[2 * bracket->order] - segment->x[0]);
-    return lesser(lesser(setting->upper - setting->lower, LEVERAGE_WIDTHS * width),
+    return lesser(lesser(setting->length, LEVERAGE_WIDTHS * width),
                   setting->grain / (INNER_ERROR_SHARE * bracket->difference + DBL_MIN));
 }
 
@@ -165,7 +174,7 @@ static inline bool look(const segment *segment, const setting *setting, int orde
             node = middle;
         double noise = NOISE_ULPS * spacing(f[node]);
         for (int i = node - 1; setting->is_outer && i <= node + 1; i++)
-            noise += order * fabs(segment_errors(segment, component)[i]);
+            noise += order * segment_errors(segment, component)[i];
         const double score = size > noise ? size / setting->target[component] : 0;
         if (score <= best->score)
             continue;
@@ -238,12 +247,13 @@ static bool is_rounded_slope(const segment *segment, const setting *setting, con
 static void settle(segment *segment, int node, double radius) {
     const double x = segment->x[node];
     const double end = x - segment->a < segment->b - x ? segment->a : segment->b;
-    segment->centre = fabs(x - end) <= radius ? end : x;
-    segment->radius = radius;
+    segment->bracket.found.centre = fabs(x - end) <= radius ? end : x;
+    segment->bracket.found.radius = radius;
 }
 
 static bracket_finding found_singular(segment *segment, const setting *setting, bool is_final) {
-    point_place(segment, setting, is_final);
+    segment->bracket.found.is_final = is_final;
+    segment_clear_accounts(segment, setting->ncomp);
     return BRACKET_SINGULAR;
 }
 
@@ -257,21 +267,22 @@ static bracket_finding found_non_finite(segment *segment, const setting *setting
                 is_at_end = segment->x[i] == segment->a || segment->x[i] == segment->b;
             }
     const double step = fabs(segment->x[1] - segment->x[0]);
-    point_place_at_slot(segment, setting, slot);
+    segment->bracket.found = edge_at_slot(segment, setting, slot);
+    segment_clear_accounts(segment, setting->ncomp);
     /* Within the rounding of a singular point, every inner line seems to diverge. */
-    const double plateau = PLATEAU_ROUNDINGS * rounding_at(setting, segment->centre);
-    if (setting->is_outer && step < PLATEAU_ROUNDINGS * plateau && segment->a < segment->centre &&
-        segment->centre < segment->b)
-        segment->radius = lesser(step, plateau);
+    const double plateau = PLATEAU_ROUNDINGS * rounding_at(setting, segment->bracket.found.centre);
+    if (setting->is_outer && step < PLATEAU_ROUNDINGS * plateau &&
+        segment->a < segment->bracket.found.centre && segment->bracket.found.centre < segment->b)
+        segment->bracket.found.radius = lesser(step, plateau);
     return BRACKET_SINGULAR;
 }
 
 static bracket_finding found_zero(segment *segment, const setting *setting) {
-    segment->centre = segment->radius = 0;
+    segment->bracket.found.centre = segment->bracket.found.radius = 0;
     for (int component = 0; component < setting->ncomp; component++)
         for (int i = 0; i < window_size(&segment->bracket); i++)
-            segment->point.summit =
-                larger(fabs(segment_values(segment, component)[i]), segment->point.summit);
+            segment->bracket.found.summit =
+                larger(fabs(segment_values(segment, component)[i]), segment->bracket.found.summit);
     return found_singular(segment, setting, true);
 }
 
@@ -286,7 +297,7 @@ static bracket_finding found_last_digit(segment *segment, const setting *setting
     return found_singular(segment, setting, true);
 }
 
-/* Integrates the window by Simpson's rule, for the tails of a weak point. */
+/* Integrates the window by Simpson's rule, for a weak point. */
 static void integrate_window(segment *segment, const setting *setting) {
     const int last = window_size(&segment->bracket) - 1;
     const double first_x = segment->x[0], last_x = segment->x[last];
@@ -305,15 +316,11 @@ static void integrate_window(segment *segment, const setting *setting) {
             const double error = setting->is_outer ? segment_errors(segment, component)[i] : 0;
             account->integral += weight * f[i];
             account->mass += weight * fabs(f[i]);
-            account->carried += weight * fabs(error);
+            account->carried += weight * error;
         }
         account->error += account->carried + spacing(account->mass);
-        account->stuck = segment->point.is_final ? account->error : spacing(account->mass);
+        account->stuck = segment->bracket.found.is_final ? account->error : spacing(account->mass);
     }
-    segment->centre = clamp(segment->centre, lesser(first_x, last_x), larger(first_x, last_x));
-    segment->point.side[0] = segment->point.side[1] = (point_side){.roots = HALF_POWER_ROOTS};
-    segment->point.side[0].tail = segment->centre - lesser(first_x, last_x);
-    segment->point.side[1].tail = larger(first_x, last_x) - segment->centre;
 }
 
 /* What stays unresolved is left in the accounts as the error of the point's place. */
@@ -329,7 +336,7 @@ static bracket_finding found_close_enough(segment *segment, const setting *setti
         const double *f = window_samples(segment, component, room);
         segment->accounts[component].error = 2 * step * fabs(difference_at(f + view->node, order));
     }
-    if (point_has_room(segment, setting))
+    if (point_has_room(segment, setting, &segment->bracket.found, segment->bracket.history.reach))
         return BRACKET_SINGULAR;
     integrate_window(segment, setting);
     return BRACKET_WEAK;
@@ -343,7 +350,7 @@ static bracket_finding found_smooth(segment *segment, const view *view, double s
         width > NARROW_PEAK * fabs(segment->x[view->node] - segment->map.anchor))
         return BRACKET_SMOOTH;
     settle(segment, view->node, 2 * step);
-    segment->radius = width;
+    segment->bracket.found.radius = width;
     return BRACKET_PEAK;
 }
 
@@ -397,7 +404,7 @@ static void close_in(segment *segment, const setting *setting, const view *faint
 }
 
 static double located_goal(const segment *segment, const setting *setting, int component) {
-    const int visits = segment->point.visits;
+    const int visits = segment->bracket.history.visits;
     return (setting->is_lone ? LONE_LOCATED_SHARE : LOCATED_SHARE) * setting->grain *
            setting->target[component] / (1 + REVISIT_GAIN * visits * visits);
 }
@@ -441,11 +448,17 @@ bracket_finding bracket_read(segment *segment, const setting *setting) {
         settle(segment, view.node, step);
         return found_singular(segment, setting, true);
     }
+    /* Even samples of a staircase can lie on a straight line. */
+    if (view.score == 0 && bracket->order == FAINT_ORDER && !bracket->level && bracket->mattered)
+        return BRACKET_SMOOTH;
     if (smooth && (view.score > 0 || (mass > 1 && bracket->level < 2)))
         return bracket->mattered ? found_smooth(segment, &view, step) : BRACKET_HARMLESS;
     if (smooth || is_enough)
         return found_close_enough(segment, setting, &view, step);
-    if (bracket->is_stretched && bracket->u_first <= segment->panel.u_first && bracket->level >= 2)
+    if (bracket->is_stretched &&
+        bracket->u_first <=
+            stretch_to_u(&segment->map, segment->map.sign < 0 ? segment->b : segment->a) &&
+        bracket->level >= 2)
         return BRACKET_AT_ANCHOR;
     if (!is_lone)
         bracket->most_mass = larger(mass, bracket->most_mass);

@@ -1,4 +1,4 @@
-/* A bracket closes in on the roughest point of a segment by halving a window of even samples. */
+/* A bracket closes in on the roughest point of a segment. */
 #ifndef SINGINT_LOCATE_BRACKET_H
 #define SINGINT_LOCATE_BRACKET_H
 
@@ -6,9 +6,9 @@
 
 typedef enum bracket_finding {
     BRACKET_GOES_ON,
-    BRACKET_SINGULAR,  /* the segment is placed as a point */
-    BRACKET_WEAK,      /* likewise, but so weak that the accounts hold the window, as its tails */
-    BRACKET_PEAK,      /* smooth, on the scale segment.radius, around segment.centre */
+    BRACKET_SINGULAR,  /* at the edge found; the errors of the accounts say what that leaves open */
+    BRACKET_WEAK,      /* likewise, but so weak that the accounts hold the whole window */
+    BRACKET_PEAK,      /* smooth around the edge found, on the scale of its radius */
     BRACKET_SMOOTH,    /* on the scale of the segment */
     BRACKET_HARMLESS,  /* too faint to matter; the accounts are untouched */
     BRACKET_AT_ANCHOR, /* it ran into the singularity that the segment is stretched about */
@@ -21,7 +21,8 @@ typedef enum bracket_finding {
 void bracket_start(segment *segment, double u_first, double u_spike, double u_last, bool matters);
 
 /* Starts on a window around `centre`. If `is_predicted`, neighbours vouch for what lies there. */
-void bracket_start_at(segment *segment, double centre, double radius, bool is_predicted);
+void bracket_start_at(segment *segment, double centre, double radius, bool is_predicted,
+                      point_history history);
 
 bracket_finding bracket_read(segment *segment, const setting *setting);
 

@@ -1,10 +1,17 @@
+/* The driver of one line:
+ *   1. Open it with segments (opening.c).
+ *   2. Let each segment read its samples, until all are at rest (transitions.c).
+ *   3. Add them up. Refine each that has more than its share of the error that can be removed.
+ *   4. End when no segment has anything to do. So there is one rule for giving up: an error that
+ *      refinement cannot remove is marked as stuck, by the segment that finds it so. */
 #include "methods/locate/line/line.h"
 
-#include <string.h>
-
+#include "methods/locate/line/opening.h"
 #include "methods/locate/line/panel.h"
+#include "methods/locate/line/rounding.h"
 #include "methods/locate/line/transitions.h"
-#include "numerics/numbers.h"
+#include "methods/locate/line/void.h"
+#include "methods/locate/line/wave.h"
 
 /* The relative accuracy of the inner lines that give the first estimate. */
 static const double FIRST_ACCURACY = 3e-4;
@@ -19,15 +26,6 @@ enum { FEWEST_SEGMENTS = 4 };
 static const size_t SEGMENT_BYTES = 48 << 20, SEGMENT_BYTES_PER_COMPONENT = 1 << 20;
 static const size_t MOST_SEGMENT_BYTES = (size_t)1 << 31;
 
-/* Noise looks like an unresolved oscillation until more segments fail to help. The smaller it is
- * beside the integrand, the sooner that is believed: by level, the growth in segments allowed. */
-static const struct {
-    double level, growth;
-} PATIENCE[] = {{1e-9, 3}, {1e-5, 8}, {1e-2, 64}};
-static const double OUTERMOST_PATIENCE = 32; /* it alone has no other line to waste time for */
-/* Patience starts anew when the error falls this much, and a few times when it rises this much. */
-static const double PROGRESS = 0.5, DISCOVERY = 16;
-enum { MOST_DISCOVERIES = 3 };
 /* A line that reworks its segments this often without dividing one is going round in circles. */
 enum { MOST_IDLE_REVIEWS = 32 };
 /* Harmless roughness is looked into this often: endless oscillations would never run out of it. */
@@ -96,40 +94,23 @@ static void guess_total(line *line) {
     for (int component = 0; component < line->setting.ncomp; component++) {
         line->total[component] = (account){0};
         for (const segment *segment = line->asking; segment; segment = segment->next)
-            if (segment->kind == PANEL)
-                panel_add_guess(segment, &line->setting, component, &line->total[component]);
+            for (const struct segment *part = segment; part; part = part->attached)
+                if (part->kind == PANEL)
+                    panel_add_guess(part, &line->setting, component, &line->total[component]);
     }
 }
 
-static bool has_stalled(line *line) {
+static bool goes_in_circles(line *line) {
     line->idle_reviews = line->nsegments > line->most_nsegments ? 0 : line->idle_reviews + 1;
     line->most_nsegments = line->idle_reviews ? line->most_nsegments : line->nsegments;
-    if (line->idle_reviews > MOST_IDLE_REVIEWS)
-        return true;
-    double level = 0;
-    for (int component = 0; component < line->setting.ncomp; component++)
-        if (line->total[component].error > line->target[component])
-            level = larger(line->total[component].error / pair_mass(line, component), level);
-    /* Resolving the steps of a rounded integrand one by one is no progress. */
-    const double effort = level * (double)line->nsegments;
-    if (effort < PROGRESS * line->least_effort ||
-        (effort > DISCOVERY * line->least_effort && line->discoveries++ < MOST_DISCOVERIES)) {
-        line->least_effort = effort;
-        line->best_nsegments = line->nsegments + FEWEST_SEGMENTS;
-    }
-    for (size_t i = 0; i < sizeof PATIENCE / sizeof *PATIENCE; i++)
-        if (level < PATIENCE[i].level)
-            return (double)line->nsegments >
-                   PATIENCE[i].growth * (double)line->best_nsegments *
-                       (line->run && !line->setting.is_outer ? OUTERMOST_PATIENCE : 1);
-    return false;
+    return line->idle_reviews > MOST_IDLE_REVIEWS;
 }
 
 static bool is_full(const line *line) {
     const size_t bytes = SEGMENT_BYTES + (size_t)line->setting.ncomp * SEGMENT_BYTES_PER_COMPONENT;
     return store_bytes_in_use(line->store) >
                (bytes < MOST_SEGMENT_BYTES ? bytes : MOST_SEGMENT_BYTES) &&
-           line->nsegments > FEWEST_SEGMENTS * FEWEST_SEGMENTS;
+           line->nsegments > FEWEST_SEGMENTS * (FEWEST_SEGMENTS + line->breaks.count);
 }
 
 /* The component in which the segment has most beyond its share of the removable error, or -1. */
@@ -165,21 +146,70 @@ static line_state final_state(const line *line) {
     return state;
 }
 
+/* Where a segment has its trouble. */
+static double place_of(const segment *segment) {
+    const heading *heading =
+        segment->kind == TAIL ? &segment->tail.heading : &segment->wave.heading;
+    switch (segment->kind) {
+    case POINT:
+        return segment->point.place.centre;
+    case VOID:
+        return void_place(segment);
+    case TAIL:
+    case WAVE:
+        return heading_place(heading, segment->obstacle == NOT_FINITE ? segment->tail.undefined
+                                      : heading->is_outward           ? INFINITY
+                                                                      : 0);
+    default:
+        return midway(segment->a, segment->b);
+    }
+}
+
 static void find_worst_segment(line *line) {
     double worst = -1;
     for (const segment *segment = line->resting; segment; segment = segment->next)
         for (int component = 0; component < line->setting.ncomp; component++)
             if (segment->accounts[component].error / line->target[component] > worst) {
                 worst = segment->accounts[component].error / line->target[component];
-                line->where =
-                    segment->kind == POINT ? segment->centre : midway(segment->a, segment->b);
+                line->where = place_of(segment);
+                line->obstacle = segment->obstacle;
             }
 }
 
-static bool reserve_transition(line *line) {
-    if (line->state == LINE_ASKING && !store_reserve(line->store, SEGMENTS_PER_TRANSITION))
-        line->state = LINE_NO_MEMORY;
-    return line->state == LINE_ASKING;
+/* The place nearest to the origin where values that are not finite were passed over, or NaN. */
+static double find_undefined(const line *line) {
+    double nearest = NAN;
+    for (const segment *segment = line->resting; segment; segment = segment->next) {
+        const bool is_far =
+            segment->kind == TAIL && segment->tail.heading.is_outward && segment->tail.undefined;
+        if (!is_far && segment->obstacle != NOT_FINITE)
+            continue;
+        const double place = is_far ? heading_place(&segment->tail.heading, segment->tail.undefined)
+                                    : place_of(segment);
+        if (!(fabs(place - line->setting.origin) >= fabs(nearest - line->setting.origin)))
+            nearest = place;
+    }
+    return nearest;
+}
+
+static void conclude(line *line) {
+    line->state = final_state(line);
+    if (line->state == LINE_STALLED)
+        find_worst_segment(line);
+    if (!line->setting.is_lone)
+        return;
+    line->undefined = find_undefined(line);
+    double mass = 0;
+    for (int component = 0; component < line->setting.ncomp; component++)
+        mass += line->total[component].mass;
+    bool has_void = false;
+    for (const segment *segment = line->resting; segment; segment = segment->next)
+        has_void |= segment->kind == VOID;
+    /* An integrand that never lived cannot have died out. */
+    if (mass == 0 && has_void) {
+        line->state = LINE_NAN;
+        line->where = line->undefined;
+    }
 }
 
 static void keep_unread(line *line, segment *segment) {
@@ -187,15 +217,34 @@ static void keep_unread(line *line, segment *segment) {
     line->resting = segment;
 }
 
+static void review_waves(line *line) {
+    for (segment *segment = line->resting; segment; segment = segment->next)
+        if (segment->kind == WAVE &&
+            wave_review(segment, &line->setting, line->resting) == DIVERGES) {
+            line->state = LINE_DIVERGES;
+            line->obstacle = OSCILLATION;
+            line->where = place_of(segment);
+        }
+}
+
 /* With every segment at rest: adds them up, and sets to work those that must improve. */
 static void review(line *line) {
+    if (line->has_waves)
+        review_waves(line);
     add_up(line);
+    if (line->state != LINE_ASKING)
+        return;
     aim(line);
     if (line->run)
         find_worst_segment(line);
-    line->checkups = final_state(line) == LINE_CONVERGED ? line->checkups + 1 : 0;
-    if (line->checkups > MOST_CHECKUPS || has_stalled(line) || is_full(line)) {
-        line->state = is_full(line) ? LINE_FULL : final_state(line);
+    const bool is_converged = final_state(line) == LINE_CONVERGED;
+    line->checkups = is_converged ? line->checkups + 1 : 0;
+    if (is_full(line)) {
+        line->state = LINE_FULL;
+        return;
+    }
+    if (goes_in_circles(line)) {
+        conclude(line);
         return;
     }
     const int64_t nsegments = line->nsegments;
@@ -204,41 +253,48 @@ static void review(line *line) {
     for (segment *segment = segments, *next; segment; segment = next) {
         next = segment->next;
         const int component = component_to_refine(line, segment, nsegments);
-        if (!reserve_transition(line))
+        if (!transition_reserve(line))
             keep_unread(line, segment);
         else if (component >= 0)
             transition_refine(line, segment, component);
         else
-            transition_check(line, segment);
+            transition_check(line, segment, line->checkups <= MOST_CHECKUPS);
     }
     if (line->state == LINE_ASKING && !line->asking)
-        line->state = final_state(line);
+        conclude(line);
 }
 
-void line_start(line *line, const double *breaks, int64_t nbreaks) {
-    line->state = LINE_ASKING;
+static void give_back_segments(line *line) {
+    for (int list = 0; list < 2; list++)
+        for (segment *segment = list ? line->resting : line->asking, *next; segment;
+             segment = next) {
+            next = segment->next;
+            store_give(line->store, segment);
+        }
     line->asking = line->resting = NULL;
-    line->nsegments = line->breakpoints.count = 0;
-    line->least_effort = INFINITY;
-    line->most_nsegments = 0;
-    line->checkups = line->discoveries = line->false_forecasts = 0;
-    line->where = NAN;
-    line->has_total = false;
+}
+
+static void open_line(line *line) {
+    line->state = LINE_ASKING;
+    line->obstacle = NO_OBSTACLE;
+    line->unit = line->next_unit;
+    line->nsegments = line->most_nsegments = line->breakpoints.count = 0;
+    line->checkups = line->idle_reviews = line->false_events = 0;
+    line->where = line->undefined = NAN;
+    line->has_total = line->has_new_poles = line->has_waves = false;
     line->has_target = !line->run;
     line->setting.grain = 1.0 / (double)(FEWEST_SEGMENTS + 3 * line->predicted.count);
     for (int component = 0; component < line->setting.ncomp; component++) {
         line->target[component] = line->run ? 0 : line->allowed[component];
         line->has_target &= line->target[component] > 0;
     }
-    /* A bracket needs a target, so without one the predictions serve only as breaks. */
-    const breakpoint *breakpoint = line->predicted.items;
-    int64_t breakpoints_left = line->has_target ? line->predicted.count : 0;
-    for (int64_t i = 1; i < nbreaks && reserve_transition(line); i++) {
-        for (; breakpoints_left && breakpoint->position < breaks[i - 1]; breakpoints_left--)
-            breakpoint++;
-        transition_open(line, breaks[i - 1], breaks[i],
-                        breakpoints_left && breakpoint->position <= breaks[i] ? breakpoint : NULL);
-    }
+    opening_lay(line);
+}
+
+void line_start(line *line) {
+    line->poles.count = 0;
+    line->next_unit = line->setting.length;
+    open_line(line);
 }
 
 bool line_advance(line *line) {
@@ -250,24 +306,60 @@ bool line_advance(line *line) {
     line->asking = NULL;
     for (segment *segment = segments, *next; segment; segment = next) {
         next = segment->next;
-        if (reserve_transition(line))
+        if (transition_reserve(line))
             transition_read(line, segment);
         else
             keep_unread(line, segment);
     }
-    if (line->state != LINE_ASKING || line->asking)
+    const bool is_at_rest = line->state == LINE_ASKING && !line->asking;
+    if (line->state == LINE_REOPENS || (is_at_rest && line->has_new_poles)) {
+        give_back_segments(line);
+        open_line(line);
         return false;
-    review(line);
-    return true;
+    }
+    if (is_at_rest)
+        review(line);
+    return is_at_rest;
+}
+
+/* Sums what has been read, on a line that has had no review. */
+static void add_up_so_far(line *line) {
+    bool has_any = false;
+    for (int component = 0; component < line->setting.ncomp; component++) {
+        account sum = {.error = INFINITY};
+        for (int list = 0; list < 2; list++)
+            for (const segment *owner = list ? line->resting : line->asking; owner;
+                 owner = owner->next)
+                for (const segment *part = owner; part; part = part->attached)
+                    if (part->kind == PANEL && (list || !part->wanted)) {
+                        sum.integral += part->accounts[component].integral;
+                        has_any = true;
+                    }
+        sum.integral = has_any ? sum.integral : NAN;
+        line->total[component] = sum;
+    }
 }
 
 void line_salvage(line *line) {
     line->state = LINE_STALLED;
-    for (int component = 0; !line->has_total && component < line->setting.ncomp; component++)
-        line->total[component] = (account){.integral = NAN, .error = INFINITY};
     /* The inner lines of an outer one have handed over what they had. */
     if (!line->has_total && !line->has_target && line->setting.is_outer)
         guess_total(line);
+    else if (!line->has_total)
+        add_up_so_far(line);
+}
+
+bool line_add_pole(line *line, double centre) {
+    line->has_new_poles = true;
+    /* The segments on both sides of a break may find the same pole. */
+    for (int64_t i = 0; i < line->poles.count; i++)
+        if (fabs(line->poles.items[i] - centre) <= rounding_at(&line->setting, centre))
+            return true;
+    if (!ARRAY_RESERVE(&line->poles, line->poles.count + 1))
+        return false;
+    line->poles.items[line->poles.count++] = centre;
+    sort_distinct(&line->poles);
+    return true;
 }
 
 void line_doubt(line *line, double position, const segment *spared) {
@@ -304,31 +396,49 @@ static void tidy_breakpoints(breakpoint_list *breakpoints, double resolution) {
             breakpoints->items[breakpoints->count++] = breakpoints->items[i];
 }
 
-/* A steep slope at the end of a segment can pass for a point that is too weak for sequences. */
+/* A steep slope at the end of a segment can pass for a point that is too weak for forms. */
 static bool is_flank(const line *line, const segment *point) {
-    return !point->point.side[0].attempts && !point->point.side[1].attempts &&
-           ((point->centre == point->a && point->a > line->setting.lower) ||
-            (point->centre == point->b && point->b < line->setting.upper));
+    const point_side *side = point->point.side;
+    const double centre = point->point.place.centre;
+    return !side[0].attempts && !side[1].attempts && !side[0].needs_tail && !side[1].needs_tail &&
+           (centre == point->a || centre == point->b) && !setting_is_end(&line->setting, centre);
+}
+
+static void note_breakpoint(line *line, const segment *segment) {
+    breakpoint found = {0};
+    if (segment->kind == POINT)
+        found = (breakpoint){.position = segment->point.place.centre,
+                             .radius = segment->point.place.radius,
+                             .is_flank = is_flank(line, segment)};
+    else if (segment->kind == POLE)
+        found.position = segment->pole;
+    else if (segment->kind == TAIL && segment->tail.is_singular)
+        found =
+            (breakpoint){.position = segment->tail.heading.anchor, .radius = segment->tail.radius};
+    else
+        return;
+    line->breakpoints.items[line->breakpoints.count++] = found;
+}
+
+void line_free(line *line) {
+    free(line->breaks.items);
+    free(line->poles.items);
+    free(line->cuts.items);
+    free(line->breakpoints.items);
+    free(line->predicted.items);
+    tracks_free(&line->tracks);
 }
 
 bool line_finish(line *line) {
     const bool has_room =
         ARRAY_RESERVE(&line->breakpoints, line->breakpoints.count + line->nsegments);
-    for (int list = 0; list < 2; list++)
-        for (segment *segment = list ? line->resting : line->asking, *next; segment;
-             segment = next) {
-            next = segment->next;
-            if (has_room && segment->kind == POINT)
-                line->breakpoints.items[line->breakpoints.count++] =
-                    (breakpoint){.position = segment->centre,
-                                 .radius = segment->radius,
-                                 .is_flank = is_flank(line, segment)};
-            store_give(line->store, segment);
-        }
-    line->asking = line->resting = NULL;
-    tidy_breakpoints(
-        &line->breakpoints,
-        line->run ? 0 : BREAKPOINT_RESOLUTION * (line->setting.upper - line->setting.lower));
+    for (int list = 0; has_room && list < 2; list++)
+        for (const segment *segment = list ? line->resting : line->asking; segment;
+             segment = segment->next)
+            note_breakpoint(line, segment);
+    give_back_segments(line);
+    tidy_breakpoints(&line->breakpoints,
+                     line->run ? 0 : BREAKPOINT_RESOLUTION * line->setting.length);
     for (int64_t i = 0; i < line->breakpoints.count; i++) {
         breakpoint *breakpoint = &line->breakpoints.items[i];
         const struct breakpoint *inner = tracks_sharpest_near(&line->tracks, breakpoint->position);

@@ -6,10 +6,12 @@
 #include "methods/locate/line/store.h"
 #include "methods/locate/track/tracks.h"
 
+/* A line starts in the first state, returns to it from the second, and ends in any other. */
 typedef enum line_state {
     LINE_ASKING,
+    LINE_REOPENS, /* around new poles, or with a smaller unit */
     LINE_CONVERGED,
-    LINE_STALLED,   /* on noise or rounding */
+    LINE_STALLED,   /* its error is stuck, for the reason in `obstacle` */
     LINE_CANCELLED, /* to zero, which no relative tolerance allows */
     LINE_FULL,      /* it may hold no more segments */
     LINE_DIVERGES,  /* at `where` */
@@ -24,34 +26,40 @@ typedef struct line {
     const run *run; /* on the outermost line, whose tolerance is the user's; else NULL */
     bool is_complex;
     double fixed[SINGINT_MAX_DIMENSIONS];
-    double *allowed; /* to an inner line, by component; 0 while the outer one has no estimate */
+
+    /* By component. */
+    double *allowed; /* to an inner line; 0 while the outer one has no estimate */
     double *target;
     double *integral;
     account *total;
     bool has_target, has_total;
 
-    line_state state;
-    double where;
-    double extent; /* of the segment that ended it there */
-    segment *asking, *resting;
-    int64_t nsegments;
-    double least_effort; /* the relative error times the segments, and those segments */
-    int64_t best_nsegments;
-    int idle_reviews; /* in a row, with no more segments than `most_nsegments` */
-    int64_t most_nsegments;
-    int checkups; /* reviews in a row at which no error was too large */
-    int discoveries, false_forecasts;
+    number_list breaks; /* increasing, from the lower end to the upper */
+    number_list poles;  /* increasing */
+    number_list cuts;   /* room for the opening */
+    double unit;        /* the distance from the origin at which tails part */
+    double next_unit;
+    bool has_new_poles, has_waves;
 
-    breakpoint_list
-        breakpoints;           /* its peaks while it runs; all its breakpoints once it has ended */
-    breakpoint_list predicted; /* what the neighbours let it expect */
+    line_state state;
+    obstacle obstacle;
+    double where;
+    double extent;    /* of the segment that ended it there */
+    double undefined; /* a place where values that are not finite were passed over, or NaN */
+    segment *asking, *resting;
+    int64_t nsegments, most_nsegments;
+    int idle_reviews; /* in a row, with no more segments than the most so far */
+    int checkups;     /* reviews in a row at which no error was too large */
+    int false_events;
+
+    breakpoint_list breakpoints; /* its peaks while it runs; all of them once it has ended */
+    breakpoint_list predicted;   /* what the neighbours let it expect */
     guidance guidance;
     tracks tracks; /* of its inner lines */
 } line;
 
-/* Starts on segments between the increasing `breaks`, bracketing first where a breakpoint is
- * predicted. */
-void line_start(line *line, const double *breaks, int64_t nbreaks);
+/* Starts on the line's breaks and predictions. */
+void line_start(line *line);
 
 /* Reads the samples that were asked for, and asks for more unless the line ends. Returns whether
  * the totals are new. */
@@ -63,8 +71,13 @@ void line_salvage(line *line);
 /* Has the segments that sampled `position` start again, except `spared`. */
 void line_doubt(line *line, double position, const segment *spared);
 
+/* Notes a simple pole for the line to reopen around. Returns false if memory ran out. */
+bool line_add_pole(line *line, double centre);
+
 /* Gathers the breakpoints in order, and gives the segments back. Returns false if memory ran out.
  */
 bool line_finish(line *line);
+
+void line_free(line *line);
 
 #endif

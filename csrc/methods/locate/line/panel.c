@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "core/vector.h"
-#include "numerics/numbers.h"
+#include "numerics/noise.h"
 
 /* Rounding in the integrand and the sums, in ulps of the mass: as an error, and as the level below
  * which roughness means nothing. */
@@ -27,16 +27,12 @@ static const double OUTLIER_SHARE = 0.4, OUTLIER_GOAL_SHARE = 0.1;
 /* A guess may lack its ends and its middle, where singular points often lie. */
 enum { MOST_MISSING = 3 };
 
-static const chebyshev_rule *rule_of(const segment *segment, const setting *setting) {
-    return segment->panel.degree == COARSE_DEGREE ? setting->coarse : setting->fine;
-}
-
 double panel_u(const segment *segment, const setting *setting, int node) {
     const panel_state *panel = &segment->panel;
     if (node == panel->degree)
         return panel->u_last;
     return panel->u_first +
-           (panel->u_last - panel->u_first) * rule_of(segment, setting)->node[node];
+           (panel->u_last - panel->u_first) * panel_rule(segment, setting)->node[node];
 }
 
 __attribute__((always_inline)) static inline void
@@ -82,14 +78,16 @@ VECTORIZED static void place_nodes(segment *segment, const chebyshev_rule *rule)
 void panel_lay(segment *segment, const setting *setting, int degree) {
     const bool descends = segment->map.sign < 0;
     segment->kind = PANEL;
+    segment->obstacle = NO_OBSTACLE;
     segment->is_stale = false;
     segment->panel = (panel_state){
         .degree = degree,
         .suspect = -1,
+        .probed = -1,
         .u_first = stretch_to_u(&segment->map, descends ? segment->b : segment->a),
         .u_last = stretch_to_u(&segment->map, descends ? segment->a : segment->b),
     };
-    place_nodes(segment, rule_of(segment, setting));
+    place_nodes(segment, panel_rule(segment, setting));
     segment->wanted = first_slots(degree + 1);
 }
 
@@ -100,7 +98,7 @@ void panel_raise(segment *segment, const setting *setting) {
 }
 
 void panel_add_guess(const segment *segment, const setting *setting, int component, account *sum) {
-    const chebyshev_rule *rule = rule_of(segment, setting);
+    const chebyshev_rule *rule = panel_rule(segment, setting);
     int missing = 0;
     for (int i = 0; i <= rule->degree; i++) {
         const double part =
@@ -112,8 +110,27 @@ void panel_add_guess(const segment *segment, const setting *setting, int compone
     sum->error = missing > MOST_MISSING ? INFINITY : larger(sum->error, sum->mass);
 }
 
-bool panel_is_too_wide(const segment *segment, const setting *setting) {
-    return COARSE_GAP[segment->map.roots] * (segment->b - segment->a) > setting->widest_gap;
+static bool may_leave_gap(const segment *segment, const setting *setting, double share) {
+    const double scale =
+        lesser(setting_scale(setting, segment->a), setting_scale(setting, segment->b));
+    return COARSE_GAP[segment->map.roots] * (segment->b - segment->a) > share * scale;
+}
+
+bool panel_is_wide(const segment *segment, const setting *setting) {
+    return may_leave_gap(segment, setting, setting->coarse_gap);
+}
+
+bool panel_leaves_gap(const segment *segment, const setting *setting) {
+    const int degree = segment->panel.degree;
+    const double share = degree == COARSE_DEGREE ? setting->coarse_gap : setting->resolution;
+    if (!may_leave_gap(segment, setting, share * degree / COARSE_DEGREE))
+        return false;
+    const double *x = segment->x;
+    for (int i = 0; i < degree; i++)
+        if (fabs(x[i + 1] - x[i]) >
+            share * lesser(setting_scale(setting, x[i]), setting_scale(setting, x[i + 1])))
+            return true;
+    return false;
 }
 
 /* The integrand in the panel's variable, scaled so that its mean is the integral. */
@@ -167,20 +184,20 @@ static void close_dead_ends(const segment *segment, const setting *setting, doub
     for (int i = 1; i < degree; i++)
         largest = larger(fabs(samples[i]), largest);
     for (int end = 0; end <= degree; end += degree)
-        if (setting_is_at_infinity(setting, segment->x[end]) &&
+        if (setting_is_mapped_end(setting, segment->x[end]) &&
             fabs(samples[end ? end - 1 : 1]) <= DBL_EPSILON * DBL_EPSILON * largest)
             samples[end] = 0;
 }
 
 /* Fills a lone 0/0 from its neighbours, if they are smooth. Returns the nodes left unfilled. */
 static uint64_t mend(const segment *segment, const setting *setting, double *samples) {
-    const chebyshev_rule *rule = rule_of(segment, setting);
+    const chebyshev_rule *rule = panel_rule(segment, setting);
     close_dead_ends(segment, setting, samples);
     const uint64_t nodes = non_finite_nodes(samples, rule->degree);
     if (!nodes || nodes & (nodes - 1))
         return nodes;
     const int node = __builtin_ctzll(nodes);
-    if (!isnan(samples[node]) || setting_is_at_infinity(setting, segment->x[node]))
+    if (!isnan(samples[node]) || setting_is_mapped_end(setting, segment->x[node]))
         return nodes;
     samples[node] = chebyshev_fill(rule, samples, node);
     const spectrum s = chebyshev_analyse(rule, samples);
@@ -190,19 +207,20 @@ static uint64_t mend(const segment *segment, const setting *setting, double *sam
 /* Returns whether the error is stuck at an outlier, which other nodes would avoid. */
 static bool carry_errors(segment *segment, const setting *setting, int component,
                          account *account) {
-    const chebyshev_rule *rule = rule_of(segment, setting);
+    const chebyshev_rule *rule = panel_rule(segment, setting);
     const double *errors = segment_errors(segment, component);
+    const double *stuck = segment_stuck(segment, component);
     double worst = 0;
     int node = 0;
     for (int i = 0; i <= rule->degree; i++) {
-        const double part = errors[i] * segment->weight[i] * chebyshev_weight(rule, i);
-        account->carried += fabs(part);
-        account->stuck += larger(-part, 0);
-        node = -part > worst ? i : node;
-        worst = larger(-part, worst);
+        const double weight = segment->weight[i] * chebyshev_weight(rule, i);
+        account->carried += errors[i] * weight;
+        account->stuck += stuck[i] * weight;
+        node = stuck[i] * weight > worst ? i : node;
+        worst = larger(stuck[i] * weight, worst);
     }
     if (worst <= OUTLIER_SHARE * account->carried ||
-        worst <= OUTLIER_GOAL_SHARE * setting->grain * setting->target[component] ||
+        worst <= OUTLIER_GOAL_SHARE * setting_goal(setting, component) ||
         (segment->map.roots && node <= ANCHOR_NODES))
         return false;
     segment->panel.outlier = node;
@@ -210,7 +228,7 @@ static bool carry_errors(segment *segment, const setting *setting, int component
 }
 
 static uint64_t read_component(segment *segment, const setting *setting, int component) {
-    const chebyshev_rule *rule = rule_of(segment, setting);
+    const chebyshev_rule *rule = panel_rule(segment, setting);
     const double *values = segment_values(segment, component);
     double samples[MAX_NODES];
     weigh(segment, values, samples);
@@ -222,7 +240,7 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
         if (nodes || !isfinite(s.mass))
             return nodes ? nodes : first_slots(rule->degree + 1);
     }
-    const double goal = setting->grain * setting->target[component];
+    const double goal = setting_goal(setting, component);
     const double far = larger(fabs(segment->a), fabs(segment->b));
     double jitter = 0;
     if (is_whole && spectrum_tail(&s) > ROUNDING_ULPS * spacing(s.mass)) {
@@ -254,20 +272,39 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
     return 0;
 }
 
-uint64_t panel_read(segment *segment, const setting *setting) {
-    uint64_t nodes = 0;
+void panel_read(segment *segment, const setting *setting) {
+    segment->panel.gaps = 0;
     segment->panel.suspect = segment->panel.outlier = -1;
     for (int component = 0; component < setting->ncomp; component++)
-        nodes |= read_component(segment, setting, component);
-    return nodes;
+        segment->panel.gaps |= read_component(segment, setting, component);
+}
+
+/* Like panel_samples, but at the rounded nodes. Returns whether none had to be filled in. */
+static bool rounded_samples(const segment *segment, const setting *setting, int component,
+                            double *samples) {
+    weigh(segment, segment_values(segment, component), samples);
+    const bool is_whole = !non_finite_nodes(samples, segment->panel.degree);
+    if (!is_whole)
+        mend(segment, setting, samples);
+    return is_whole;
+}
+
+void panel_samples(const segment *segment, const setting *setting, int component, double *samples) {
+    if (rounded_samples(segment, setting, component, samples) && segment->map.anchor != 0)
+        undo_rounding(segment, panel_rule(segment, setting), segment_values(segment, component),
+                      samples);
+}
+
+bool panel_may_be_noisy(const segment *segment, const setting *setting, int component) {
+    double samples[MAX_NODES];
+    rounded_samples(segment, setting, component, samples);
+    return noise_level(panel_rule(segment, setting), samples) > 0;
 }
 
 panel_advice panel_advise(const segment *segment, const setting *setting, int component,
                           int *spike) {
     const account *account = &segment->accounts[component];
-    const double goal = setting->grain * setting->target[component];
-    if (!segment->panel.degree)
-        return PANEL_RESAMPLE;
+    const double goal = setting_goal(setting, component);
     if (segment->panel.outlier >= 0) {
         *spike = segment->panel.outlier;
         return PANEL_AVOID;
@@ -276,14 +313,10 @@ panel_advice panel_advise(const segment *segment, const setting *setting, int co
         account->error < (1 + INNER_NOISE) * account->carried)
         return PANEL_RESAMPLE;
 
-    const chebyshev_rule *rule = rule_of(segment, setting);
+    const chebyshev_rule *rule = panel_rule(segment, setting);
     double samples[MAX_NODES];
-    weigh(segment, segment_values(segment, component), samples);
-    spectrum s = chebyshev_analyse(rule, samples);
-    if (!isfinite(s.mass)) {
-        mend(segment, setting, samples);
-        s = chebyshev_analyse(rule, samples);
-    }
+    rounded_samples(segment, setting, component, samples);
+    const spectrum s = chebyshev_analyse(rule, samples);
     const bool is_coarse = rule->degree == COARSE_DEGREE;
     if (is_coarse && spectrum_tail(&s) <= PROMISING_RATIO * s.middle)
         return PANEL_RAISE;

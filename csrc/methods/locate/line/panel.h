@@ -20,14 +20,28 @@ void panel_lay(segment *segment, const setting *setting, int degree);
 
 void panel_raise(segment *segment, const setting *setting);
 
-/* Fills the accounts. Returns a bit for each node that is not finite, and then they are void. */
-uint64_t panel_read(segment *segment, const setting *setting);
+/* Fills the accounts, unless it finds gaps. */
+void panel_read(segment *segment, const setting *setting);
+
+static inline const chebyshev_rule *panel_rule(const segment *segment, const setting *setting) {
+    return segment->panel.degree == COARSE_DEGREE ? setting->coarse : setting->fine;
+}
+
+/* The samples of a panel without gaps, at the very nodes, and scaled so that their mean by the rule
+ * is the integral. */
+void panel_samples(const segment *segment, const setting *setting, int component, double *samples);
 
 /* Adds what the finite samples suggest, with an error as large as their mass. */
 void panel_add_guess(const segment *segment, const setting *setting, int component, account *sum);
 
-/* Whether the nodes of the coarse degree would be too far apart to be believed. */
-bool panel_is_too_wide(const segment *segment, const setting *setting);
+/* Whether a panel over the segment should start at the fine degree. */
+bool panel_is_wide(const segment *segment, const setting *setting);
+
+/* Whether two nodes are farther apart than the resolution allows. */
+bool panel_leaves_gap(const segment *segment, const setting *setting);
+
+/* Whether the roughness of a component is spread like noise. */
+bool panel_may_be_noisy(const segment *segment, const setting *setting, int component);
 
 /* How to lower the error of a component. Sets `spike` for PANEL_AVOID and PANEL_BRACKET. */
 panel_advice panel_advise(const segment *segment, const setting *setting, int component,

@@ -1,19 +1,23 @@
+/* On each side of the point:
+ *   1. Take five samples at distances t, 4t, ... 256t, and fit the common forms to them.
+ *   2. Test the best form on a check sample far below.
+ *   3. If the integral of that form from 0 to t is not certain enough, go deeper.
+ *   4. If the form is contradicted, leave the side to a tail. A lone line can afford to do so
+ *      whenever the short cut is slow to work. */
 #include "methods/locate/line/point.h"
-
-#include <string.h>
 
 #include "methods/locate/line/point_side.h"
 #include "methods/locate/line/rounding.h"
-#include "numerics/numbers.h"
+#include "methods/locate/line/tail.h"
 
 enum {
-    MOST_SETBACKS = 2,      /* deeper sequences that did no better: noise has taken over */
-    MOST_LONE_SETBACKS = 4, /* enough to pass a second singular point close by */
+    MOST_SETBACKS = 2, /* deeper sequences that did no better: noise has taken over */
+    MOST_LONE_ATTEMPTS = 2,
     MOST_VISITS = 4
 };
 /* The lowest sample keeps this many radii of the bracket, and this many ulps, from the centre. */
 static const double FLOOR_RADII = 16, FLOOR_ULPS = 4, CHECK_RADII = 4;
-static const double DROWNED_RADII = 32; /* for a check, where noise stopped the bracket */
+static const double NOISY_RADII = 32; /* for a check, where noise stopped the bracket */
 /* Near a tangent, no sequence descends to within this many roundings: there, rounded values can fit
  * a form by chance. */
 static const double FLOOR_ROUNDINGS = 4096;
@@ -23,7 +27,7 @@ static const double NOISE_SHARE = 0x1p-46;
 static const double DEEPEST = 0x1p-1000;
 /* Where the errors of extrapolation and of rounding balance, over the cube root of an ulp. */
 static const double NOISE_DEPTH = 0.125;
-/* The error of a tail is taken to fall like this power of its length. */
+/* The error of a core is taken to fall like this power of its length. */
 static const double EXPECTED_ORDER = 1.5;
 static const double LONGEST_DESCENT = 0x1p-10;
 /* The gain of the samples' errors that is assumed when they are asked for. */
@@ -31,60 +35,75 @@ static const double ASSUMED_GAIN = 100;
 /* A side too short for a sequence is known to this multiple of its size. */
 static const double CRUDE_ERROR = 4;
 
-/* The radius given to a foreseen point: a step over it is this share of a tail's goal, and it is at
+/* The radius given to an event: a step over it is this share of a core's goal, and it is at
  * most this share of the first sequence's depth. */
-static const double FORESEEN_SHARE = 0.05, FORESEEN_DEPTH = 1.0 / 64;
+static const double EVENT_SHARE = 0.05, EVENT_DEPTH = 1.0 / 64;
 
 static const double VAGUEST_FORECAST = 1.0 / 8; /* its error, over that depth */
 /* However sharply the tracks meet, the place is doubted by this share of the radius. */
-static const double FORESEEN_DOUBT = 1.0 / 32;
+static const double EVENT_DOUBT = 1.0 / 32;
 
 static int sign_of(int side) {
     return side ? 1 : -1;
 }
 
+static double length_from(const segment *segment, double centre, int side) {
+    return side ? segment->b - centre : centre - segment->a;
+}
+
 static double side_length(const segment *segment, int side) {
-    return side ? segment->b - segment->centre : segment->centre - segment->a;
+    return length_from(segment, segment->point.place.centre, side);
 }
 
-/* The longest tail whose sequence stays inside the box. */
-static double longest_tail(const segment *segment, const setting *setting, int side) {
-    const double room = side ? setting->upper - segment->centre : segment->centre - setting->lower;
-    return lesser(side_length(segment, side), room / (2 * SEQUENCE_SPAN));
+/* The longest core whose sequence stays inside the box. */
+static double longest_core(const segment *segment, const setting *setting, double centre,
+                           int side) {
+    const double room = side ? setting->upper - centre : centre - setting->lower;
+    return lesser(length_from(segment, centre, side), room / (2 * SEQUENCE_SPAN));
 }
 
-static double shortest_tail(const segment *segment) {
-    return larger(larger(FLOOR_RADII * segment->radius, FLOOR_ULPS * spacing(segment->centre)),
+static double shortest_core(const edge *place) {
+    return larger(larger(FLOOR_RADII * place->radius, FLOOR_ULPS * spacing(place->centre)),
                   DEEPEST);
 }
 
 static double deepest_check(const segment *segment, const setting *setting, int side) {
     const point_side *state = &segment->point.side[side];
-    const bool is_drowned = setting->is_outer && segment->point.is_final &&
-                            segment->radius > FLOOR_ULPS * spacing(segment->centre);
+    const bool is_noisy =
+        setting->is_outer && segment->point.place.is_final &&
+        segment->point.place.radius > FLOOR_ULPS * spacing(segment->point.place.centre);
     /* Its ratio to the sequence must not underflow either. */
-    const double least = state->underflows ? DEEPEST_TO_SQUARE : DEEPEST * larger(state->depth, 1);
-    return larger((is_drowned ? DROWNED_RADII : CHECK_RADII) * segment->radius,
-                  larger(rounding_at(setting, segment->centre), least));
+    const double least = DEEPEST * larger(state->depth, 1);
+    return larger((is_noisy ? NOISY_RADII : CHECK_RADII) * segment->point.place.radius,
+                  larger(rounding_at(setting, segment->point.place.centre), least));
 }
 
 static bool is_check_deepest(const segment *segment, const setting *setting, int side) {
     const double check = segment->point.side[side].check;
-    return segment->point.is_final &&
+    return segment->point.place.is_final &&
            (isinf(check) || check <= 2 * deepest_check(segment, setting, side));
 }
 
-static account *side_accounts(const segment *segment, const setting *setting, int side) {
-    return segment->accounts + (1 + side) * setting->ncomp;
+static account *side_account(const segment *segment, int side, int component) {
+    return &segment->states[component].side[side];
+}
+
+/* Returns whether the side has room for one. */
+static bool leave_to_tail(segment *segment, const setting *setting, int side) {
+    point_side *state = &segment->point.side[side];
+    if (!tail_length(setting, &segment->point.place, side_length(segment, side)))
+        return false;
+    *state = (point_side){.needs_tail = true, .seen = NAN};
+    for (int component = 0; component < setting->ncomp; component++)
+        *side_account(segment, side, component) = (account){0};
+    return true;
 }
 
 /* Asks for a sample, and returns its distance after rounding. */
 static double ask(segment *segment, int side, int slot, double distance, double weight) {
     slot += side * SIDE_SLOTS;
-    segment->x[slot] = segment->centre + sign_of(side) * distance;
-    segment->weight[slot] = weight;
-    segment->wanted |= (uint64_t)1 << slot;
-    return fabs(segment->x[slot] - segment->centre);
+    segment_ask(segment, slot, segment->point.place.centre + sign_of(side) * distance, weight);
+    return fabs(segment->x[slot] - segment->point.place.centre);
 }
 
 static void ask_sequence(segment *segment, int side, double depth) {
@@ -112,41 +131,46 @@ static void ask_check(segment *segment, const setting *setting, int side, double
 static void open_side(segment *segment, const setting *setting, int side) {
     point_side *state = &segment->point.side[side];
     const double length = side_length(segment, side);
-    const double reach = larger(segment->point.reach, length);
+    const double reach = larger(segment->point.history.reach, length);
     /* The segment beyond a break this close takes the break itself for the singular point. */
-    const bool is_sliver = length < FLOOR_ULPS * spacing(segment->centre) &&
-                           segment->point.is_final &&
+    const bool is_sliver = length < FLOOR_ULPS * spacing(segment->point.place.centre) &&
+                           segment->point.place.is_final &&
                            segment->b - segment->a > SEQUENCE_SPAN * length &&
                            (side ? segment->b < setting->upper : segment->a > setting->lower);
     *state = (point_side){
-        .is_open = length > 0 && !is_sliver, .tail = is_sliver ? length : 0, .seen = NAN};
+        .is_open = length > 0 && !is_sliver, .core = is_sliver ? length : 0, .seen = NAN};
     for (int component = 0; component < setting->ncomp; component++)
-        side_accounts(segment, setting, side)[component] = (account){0};
+        *side_account(segment, side, component) = (account){0};
     if (!state->is_open)
         return;
-    const double longest = longest_tail(segment, setting, side), shortest = shortest_tail(segment);
-    if (longest < lesser(shortest, length) || length < FLOOR_ULPS * spacing(segment->centre)) {
+    /* A formula that gives 0/0 loses digits on the way there, which five samples cannot tell. */
+    if (setting->is_lone && segment->point.place.is_nan && leave_to_tail(segment, setting, side))
+        return;
+    const double longest = longest_core(segment, setting, segment->point.place.centre, side);
+    const double shortest = shortest_core(&segment->point.place);
+    if (longest < lesser(shortest, length) ||
+        length < FLOOR_ULPS * spacing(segment->point.place.centre)) {
         ask(segment, side, 0, length, length);
         segment->x[side * SIDE_SLOTS] = side ? segment->b : segment->a;
         return;
     }
     double share = setting->first_depth;
     const double noise_cubed = NOISE_DEPTH * NOISE_DEPTH * NOISE_DEPTH *
-                               larger(spacing(segment->centre), setting->least_spacing);
+                               larger(spacing(segment->point.place.centre), setting->least_spacing);
     if (share * share * share * reach < noise_cubed)
         share = lesser(cbrt(noise_cubed / reach), 1.0 / (2 * SEQUENCE_SPAN));
     ask_sequence(segment, side, lesser(larger(share * reach, shortest), longest));
-    if (segment->radius > 0)
+    if (segment->point.place.radius > 0)
         ask_check(segment, setting, side, 0);
 }
 
 static void read_crude(segment *segment, const setting *setting, int side) {
     point_side *state = &segment->point.side[side];
-    state->tail = side_length(segment, side);
+    state->core = side_length(segment, side);
     for (int component = 0; component < setting->ncomp; component++) {
         const double value = segment_values(segment, component)[side * SIDE_SLOTS];
-        const double size = isfinite(value) ? state->tail * value : 0;
-        side_accounts(segment, setting, side)[component] =
+        const double size = isfinite(value) ? state->core * value : 0;
+        *side_account(segment, side, component) =
             (account){.integral = size, .mass = fabs(size), .error = CRUDE_ERROR * fabs(size)};
     }
 }
@@ -154,8 +178,7 @@ static void read_crude(segment *segment, const setting *setting, int side) {
 static double best_size(const segment *segment, const setting *setting, int side) {
     double size = 0;
     for (int component = 0; component < setting->ncomp; component++)
-        size = larger(side_accounts(segment, setting, side)[component].error /
-                          tail_goal(setting, component),
+        size = larger(side_account(segment, side, component)->error / core_goal(setting, component),
                       size);
     return size;
 }
@@ -163,41 +186,32 @@ static double best_size(const segment *segment, const setting *setting, int side
 static void keep_if_best(segment *segment, const setting *setting, int side,
                          const reading *reading) {
     point_side *state = &segment->point.side[side];
-    const double best = state->tail > 0 ? best_size(segment, setting, side) : INFINITY;
+    const double best = state->core > 0 ? best_size(segment, setting, side) : INFINITY;
     const bool is_setback = reading->worst_size >= best && isfinite(best);
     state->rounding = is_setback ? larger(state->rounding, reading->rounding) : reading->rounding;
     if (is_setback) {
-        /* A form that is cut off looks no better until the cutoff is passed. That is not noise. */
-        state->setbacks += !reading->is_cut_off;
+        state->setbacks++;
         return;
     }
-    memcpy(side_accounts(segment, setting, side), setting->scratch,
-           (size_t)setting->ncomp * sizeof(account));
+    for (int component = 0; component < setting->ncomp; component++)
+        *side_account(segment, side, component) = setting->scratch[component];
     /* A side that is regular only deep down has something to stretch about after all. */
     const bool hides_scale = reading->roots == PLAIN_ROOTS && state->attempts > 2;
     state->roots = hides_scale ? STRONG_ROOTS : reading->roots;
-    state->tail = state->depth;
+    state->core = state->depth;
     state->seen = reading->seen;
 }
 
-/* Samples that are not finite lie in the integrand's own noise, or it is not finite on the side. */
-static point_finding back_off(segment *segment, const setting *setting, int side) {
+/* Samples that are not finite lie in the integrand's own noise, or in an overflow. */
+static point_finding meet_non_finite(segment *segment, const setting *setting, int side) {
     point_side *state = &segment->point.side[side];
-    const double longest = longest_tail(segment, setting, side);
-    if (state->tail > 0) {
-        state->is_open = false;
+    state->is_open = false;
+    if (state->core > 0 && !setting->is_lone)
         return state->looks_divergent ? POINT_DIVERGES : POINT_GOES_ON;
-    }
-    if (2 * state->depth > longest) {
-        if (side_length(segment, side) >= NOISE_SHARE * (setting->upper - setting->lower))
-            return POINT_NOT_FINITE;
-        state->is_open = false;
-        state->tail = side_length(segment, side);
+    if (leave_to_tail(segment, setting, side) || state->core > 0)
         return POINT_GOES_ON;
-    }
-    state->setbacks = MOST_LONE_SETBACKS;
-    ask_sequence(segment, side, lesser(SEQUENCE_RATIO * SEQUENCE_RATIO * state->depth, longest));
-    return POINT_GOES_ON;
+    state->core = side_length(segment, side);
+    return state->core < NOISE_SHARE * setting->length ? POINT_GOES_ON : POINT_NOT_FINITE;
 }
 
 static point_finding read_side(segment *segment, const setting *setting, int side) {
@@ -210,10 +224,9 @@ static point_finding read_side(segment *segment, const setting *setting, int sid
     const reading reading =
         read_sequence(segment, setting, side, is_check_deepest(segment, setting, side));
     if (!reading.is_finite)
-        return back_off(segment, setting, side);
-    state->underflows |= reading.underflows;
-    if (isfinite(reading.unseen) || reading.underflows) {
-        ask_check(segment, setting, side, reading.underflows ? 0 : reading.unseen);
+        return meet_non_finite(segment, setting, side);
+    if (isfinite(reading.unseen)) {
+        ask_check(segment, setting, side, reading.unseen);
         if (isfinite(state->check))
             return POINT_GOES_ON;
     }
@@ -222,24 +235,27 @@ static point_finding read_side(segment *segment, const setting *setting, int sid
     if (reading.diverges && state->looks_divergent && is_deepest)
         return POINT_DIVERGES;
     state->looks_divergent = reading.diverges;
-    state->above_cutoff = larger(reading.is_cut_off ? state->depth : 0, state->above_cutoff);
     keep_if_best(segment, setting, side, &reading);
 
-    const double shortest = larger(shortest_tail(segment), FLOOR_ROUNDINGS * setting->rounding);
-    if (reading.score <= 1 ||
-        state->setbacks >= (setting->is_lone ? MOST_LONE_SETBACKS : MOST_SETBACKS) ||
-        state->depth < 2 * shortest) {
+    const edge *place = &segment->point.place;
+    const double shortest = larger(shortest_core(place), FLOOR_ROUNDINGS * setting->rounding);
+    const bool is_spent = state->setbacks >= MOST_SETBACKS || state->depth < 2 * shortest;
+    const bool fails = setting->is_lone
+                           ? reading.is_cut_off || is_spent || state->attempts >= MOST_LONE_ATTEMPTS
+                           : reading.is_cut_off && place->is_final;
+    if (reading.score > 1 && !reading.diverges && fails && leave_to_tail(segment, setting, side))
+        return POINT_GOES_ON;
+    if (reading.score <= 1 || is_spent) {
         state->is_open = false;
         return reading.diverges && is_deepest ? POINT_DIVERGES : POINT_GOES_ON;
     }
     /* At zero there is no noise to overshoot into, and a long way to go. */
     const double longest =
-        segment->centre == 0 ? pow(LONGEST_DESCENT, state->attempts) : LONGEST_DESCENT;
+        segment->point.place.centre == 0 ? pow(LONGEST_DESCENT, state->attempts) : LONGEST_DESCENT;
     const double descent = clamp(pow(reading.score, -1 / EXPECTED_ORDER) / 2, longest, 0.25);
     ask_sequence(segment, side, larger(descent * state->depth, shortest));
-    /* The new sequence may call for a deeper check, but one that saw a cutoff must be passed. */
-    const bool is_witness = reading.is_cut_off && SEQUENCE_RATIO * state->check < state->depth;
-    if (segment->radius == 0 && !is_deepest && !is_witness)
+    /* The new sequence may call for a deeper check. */
+    if (place->radius == 0 && !is_deepest)
         state->check = 0;
     return POINT_GOES_ON;
 }
@@ -261,37 +277,37 @@ static double unseen_error(const segment *segment, int component) {
 }
 
 static void add_sides(segment *segment, const setting *setting) {
-    const bool is_last = ++segment->point.visits >= MOST_VISITS;
+    const bool is_last = ++segment->point.history.visits >= MOST_VISITS;
     for (int component = 0; component < setting->ncomp; component++) {
         account *whole = &segment->accounts[component];
-        if (segment->point.is_foreseen)
+        if (segment->point.is_event)
             whole->error = unseen_error(segment, component);
-        *whole =
-            (account){.error = whole->error, .stuck = segment->point.is_final ? whole->error : 0};
+        *whole = (account){.error = whole->error,
+                           .stuck = segment->point.place.is_final ? whole->error : 0};
         for (int side = 0; side < 2; side++) {
-            const account *part = &side_accounts(segment, setting, side)[component];
-            const bool fell_short = part->error - part->carried > 2 * tail_goal(setting, component);
+            const account *part = side_account(segment, side, component);
+            const bool fell_short = part->error - part->carried > 2 * core_goal(setting, component);
             whole->integral += part->integral;
             whole->mass += part->mass;
             whole->error += part->error;
             whole->carried += part->carried;
-            whole->stuck += fell_short && segment->point.is_final ? part->error : part->stuck;
+            whole->stuck += fell_short && segment->point.place.is_final ? part->error : part->stuck;
         }
         whole->stuck = is_last ? whole->error : whole->stuck;
     }
 }
 
-/* Inner lines drown in rounding close to a singular point, which stops a bracket short of it. The
+/* Rounding dominates inner lines close to a singular point, which stops a bracket short of it. The
  * two checks then tell how far off the centre is. */
 static bool recentre(segment *segment, const setting *setting) {
     const point_side *left = &segment->point.side[0], *right = &segment->point.side[1];
     const double early = left->check - left->seen, late = right->seen - right->check;
     const double shift = -midway(early, late);
-    if (!segment->point.is_final || segment->point.is_recentred ||
-        !(fabs(early - late) < fabs(shift)) || fabs(shift) < spacing(segment->centre) ||
-        fabs(shift) > 2 * segment->radius)
+    if (!segment->point.place.is_final || segment->point.is_recentred ||
+        !(fabs(early - late) < fabs(shift)) || fabs(shift) < spacing(segment->point.place.centre) ||
+        fabs(shift) > 2 * segment->point.place.radius)
         return false;
-    segment->centre += shift;
+    segment->point.place.centre += shift;
     segment->point.is_recentred = true;
     for (int component = 0; component < setting->ncomp; component++)
         segment->accounts[component].error = 0;
@@ -307,63 +323,90 @@ static point_finding conclude(segment *segment, const setting *setting) {
     return POINT_MEASURED;
 }
 
-void point_place(segment *segment, const setting *setting, bool is_final) {
-    segment->point.is_final = is_final;
-    segment->point.is_nan = segment->point.is_foreseen = segment->point.is_recentred = false;
-    for (int component = 0; component < setting->ncomp; component++)
-        segment->accounts[component].error = 0;
+edge edge_at_slot(const segment *segment, const setting *setting, int slot) {
+    const bool is_nan = segment_is_nan(segment, setting->ncomp, slot);
+    return (edge){.centre = segment->x[slot],
+                  .is_final = true,
+                  .is_nan = is_nan,
+                  .summit = segment->x[slot] == 0 && !is_nan ? INFINITY : 0};
 }
 
-void point_place_at_slot(segment *segment, const setting *setting, int slot) {
-    segment->centre = segment->x[slot];
-    segment->radius = 0;
-    point_place(segment, setting, true);
-    for (int component = 0; component < setting->ncomp; component++)
-        segment->point.is_nan |= isnan(segment_values(segment, component)[slot]) != 0;
-    segment->point.summit = segment->centre == 0 && !segment->point.is_nan ? INFINITY : 0;
+void point_place(segment *segment, edge place, point_history history) {
+    segment->kind = POINT;
+    segment->point = (point_state){.place = place, .history = history};
 }
 
-double point_foreseen_radius(const segment *segment, const setting *setting, int first, int last) {
+void point_place_weak(segment *segment, edge place, point_history history, double one_end,
+                      double other_end) {
+    const double first = lesser(one_end, other_end), last = larger(one_end, other_end);
+    place.centre = clamp(place.centre, first, last);
+    point_place(segment, place, history);
+    segment->point.side[0] = (point_side){.core = place.centre - first, .roots = HALF_POWER_ROOTS};
+    segment->point.side[1] = (point_side){.core = last - place.centre, .roots = HALF_POWER_ROOTS};
+}
+
+double point_event_radius(const segment *segment, const setting *setting, int first, int last) {
     double radius = INFINITY;
     for (int component = 0; component < setting->ncomp; component++) {
         const double *values = segment_values(segment, component);
         for (int slot = first + 2; slot <= last; slot += 2)
-            radius = lesser(FORESEEN_SHARE * tail_goal(setting, component) /
+            radius = lesser(EVENT_SHARE * core_goal(setting, component) /
                                 fabs(values[slot] - values[slot - 2]),
                             radius);
     }
     return radius;
 }
 
-bool point_place_foreseen(segment *segment, const setting *setting, double centre, double error,
-                          double radius) {
+bool point_place_event(segment *segment, const setting *setting, double centre, double error,
+                       double radius) {
     const double depth = setting->first_depth * (segment->b - segment->a);
     if (!(error < VAGUEST_FORECAST * depth))
         return false;
-    segment->centre = centre;
-    segment->radius =
-        larger(lesser(radius, FORESEEN_DEPTH * depth), larger(error, FLOOR_ULPS * spacing(centre)));
-    if (!point_has_room(segment, setting))
+    const edge place = {.centre = centre,
+                        .radius = larger(lesser(radius, EVENT_DEPTH * depth),
+                                         larger(error, FLOOR_ULPS * spacing(centre)))};
+    if (!point_has_room(segment, setting, &place, 0))
         return false;
-    point_place(segment, setting, false);
-    segment->point.is_foreseen = true;
-    segment->point.doubt = CHECK_RADII * larger(error, FORESEEN_DOUBT * segment->radius);
+    point_place(segment, place, (point_history){0});
+    segment->point.is_event = true;
+    segment->point.doubt = CHECK_RADII * larger(error, EVENT_DOUBT * place.radius);
     return true;
 }
 
-bool point_has_room(const segment *segment, const setting *setting) {
+bool point_has_room(const segment *segment, const setting *setting, const edge *place,
+                    double reach) {
+    const double shortest = shortest_core(place);
+    const double deepest =
+        setting->first_depth * SEQUENCE_RATIO * larger(reach, segment->b - segment->a);
     bool has_room = true;
     for (int side = 0; side < 2; side++)
         has_room &=
-            side_length(segment, side) == 0 ||
-            (shortest_tail(segment) <= longest_tail(segment, setting, side) &&
-             shortest_tail(segment) <= setting->first_depth * SEQUENCE_RATIO *
-                                           larger(segment->point.reach, segment->b - segment->a));
+            length_from(segment, place->centre, side) == 0 ||
+            shortest <= lesser(longest_core(segment, setting, place->centre, side), deepest);
     return has_room;
 }
 
+bool point_may_be_simple_pole(const segment *point, const setting *setting) {
+    bool is_simple = false;
+    for (int component = 0; component < setting->ncomp; component++) {
+        double signs = 1;
+        bool falls_like_inverse = true;
+        for (int side = 0; side < 2; side++) {
+            const double *f = segment_values(point, component) + side * SIDE_SLOTS;
+            if (!point->point.side[side].attempts)
+                signs = 0;
+            else {
+                const double ratio = (f[0] - f[1]) / (f[1] - f[2]) / SEQUENCE_RATIO;
+                falls_like_inverse &= fabs(ratio - 1) < SIMPLE_POLE_TOLERANCE;
+                signs *= copysign(1, f[0] - f[1]);
+            }
+        }
+        is_simple |= falls_like_inverse && signs <= 0;
+    }
+    return is_simple;
+}
+
 point_finding point_start(segment *segment, const setting *setting) {
-    segment->kind = POINT;
     segment->wanted = 0;
     for (int side = 0; side < 2; side++)
         open_side(segment, setting, side);

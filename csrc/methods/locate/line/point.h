@@ -1,5 +1,5 @@
-/* A point is a singular point with a tail on each side: the last stretch, which binary64 cannot
- * sample, is extrapolated from a sequence that descends until its error is small enough. */
+/* A point is a singular point with a core on each side: the last stretch, which binary64 may not be
+ * able to sample. It is a short cut for a tail, at a few samples rather than hundreds. */
 #ifndef SINGINT_LOCATE_POINT_H
 #define SINGINT_LOCATE_POINT_H
 
@@ -7,30 +7,37 @@
 
 typedef enum point_finding {
     POINT_GOES_ON,
-    POINT_MEASURED, /* the accounts hold both tails, whose lengths are point.side[].tail */
+    POINT_MEASURED, /* the accounts hold the cores of the sides that need no tail */
     POINT_DIVERGES,
     POINT_NOT_FINITE /* on a whole side */
 } point_finding;
 
-/* Places the point at the segment's centre, within its radius. The caller may then put what that
- * leaves unresolved in the errors of the accounts. */
-void point_place(segment *segment, const setting *setting, bool is_final);
+/* The edge at a sample that is not finite. */
+edge edge_at_slot(const segment *segment, const setting *setting, int slot);
 
-/* Places the point on a sample that is not finite. */
-void point_place_at_slot(segment *segment, const setting *setting, int slot);
+/* Makes the segment a point. The errors of its accounts say what the place leaves unresolved. */
+void point_place(segment *segment, edge place, point_history history);
 
-/* The radius that suits a foreseen point, by the step that the samples take between two slots. */
-double point_foreseen_radius(const segment *segment, const setting *setting, int first, int last);
+/* Likewise for a point whose accounts already hold all that lies between the two ends. */
+void point_place_weak(segment *segment, edge place, point_history history, double one_end,
+                      double other_end);
 
-/* Places the point where it is expected within `error`, if that is sharp enough. */
-bool point_place_foreseen(segment *segment, const setting *setting, double centre, double error,
-                          double radius);
+/* The radius that suits an event, by the step that the samples take between two slots. */
+double point_event_radius(const segment *segment, const setting *setting, int first, int last);
 
-/* Whether the point is placed sharply enough for sequences. */
-bool point_has_room(const segment *segment, const setting *setting);
+/* Makes the segment a point where an event is expected within `error`, if that is sharp enough. */
+bool point_place_event(segment *segment, const setting *setting, double centre, double error,
+                       double radius);
 
-point_finding point_start(segment *segment, const setting *setting);
+/* Whether a point at that place would be sharp enough for forms to be fitted. */
+bool point_has_room(const segment *segment, const setting *setting, const edge *place,
+                    double reach);
 
-point_finding point_read(segment *segment, const setting *setting);
+point_finding point_start(segment *point, const setting *setting);
+
+point_finding point_read(segment *point, const setting *setting);
+
+/* Whether a point that diverges does so like 1 / (x - centre), on the sides that it has. */
+bool point_may_be_simple_pole(const segment *point, const setting *setting);
 
 #endif

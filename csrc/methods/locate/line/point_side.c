@@ -4,10 +4,10 @@
 #include "numerics/numbers.h"
 
 /* The factor by which a check's distance is uncertain; more so within the rounding. */
-static const double CHECK_SLACK = 1.6, BLURRED_SLACK = 3;
-static const double LEAST_RATE = 1e-7; /* of the fall of a tail's mass with its length */
+static const double CHECK_SLACK = 1.6, ROUNDED_SLACK = 3;
+static const double LEAST_RATE = 1e-7; /* of the fall of a core's mass with its length */
 static const double WIDEST_PROBE = 16; /* the length that a probe stands for, over its distance */
-/* What a check may leave unseen below it, as a share of the tail's goal. */
+/* What a check may leave unseen below it, as a share of the core's goal. */
 static const double UNSEEN_SHARE = 0.05;
 /* A misfit beyond this share of the first step is a wrong form rather than noise. */
 static const double NOISY_MISFIT = 0.1;
@@ -22,11 +22,12 @@ static int gather_probes(const segment *segment, const setting *setting, int sid
                          probe *probes) {
     const point_side *state = &segment->point.side[side];
     const double shift =
-        larger(2 * segment->radius, rounding_at(setting, segment->centre)) / state->depth;
+        larger(2 * segment->point.place.radius, rounding_at(setting, segment->point.place.centre)) /
+        state->depth;
     int count = 0;
     for (int i = 1; state->probe_ratio && i <= PROBES; i++) {
         const int slot = side * SIDE_SLOTS + SEQUENCE_LENGTH + i;
-        const double depth = fabs(segment->x[slot] - segment->centre) / state->depth,
+        const double depth = fabs(segment->x[slot] - segment->point.place.centre) / state->depth,
                      value = segment_values(segment, component)[slot];
         if (depth < 1 && depth > 2 * shift && isfinite(value))
             probes[count++] = (probe){value, depth, shift,
@@ -36,67 +37,62 @@ static int gather_probes(const segment *segment, const setting *setting, int sid
 }
 
 /* Returns whether the noise of the samples comes from an inner line that can do no better. */
-static bool gather_noise(const double *errors, sequence *sequence) {
+static bool gather_noise(const double *errors, const double *stuck, form_samples *sequence) {
     bool is_stuck = false;
     for (int sample = 0; sample < SEQUENCE_LENGTH; sample++)
-        if (fabs(errors[sample]) > sequence->noise) {
-            sequence->noise = fabs(errors[sample]);
-            is_stuck = errors[sample] < 0;
+        if (errors[sample] > sequence->noise) {
+            sequence->noise = errors[sample];
+            is_stuck = stuck[sample] > 0;
         }
-    sequence->check_noise = sequence->check_depth > 0 ? fabs(errors[SEQUENCE_LENGTH]) : 0;
+    sequence->check_noise = sequence->check_depth > 0 ? errors[SEQUENCE_LENGTH] : 0;
     return is_stuck;
 }
 
-/* The rate at which the mass of a tail falls with its length. */
-static double rate_of(const tail *fit) {
+/* The rate at which the mass of a core falls with its length. */
+static double rate_of(const form_fit *fit) {
     return clamp(1 - fit->exponent, LEAST_RATE, 1);
 }
 
-static bool has_check(const sequence *sequence) {
+static bool has_check(const form_samples *sequence) {
     return sequence->check_depth > 0 && isfinite(sequence->check);
 }
 
 /* A steep form has much mass below the check, where the integrand may yet level off. At an exact
  * centre it may also drop to zero. */
-static double mass_below_check(const segment *segment, int side, const sequence *sequence,
-                               const tail *fit) {
+static double mass_below_check(const segment *segment, int side, const form_samples *sequence,
+                               const form_fit *fit) {
     if (!has_check(sequence))
         return 0;
     return segment->point.side[side].check * fabs(sequence->check - sequence->sample[0]) *
-           (1 / rate_of(fit) - !segment->point.is_final);
+           (1 / rate_of(fit) - !segment->point.place.is_final);
 }
 
 /* Whether the samples leave a large value further down unexplained. At zero, a layer of any
  * thinness may lie there. */
-static bool may_be_layer(const segment *segment, const sequence *sequence, double value) {
+static bool may_be_layer(const segment *segment, const form_samples *sequence, double value) {
     const double least = SUMMIT_RATIO * fabs(sequence->sample[0]);
-    return segment->point.summit > least && fabs(value) > least && !tail_grows_integrably(sequence);
+    return segment->point.place.summit > least && fabs(value) > least && !form_grows(sequence);
 }
 
-static bool may_be_cut_off(const segment *segment, const sequence *sequence, const tail *fit) {
+static bool may_be_cut_off(const segment *segment, const form_samples *sequence,
+                           const form_fit *fit) {
     /* Away from zero, rounding can mimic the signs that follow. */
-    if (fit->is_pole || segment->centre != 0)
+    if (fit->is_pole || segment->point.place.centre != 0)
         return fit->is_pole;
     return fabs(sequence->sample[0]) > STEEP_RATIO * fabs(sequence->sample[1]) ||
            fit->error > CUT_OFF_RATIO * fit->gain * fit->misfit;
 }
 
-static bool meets_guard(const point_side *state, const sequence *sequence) {
-    return has_check(sequence) && state->check < DEEPEST_TO_SQUARE &&
-           state->depth > SEQUENCE_RATIO * DEEPEST_TO_SQUARE &&
-           fabs(sequence->check) < fabs(sequence->sample[0]);
-}
-
 /* How deep a check must lie for this component; infinite if it needs none. */
 static double check_distance(const segment *segment, const setting *setting, double depth,
-                             const sequence *sequence, const tail *fit) {
+                             const form_samples *sequence, const form_fit *fit) {
     const double *f = sequence->sample, mass = fabs(fit->integral);
     /* Near a 0/0 the formula drowns in rounding, and far out it may overflow. */
-    if (segment->point.is_nan && fit->roots == PLAIN_ROOTS &&
+    if (segment->point.place.is_nan && fit->roots == PLAIN_ROOTS &&
         fit->error <= TRUSTED_MISFIT * (fabs(f[0] - f[1]) + fabs(f[0]) * TRUSTED_MISFIT) &&
-        (depth * mass == 0 || !setting_is_at_infinity(setting, segment->centre)))
+        (depth * mass == 0 || !setting_is_mapped_end(setting, segment->point.place.centre)))
         return INFINITY;
-    if (may_be_layer(segment, sequence, segment->point.summit))
+    if (may_be_layer(segment, sequence, segment->point.place.summit))
         return 0;
     const double share = depth * mass > 0
                              ? lesser(UNSEEN_SHARE * sequence->goal / mass, 1.0 / SEQUENCE_SPAN)
@@ -108,13 +104,14 @@ static void read_component(const segment *segment, const setting *setting, int s
                            bool is_deepest, reading *reading) {
     const point_side *state = &segment->point.side[side];
     const double *values = segment_values(segment, component) + side * SIDE_SLOTS;
-    const double goal = tail_goal(setting, component), depth = state->depth;
-    const bool is_blurred = state->check < BLURRED_SLACK * rounding_at(setting, segment->centre);
+    const double goal = core_goal(setting, component), depth = state->depth;
+    const bool is_rounded =
+        state->check < ROUNDED_SLACK * rounding_at(setting, segment->point.place.centre);
     probe probes[PROBES];
-    sequence sequence = {.goal = goal / depth,
-                         .check_slack = is_blurred ? BLURRED_SLACK : CHECK_SLACK,
-                         .nprobes = gather_probes(segment, setting, side, component, probes),
-                         .probes = probes};
+    form_samples sequence = {.goal = goal / depth,
+                             .check_slack = is_rounded ? ROUNDED_SLACK : CHECK_SLACK,
+                             .nprobes = gather_probes(segment, setting, side, component, probes),
+                             .probes = probes};
     if (state->check > 0 && SEQUENCE_RATIO * state->check < depth) {
         sequence.check = values[SEQUENCE_LENGTH];
         sequence.check_depth = state->check / depth;
@@ -127,16 +124,18 @@ static void read_component(const segment *segment, const setting *setting, int s
         return;
     const bool is_stuck =
         setting->is_outer &&
-        gather_noise(segment_errors(segment, component) + side * SIDE_SLOTS, &sequence);
+        gather_noise(segment_errors(segment, component) + side * SIDE_SLOTS,
+                     segment_stuck(segment, component) + side * SIDE_SLOTS, &sequence);
 
-    const tail fit = tail_fit(&sequence);
+    const form_fit fit = form_fit_best(&sequence);
     const bool sees_layer =
         has_check(&sequence) && may_be_layer(segment, &sequence, sequence.check);
     const double own = depth * fit.error + (sees_layer ? depth * fabs(sequence.check) : 0);
     const double mass = depth * fabs(fit.integral), carried = depth * fit.gain * sequence.noise;
     const double roundoff = fit.gain * spacing(mass);
-    const double misplaced =
-        segment->point.is_final ? segment->radius * fabs(values[SEQUENCE_LENGTH - 1]) : 0;
+    const double misplaced = segment->point.place.is_final
+                                 ? segment->point.place.radius * fabs(values[SEQUENCE_LENGTH - 1])
+                                 : 0;
     const double unverified = is_deepest ? 0 : mass_below_check(segment, side, &sequence, &fit);
     account *account = &setting->scratch[component];
     *account = (struct account){.integral = depth * fit.integral,
@@ -150,11 +149,10 @@ static void read_component(const segment *segment, const setting *setting, int s
         reading->rounding = larger(depth * fit.misfit / step, reading->rounding);
     if (setting->is_outer && sequence.check_depth > 0 &&
         account->error / goal > reading->worst_size)
-        reading->seen = depth * tail_check_distance(&sequence);
+        reading->seen = depth * form_check_distance(&sequence);
     reading->diverges |= fit.diverges;
     reading->is_cut_off |=
         !fit.diverges && (sees_layer || may_be_cut_off(segment, &sequence, &fit));
-    reading->underflows |= fit.is_pole && meets_guard(state, &sequence);
     reading->roots = fit.roots > reading->roots ? fit.roots : reading->roots;
     reading->score = larger((own + (is_stuck ? carried : 0)) / (goal + roundoff), reading->score);
     reading->worst_size = larger(account->error / goal, reading->worst_size);

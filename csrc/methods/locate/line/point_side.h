@@ -9,13 +9,11 @@ enum {
     PROBES = 8, /* between the check and the sequence, on a lone line */
     SIDE_SLOTS = SEQUENCE_LENGTH + 1 + PROBES /* the sequence, its check, the probes */
 };
-static const double TAIL_SHARE = 0.25;            /* of the segment's goal, for each side */
-static const double DEEPEST_TO_SQUARE = 0x1p-500; /* without underflow */
+static const double CORE_SHARE = 0.25; /* of the segment's goal, for each side */
 
 typedef struct reading {
     bool is_finite, diverges;
     bool is_cut_off; /* the form of the samples may end somewhere above the check */
-    bool underflows; /* or seems to, only because a guard such as `r * r > 0` fails there */
     int roots;
     double score; /* the worst error that a deeper sequence could lower, in units of the goal */
     double rounding;
@@ -24,11 +22,11 @@ typedef struct reading {
     double worst_size; /* the worst whole error, in those units */
 } reading;
 
-static inline double tail_goal(const setting *setting, int component) {
-    return TAIL_SHARE * setting->grain * setting->target[component];
+static inline double core_goal(const setting *setting, int component) {
+    return CORE_SHARE * setting->grain * setting->target[component];
 }
 
-/* Leaves the accounts of the tail in the setting's scratch. `is_deepest` says that no sample can
+/* Leaves the accounts of the core in the setting's scratch. `is_deepest` says that no sample can
  * lie below the check. */
 reading read_sequence(const segment *segment, const setting *setting, int side, bool is_deepest);
 

@@ -9,14 +9,18 @@ static const double ROUNDING_ULPS = 16, NEAR_ZERO = 0x1p-30;
 static const double SHALLOW_CHORD = 0.125, MOST_ROUNDING_GAIN = 1e5, TANGENT_ROUNDING_ULPS = 4;
 
 double rounding_at(const setting *setting, double centre) {
-    const double box = setting->upper - setting->lower, size = fabs(centre);
+    const double box = setting->length, size = fabs(centre);
     return ROUNDING_ULPS * setting->rounding_gain *
            larger(spacing(size > NEAR_ZERO * box ? larger(size, box) : size),
                   setting->least_spacing);
 }
 
+double rounding_least(const setting *setting, double centre) {
+    return larger(spacing(centre), setting->rounding);
+}
+
 void rounding_allow_for_chord(setting *setting, double chord, double opening) {
-    const double length = setting->upper - setting->lower;
+    const double length = setting->length;
     setting->rounding_gain = clamp(lesser(opening, SHALLOW_CHORD * length / chord),
                                    setting->rounding_gain, MOST_ROUNDING_GAIN);
     if (!setting->is_outer)

@@ -1,35 +1,38 @@
-/* A line is cut into segments. Each is a small machine that asks for samples and reads them. */
+/* A line is cut into segments. Each asks for samples and reads them, and holds the state of its own
+ * kind alone. transitions.c shows how one kind turns into another. */
 #ifndef SINGINT_LOCATE_SEGMENT_H
 #define SINGINT_LOCATE_SEGMENT_H
 
 #include <stdint.h>
 
-#include "numerics/chebyshev.h"
+#include "methods/locate/line/setting.h"
 #include "numerics/stretch.h"
 
-/* What a segment may know of its line. */
-typedef struct setting {
-    int ncomp;
-    bool is_outer; /* its samples are integrals over inner lines, and have errors */
-    bool is_lone;  /* the only line: it is cheap, and no neighbour checks it */
-    bool lower_is_infinite, upper_is_infinite;
-    double lower, upper;
-    double widest_gap;    /* between the nodes of a finished panel */
-    double least_spacing; /* of the numbers that positions stand for, if the axis is shifted */
-    double rounding_gain; /* by which a tangent nearby amplifies rounding in the integrand */
-    double rounding;      /* how far that rounding may move a crossing; 0 away from tangents */
-    double first_depth;   /* of a tail, as a share of its side */
+typedef enum segment_kind {
+    PANEL,   /* a quadrature rule */
+    SETTLED, /* a sum whose samples are gone */
+    BRACKET, /* closes in on the roughest point */
+    POINT,   /* a singular point, with a short cut for the last stretch on each side */
+    TAIL,    /* the way to a singular point or to infinity, scale by scale */
+    WAVE,    /* a tail that oscillates without end */
+    POLE,    /* a principal value */
+    VOID,    /* where the integrand is not finite */
+    SAMPLES  /* more slots for the segment that it is attached to */
+} segment_kind;
 
-    const double *target; /* the error allowed to the line, by component */
-    double grain;         /* the share of that error which one segment should aim at */
-    const chebyshev_rule *coarse, *fine;
-    struct account *scratch; /* ncomp of them */
-} setting;
+/* Why the error of a segment is stuck, if not by plain rounding. */
+typedef enum obstacle {
+    NO_OBSTACLE,
+    NOISE,        /* in the integrand's values */
+    CANCELLATION, /* noise that grows on the way to a point */
+    NOT_FINITE,   /* values, where they still matter */
+    SLOW_DECAY,   /* much is left where binary64 ends, and it cannot be extrapolated */
+    OSCILLATION,  /* that does not die out */
+    SIMPLE_POLE
+} obstacle;
 
-static inline bool setting_is_at_infinity(const setting *setting, double x) {
-    return (setting->lower_is_infinite && x == setting->lower) ||
-           (setting->upper_is_infinite && x == setting->upper);
-}
+/* The ratios that show a simple pole are right to within this share, despite rounding. */
+static const double SIMPLE_POLE_TOLERANCE = 0.1;
 
 /* One component over one stretch of a line. */
 typedef struct account {
@@ -41,11 +44,27 @@ typedef struct account {
 } account;
 
 typedef struct panel_state {
-    int degree;  /* of the samples held; 0 once a bracket has overwritten them */
-    int suspect; /* a component that is rough above its noise, or -1 */
-    int outlier; /* a node whose inner line alone is too uncertain and cannot improve, or -1 */
+    int degree;
+    int suspect;   /* a component that is rough above its noise, or -1 */
+    int outlier;   /* a node whose inner line alone is too uncertain and cannot improve, or -1 */
+    int probed;    /* the component for whose sake noise was looked for, or -1 */
+    uint64_t gaps; /* a bit for each node that is not finite */
     double u_first, u_last;
 } panel_state;
+
+/* Where the integrand is singular. */
+typedef struct edge {
+    double centre, radius;
+    bool is_final; /* another bracket would not place it better */
+    bool is_nan;   /* at the centre, where the integrand may yet have a limit */
+    double summit; /* the size of the largest sample at a centre of zero, or 0 */
+} edge;
+
+/* What a point keeps while a bracket places it anew. */
+typedef struct point_history {
+    int visits;
+    double reach; /* the length of its shorter side before it first shrank, or 0 */
+} point_history;
 
 typedef struct bracket_state {
     int order;  /* of the differences: 4 over nine samples, or 2 over five */
@@ -53,61 +72,120 @@ typedef struct bracket_state {
     int misses; /* widenings of a predicted window that held nothing */
     int pinned; /* halvings in a row that kept the left edge, if negative, or the right one */
     bool is_predicted, is_stretched;
-    bool mattered; /* its mass was once above the goal */
-    int component; /* that it follows */
-    double enough,
-        narrowest;     /* the difference times the width, and the width, at which routine ends */
+    bool mattered;     /* its mass was once above the goal */
+    int component;     /* that it follows */
+    double enough;     /* the difference times the width at which routine steps end */
+    double narrowest;  /* and the width */
     double most_mass;  /* in units of the goal */
     double difference; /* the last one, in units of the target */
     double u_first, u_last;
+    edge found;
+    point_history history;
 } bracket_state;
 
 typedef struct point_side {
-    double depth;        /* the first sample of the sequence being read */
-    double check;        /* the distance of the deepest sample; 0 before it is taken */
-    double probe_ratio;  /* of the distances of successive probes; 0 if there are none */
-    double seen;         /* the distance of the check as the best sequence sees it, or NaN */
-    double tail;         /* the first sample of the best sequence; 0 before there is one */
-    double rounding;     /* the shift of the centre that would explain the misfit of a sequence */
-    double above_cutoff; /* the first sample of the first sequence whose form was cut off, or 0 */
-    int roots;           /* the stretch which the best sequence calls for */
+    double depth;       /* the lowest sample of the sequence being read */
+    double check;       /* the distance of the check sample below it; 0 before that is taken */
+    double probe_ratio; /* of the distances of the samples in between; 0 if there are none */
+    double seen;        /* the distance of the check sample as the best form sees it, or NaN */
+    double core;        /* the length that the best form covers; 0 before there is one */
+    double rounding;    /* the shift of the centre that would explain the misfit of a form */
+    int roots;          /* the stretch which the best form calls for */
     int attempts, setbacks;
     bool is_open, looks_divergent;
-    bool underflows; /* a check met a guard against a square that is zero */
+    bool needs_tail; /* no form will do */
 } point_side;
 
 typedef struct point_state {
-    bool is_nan;      /* at the centre, where the integrand may yet have a limit */
-    bool is_final;    /* bracketing again would not place it better */
-    bool is_foreseen; /* from the breakpoints of inner lines, and not by a bracket */
+    edge place;
+    point_history history;
+    bool is_event; /* placed from the tracks of inner lines, and not by a bracket */
     bool is_recentred;
-    double doubt; /* how far off the foreseen place may be */
-    int visits;
-    double reach;  /* the length of the shorter side before the point shrank to its tails, or 0 */
-    double summit; /* the size of the largest sample at a centre of zero, or 0 */
+    double doubt;       /* how far off the event may be */
     point_side side[2]; /* left and right */
 } point_state;
 
-typedef enum segment_kind { PANEL, BRACKET, POINT } segment_kind;
+/* The way from a point, or to it. Deeper means nearer to the point, or farther out. */
+typedef struct heading {
+    double anchor;
+    int sign; /* of x - anchor */
+    bool is_outward;
+} heading;
+
+/* Its shells are panels, attached from the first to the deepest, and linked back by `next`. */
+typedef struct tail_state {
+    heading heading;
+    double radius; /* by which the anchor is uncertain */
+    double start;  /* the distance at which the first shell begins */
+    struct segment *deepest;
+    int nshells;
+    double witness;      /* the distance of the deepest check sample that showed something, or 0 */
+    double live, beyond; /* of the last sample that was finite and not zero, and of the next */
+    double undefined;    /* where the values stop being finite, or 0 */
+    bool is_first;       /* the line's target may be a poor guess */
+    bool is_scanned;     /* check samples have been asked for */
+    bool is_singular;    /* at the anchor */
+} tail_state;
+
+/* Lengths are in the variable s: the distance, or its inverse on the way to a point. The shells of
+ * the tail that it came from stay attached. */
+typedef struct wave_state {
+    heading heading;
+    double start; /* of the panels that it has given to the line */
+    int nzones;   /* of such panels; each ends sqrt(2) times as far as it begins */
+    double width; /* of the widest panel of the last zone */
+} wave_state;
+
+typedef struct void_state {
+    /* On each side, the innermost place known to be finite, and the outermost known not to be. */
+    double finite[2], undefined[2];
+    double precision; /* to which those edges are sought */
+    bool is_nan;
+    bool is_bounded; /* the edges are found, and the samples lie outside them */
+} void_state;
+
+/* What a tail needs of one component of one of its shells. */
+typedef struct shell_summary {
+    double half[2]; /* the integrals over the shallower and the deeper octave */
+    double error;   /* of those */
+    double noise;   /* as a share of the values; 0 if none shows */
+    double peak;    /* the size of the largest value */
+    bool is_cut;    /* the values drop to zero at once */
+} shell_summary;
+
+typedef union component_state {
+    account side[2]; /* of a point */
+    shell_summary shell;
+    double unresolved; /* of a wave: the error that refining its panels would remove */
+} component_state;
 
 typedef struct segment {
     struct segment *next;
+    struct segment *attached; /* a chain that it owns, and that is sampled along with it */
     segment_kind kind;
+    obstacle obstacle;
     bool is_stale; /* an inner line that it sampled has since been corrected */
-    double a, b;   /* a < b */
+    double a, b;   /* a <= b */
     stretch map;
-    double centre, radius; /* of what a bracket found */
-    panel_state panel;
-    bracket_state bracket;
-    point_state point;
+    union {
+        panel_state panel;
+        bracket_state bracket;
+        point_state point;
+        tail_state tail;
+        wave_state wave;
+        void_state hole;
+        double pole;
+    };
 
     uint64_t wanted; /* a bit for each slot to be sampled next */
     double x[MAX_NODES];
     double weight[MAX_NODES]; /* the length that a slot's sample stands for */
-    account *accounts;        /* ncomp for the segment, then ncomp for each side of a point */
-    double *values;           /* MAX_NODES for each component */
-    /* Likewise on outer lines, right after the values; negative if no better is to be had. */
-    double *errors;
+    /* The rest is by component. */
+    account *accounts;
+    component_state *states;
+    /* Rows of MAX_NODES: the values, and on outer lines their errors and the stuck part of those.
+     */
+    double *values, *errors, *stuck;
 } segment;
 
 static inline double *segment_values(const segment *segment, int component) {
@@ -118,14 +196,43 @@ static inline double *segment_errors(const segment *segment, int component) {
     return segment->errors + component * MAX_NODES;
 }
 
+static inline double *segment_stuck(const segment *segment, int component) {
+    return segment->stuck + component * MAX_NODES;
+}
+
+static inline bool segment_is_finite(const segment *segment, int ncomp, int slot) {
+    bool is_finite = true;
+    for (int component = 0; component < ncomp; component++)
+        is_finite &= isfinite(segment_values(segment, component)[slot]) != 0;
+    return is_finite;
+}
+
+static inline bool segment_is_nan(const segment *segment, int ncomp, int slot) {
+    bool is_nan = false;
+    for (int component = 0; component < ncomp; component++)
+        is_nan |= isnan(segment_values(segment, component)[slot]) != 0;
+    return is_nan;
+}
+
+static inline void segment_clear_accounts(segment *segment, int ncomp) {
+    for (int component = 0; component < ncomp; component++)
+        segment->accounts[component] = (account){0};
+}
+
 static inline uint64_t first_slots(int count) {
     return ((uint64_t)1 << count) - 1;
+}
+
+static inline void segment_ask(segment *segment, int slot, double x, double weight) {
+    segment->x[slot] = x;
+    segment->weight[slot] = weight;
+    segment->wanted |= (uint64_t)1 << slot;
 }
 
 /* Spreads `count` slots from `first` on over the even slots, and asks for the odd ones between. */
 static inline void segment_interleave(segment *segment, const setting *setting, int first,
                                       int count) {
-    for (int row = -1; row < setting->ncomp * (setting->is_outer ? 2 : 1); row++) {
+    for (int row = -1; row < setting->ncomp * (setting->is_outer ? 3 : 1); row++) {
         double *numbers = row < 0 ? segment->x : segment_values(segment, row);
         /* Slots before `first` move down and the rest move up, so none is overwritten unread. */
         for (int i = 0; i < first && i < count; i++)
@@ -134,6 +241,26 @@ static inline void segment_interleave(segment *segment, const setting *setting, 
             numbers[2 * i] = numbers[first + i];
     }
     segment->wanted = 0xaaaaaaaaaaaaaaaau & first_slots(2 * count - 1);
+}
+
+static inline double heading_place(const heading *heading, double distance) {
+    return heading->anchor + heading->sign * distance;
+}
+
+static inline double heading_distance(const heading *heading, double x) {
+    return fabs(x - heading->anchor);
+}
+
+static inline bool heading_is_deeper(const heading *heading, double distance, double than) {
+    return heading->is_outward ? distance > than : distance < than;
+}
+
+/* Makes the segment cover all that is deeper than `distance`. */
+static inline void segment_cover_beyond(segment *segment, const heading *heading, double distance) {
+    const double near = heading_place(heading, distance);
+    const double end = heading_place(heading, heading->is_outward ? INFINITY : 0);
+    segment->a = lesser(near, end);
+    segment->b = larger(near, end);
 }
 
 #endif

@@ -3,11 +3,11 @@
 #include <stdlib.h>
 
 /* Blocks double up to this size, so that a short run allocates little and a long one seldom. */
-enum { LARGEST_BLOCK_BYTES = 1 << 16, ACCOUNTS_PER_COMPONENT = 3 };
+enum { LARGEST_BLOCK_BYTES = 1 << 16 };
 
 void store_start(store *store, int ncomp, bool has_errors) {
-    const size_t per_component = ACCOUNTS_PER_COMPONENT * sizeof(account) +
-                                 (has_errors ? 2 : 1) * MAX_NODES * sizeof(double);
+    const size_t per_component = sizeof(account) + sizeof(component_state) +
+                                 (has_errors ? 3 : 1) * MAX_NODES * sizeof(double);
     *store = (struct store){.ncomp = ncomp,
                             .has_errors = has_errors,
                             .segment_bytes = sizeof(segment) + (size_t)ncomp * per_component};
@@ -22,6 +22,7 @@ void store_free(store *store) {
 }
 
 bool store_reserve(store *store, int count) {
+    count += SEGMENTS_PER_TRANSITION;
     if (store->spare_count >= count)
         return true;
     const int64_t most = (int64_t)(LARGEST_BLOCK_BYTES / store->segment_bytes);
@@ -35,8 +36,11 @@ bool store_reserve(store *store, int count) {
     for (int64_t i = added - 1; i >= 0; i--) {
         segment *made = (segment *)((char *)(block + 1) + (size_t)i * store->segment_bytes);
         made->accounts = (account *)(made + 1);
-        made->values = (double *)(made->accounts + ACCOUNTS_PER_COMPONENT * store->ncomp);
+        made->states = (component_state *)(made->accounts + store->ncomp);
+        made->values = (double *)(made->states + store->ncomp);
         made->errors = store->has_errors ? made->values + MAX_NODES * store->ncomp : NULL;
+        made->stuck = store->has_errors ? made->errors + MAX_NODES * store->ncomp : NULL;
+        made->attached = NULL;
         store_give(store, made);
     }
     return true;

@@ -1,33 +1,64 @@
+/* Every change of a segment's kind is made here. A line opens with panels; with a bracket where its
+ * neighbours predict a breakpoint; with tails to infinity and to the origin; and with known poles.
+ *
+ *               smooth, a peak, or nothing there
+ *            +------------------------------------+
+ *            v          a spike                   |      harmless
+ *   .----> PANEL ----------------------------> BRACKET ------------> SETTLED
+ *   |      | | |                                 | ^
+ *   `------' | |     one node not finite   found v | too vague
+ *   raise or | `------------------------------> POINT ------> the line ends: it diverges, or
+ *   divide,  |                                   |            reopens with a POLE there
+ *   unless a | a run of such        no form fits v               ^
+ *   probe    v                                  TAIL ------------+
+ *   finds   VOID --> the line ends:              | unresolved    |
+ *   noise            it is undefined             v shells        |
+ *                                               WAVE ------------'
+ *
+ * A POINT, TAIL, WAVE, POLE or VOID shrinks as it learns more, and gives the rest to new panels. A
+ * segment that is stale, or SETTLED with too large an error, becomes a panel again. */
 #include "methods/locate/line/transitions.h"
+
+#include <assert.h>
 
 #include "methods/locate/line/bracket.h"
 #include "methods/locate/line/panel.h"
 #include "methods/locate/line/point.h"
+#include "methods/locate/line/pole.h"
+#include "methods/locate/line/probe.h"
 #include "methods/locate/line/rounding.h"
-#include "numerics/numbers.h"
+#include "methods/locate/line/tail.h"
+#include "methods/locate/line/void.h"
+#include "methods/locate/line/wave.h"
 
-enum { WINDOW_NODES = 2 };         /* on each side of a spike */
-enum { MOST_FALSE_FORECASTS = 3 }; /* after which a line trusts brackets alone */
+enum { WINDOW_NODES = 2 };      /* on each side of a spike */
+enum { MOST_FALSE_EVENTS = 3 }; /* after which a line trusts brackets alone */
 enum {
     MOST_SCANNED_SEGMENTS = 32
 }; /* for the other end of a chord: more would cost their square */
 /* A prediction that is less certain than this share of its segment is no better than a panel. */
 static const double VAGUE_PREDICTION = 0.06;
-/* A prediction at zero is tested on this share of its segment, which the bracket takes for zero. */
+/* A prediction at zero is tested on this share of its segment, which a bracket takes for zero. */
 static const double SHARPEST_PREDICTION = 0x1p-56;
 /* A stretch is pointless on a panel whose ends are within this ratio of distances. */
 static const double PLAIN_ENOUGH = 3;
 /* Peeling and trimming take these shares of the stretched variable. */
 static const double PEELED_SHARE = 0.3, TRIMMED_SHARE = 0.25;
-
 static const double UNEVEN_SHARE = 0.45; /* a split there keeps no inner node */
-/* A sequence that could be read is blurred by at most this share of its tail. */
+/* A form that could be fitted is moved by rounding by at most this share of its core. */
 static const double MOST_ROUNDING = 1.0 / 64;
-
-/* A strongly stretched panel whose ends are within this ratio of distances sees all between. */
-static const double SCALES_OF_PANEL = 0x1p-14;
+/* A panel at an end that is still divided at this share of the range has met endless detail. */
+static const double ENDLESS_SHARE = 0x1p-10;
+/* A tail can bridge values that are not finite over this share of its length, at most. */
+static const double WIDEST_BRIDGE = 0.25;
+/* By this factor a pole shrinks, and the unit of a line whose waves start before it. */
+static const double POLE_SHRINKING = 4, UNIT_SHRINKING = 256;
+/* A pole that has shrunk to so many times its rounding, and still gains mass, is not simple. */
+static const double NARROWEST_POLE = 64;
 
 static const stretch PLAIN = {0};
+
+/* ---- Lists ---- */
 
 static void ask(line *line, segment *segment) {
     segment->next = line->asking;
@@ -43,7 +74,14 @@ static void end_line(line *line, segment *segment, line_state state, double wher
     line->state = state;
     line->where = where;
     line->extent = segment->b - segment->a;
+    line->obstacle = segment->obstacle;
     rest(line, segment);
+}
+
+bool transition_reserve(line *line) {
+    if (line->state == LINE_ASKING && !store_reserve(line->store, 0))
+        line->state = LINE_NO_MEMORY;
+    return line->state == LINE_ASKING;
 }
 
 static segment *new_segment(line *line, double a, double b, stretch map) {
@@ -51,8 +89,6 @@ static segment *new_segment(line *line, double a, double b, stretch map) {
     segment->a = a;
     segment->b = b;
     segment->map = map;
-    segment->is_stale = false;
-    segment->point.reach = segment->point.summit = segment->point.visits = 0;
     line->nsegments++;
     return segment;
 }
@@ -62,6 +98,14 @@ static void discard(line *line, segment *segment) {
     line->nsegments--;
 }
 
+static void give_up(line *line, segment *segment) {
+    for (int component = 0; component < line->setting.ncomp; component++)
+        segment->accounts[component].stuck = segment->accounts[component].error;
+    rest(line, segment);
+}
+
+/* ---- To PANEL ---- */
+
 static void lay(line *line, segment *segment) {
     const double left = fabs(segment->a - segment->map.anchor),
                  right = fabs(segment->b - segment->map.anchor);
@@ -70,8 +114,8 @@ static void lay(line *line, segment *segment) {
         segment->map = (stretch){.rounding = segment->map.rounding};
     /* Inner lines are dear, so a plain outer panel first looks whether it is smooth at all. */
     const bool is_cautious = line->setting.is_outer && !segment->map.roots;
-    const bool is_wide = !is_cautious && panel_is_too_wide(segment, &line->setting);
-    segment->point.reach = segment->point.summit = segment->point.visits = 0;
+    const bool is_wide = !is_cautious && panel_is_wide(segment, &line->setting);
+    store_give_attached(line->store, segment);
     panel_lay(segment, &line->setting, is_wide ? FINE_DEGREE : COARSE_DEGREE);
     ask(line, segment);
 }
@@ -79,6 +123,15 @@ static void lay(line *line, segment *segment) {
 static void lay_new(line *line, double a, double b, stretch map) {
     if (a < b)
         lay(line, new_segment(line, a, b, map));
+}
+
+static void lay_between(line *line, double one_end, double other_end, stretch map) {
+    lay_new(line, lesser(one_end, other_end), larger(one_end, other_end), map);
+}
+
+static void raise_panel(line *line, segment *panel) {
+    panel_raise(panel, &line->setting);
+    ask(line, panel);
 }
 
 static void split(line *line, segment *segment, double at) {
@@ -89,156 +142,51 @@ static void split(line *line, segment *segment, double at) {
     lay(line, segment);
 }
 
-/* Splits at a share of the stretched variable. */
-static void split_at_share(line *line, segment *segment, double share) {
+/* The place at a share of the stretched variable, from the anchor's end. */
+static double place_at_share(const segment *segment, double share) {
     const double a = stretch_to_u(&segment->map, segment->a),
                  b = stretch_to_u(&segment->map, segment->b);
     double slope;
-    split(line, segment, stretch_to_x(&segment->map, lesser(a, b) + share * fabs(b - a), &slope));
+    return stretch_to_x(&segment->map, lesser(a, b) + share * fabs(b - a), &slope);
 }
 
 static void bisect(line *line, segment *segment) {
-    split_at_share(line, segment, 0.5);
+    split(line, segment, place_at_share(segment, 0.5));
+}
+
+/* Gives a new panel the part from `at` to the end that is far from the anchor. */
+static void cut_off_far_part(line *line, segment *segment, double at) {
+    double *far = segment->map.sign >= 0 ? &segment->b : &segment->a;
+    lay_between(line, at, *far, segment->map);
+    *far = at;
 }
 
 /* The part next to the anchor gets the strongest stretch, as the present one did not suffice. */
 static void peel(line *line, segment *segment) {
-    double slope;
-    const double first = segment->panel.u_first, last = segment->panel.u_last;
-    const double at = stretch_to_x(&segment->map, first + PEELED_SHARE * (last - first), &slope);
+    const double at = place_at_share(segment, PEELED_SHARE);
     if (!(segment->a < at && at < segment->b)) {
         bisect(line, segment);
         return;
     }
-    const bool ascends = segment->map.sign > 0;
-    lay_new(line, ascends ? at : segment->a, ascends ? segment->b : at, segment->map);
-    *(ascends ? &segment->b : &segment->a) = at;
+    cut_off_far_part(line, segment, at);
     segment->map.roots = segment->map.roots == PEAK_ROOTS ? PEAK_ROOTS : STRONG_ROOTS;
     lay(line, segment);
 }
 
 /* Leaves the half of the way to the old anchor to a panel that is still stretched about it,
  * unless that comes within `kept` of the centre. */
-static void part_from_anchor(line *line, segment *segment, double kept) {
-    const double middle = midway(segment->map.anchor, segment->centre);
+static void part_from_anchor(line *line, segment *segment, double centre, double kept) {
+    const double middle = midway(segment->map.anchor, centre);
     if (segment->map.roots && segment->a < middle && middle < segment->b &&
-        fabs(middle - segment->centre) >= kept) {
-        const bool ascends = segment->map.sign > 0;
-        lay_new(line, ascends ? segment->a : middle, ascends ? middle : segment->b, segment->map);
-        *(ascends ? &segment->a : &segment->b) = middle;
+        fabs(middle - centre) >= kept) {
+        double *near = segment->map.sign > 0 ? &segment->a : &segment->b;
+        lay_between(line, *near, middle, segment->map);
+        *near = middle;
     }
     segment->map = PLAIN;
 }
 
-static bool foresee_point(line *line, segment *segment, double lower, double upper, double radius);
-
-/* A panel of inner lines is too dear to lay over a point that is already in sight. */
-static void cover(line *line, const segment *point, double one_end, double other_end, stretch map) {
-    const double a = lesser(one_end, other_end), b = larger(one_end, other_end);
-    if (!(a < b))
-        return;
-    segment *segment = new_segment(line, a, b, map);
-    if (!line->setting.is_outer ||
-        !foresee_point(line, segment, a, b, point->point.is_foreseen ? point->radius : INFINITY))
-        lay(line, segment);
-}
-
-/* Most of the mass may lie at a cutoff, where one panel over all scales would have no node. */
-static void cover_every_scale(line *line, const segment *point, double near, double far, int sign) {
-    const stretch map = {point->centre, 0, sign, STRONG_ROOTS, 0};
-    const double tail = fabs(near - point->centre);
-    for (double distance = fabs(far - point->centre); (distance *= SCALES_OF_PANEL) > 2 * tail;) {
-        if (!store_reserve(line->store, SEGMENTS_PER_TRANSITION + 1)) {
-            line->state = LINE_NO_MEMORY;
-            return;
-        }
-        cover(line, point, point->centre + sign * distance, far, map);
-        far = point->centre + sign * distance;
-    }
-    cover(line, point, near, far, map);
-}
-
-/* Covers a side from the end of its tail on, and returns that end. */
-static double cover_side(line *line, const segment *point, int side) {
-    const point_side *sides = point->point.side, *own = &sides[side];
-    const int sign = side ? 1 : -1;
-    const double far = side ? point->b : point->a, length = fabs(far - point->centre);
-    const double near = own->tail < length ? point->centre + sign * own->tail : far;
-    const double rounding =
-        line->setting.is_outer ? 0 : larger(sides[0].rounding, sides[1].rounding);
-    if (own->above_cutoff > own->tail)
-        cover_every_scale(line, point, near, far, sign);
-    else
-        cover(line, point, near, far,
-              (stretch){point->centre, 0, sign, own->roots,
-                        lesser(rounding, MOST_ROUNDING * own->tail)});
-    return near;
-}
-
-/* Shrinks a point to its tails, and covers the rest with panels that are stretched about it. */
-static void surround(line *line, segment *segment) {
-    const double centre = segment->centre;
-    const double a = cover_side(line, segment, 0), b = cover_side(line, segment, 1);
-    segment->kind = POINT;
-    segment->point.reach =
-        larger(segment->point.reach, a == centre || b == centre
-                                         ? segment->b - segment->a
-                                         : lesser(centre - segment->a, segment->b - centre));
-    segment->a = a;
-    segment->b = b;
-    rest(line, segment);
-}
-
-static void follow_point(line *line, segment *segment, point_finding finding) {
-    if (finding == POINT_GOES_ON) {
-        ask(line, segment);
-    } else if (finding == POINT_MEASURED) {
-        surround(line, segment);
-    } else {
-        const line_state state = finding == POINT_DIVERGES ? LINE_DIVERGES
-                                 : segment->point.is_nan   ? LINE_NAN
-                                                           : LINE_INFINITE;
-        end_line(line, segment, state, segment->centre);
-    }
-}
-
-static void make_point(line *line, segment *segment) {
-    part_from_anchor(line, segment, 0);
-    follow_point(line, segment, point_start(segment, &line->setting));
-}
-
-/* An inner node is avoided by an uneven split. An end becomes a point, which is never sampled. */
-static void avoid(line *line, segment *segment, int node) {
-    if (node > 0 && node < segment->panel.degree) {
-        split_at_share(line, segment, UNEVEN_SHARE);
-        return;
-    }
-    point_place_at_slot(segment, &line->setting, node);
-    make_point(line, segment);
-}
-
-/* An outer line is singular where its inner lines gain or lose breakpoints. Their tracks often tell
- * that place sharply enough, long before a bracket would. */
-static bool foresee_point(line *line, segment *segment, double lower, double upper, double radius) {
-    if (segment->point.visits || line->false_forecasts >= MOST_FALSE_FORECASTS)
-        return false;
-    double error;
-    const double centre = tracks_locate_event(&line->tracks, lower, upper, &error);
-    if (isnan(centre) || !point_place_foreseen(segment, &line->setting, centre, error, radius))
-        return false;
-    make_point(line, segment);
-    return true;
-}
-
-static bool foresee_between_slots(line *line, segment *segment, int first, int last) {
-    return line->setting.is_outer &&
-           foresee_point(line, segment, lesser(segment->x[first], segment->x[last]),
-                         larger(segment->x[first], segment->x[last]),
-                         point_foreseen_radius(segment, &line->setting, first, last));
-}
-
-static void make_peak(line *line, segment *segment) {
-    const double centre = segment->centre, width = segment->radius;
+static void stretch_about_peak(line *line, segment *segment, double centre, double width) {
     if (!ARRAY_RESERVE(&line->breakpoints, line->breakpoints.count + 1)) {
         end_line(line, segment, LINE_NO_MEMORY, centre);
         return;
@@ -247,78 +195,262 @@ static void make_peak(line *line, segment *segment) {
         (breakpoint){.position = centre,
                      .radius = width,
                      .is_peak = true,
-                     .is_flank = (centre == segment->a && centre > line->setting.lower) ||
-                                 (centre == segment->b && centre < line->setting.upper)};
-    part_from_anchor(line, segment, 0);
+                     .is_flank = (centre == segment->a || centre == segment->b) &&
+                                 !setting_is_end(&line->setting, centre)};
+    part_from_anchor(line, segment, centre, 0);
     lay_new(line, segment->a, centre, (stretch){centre, width, -1, PEAK_ROOTS, 0});
     lay_new(line, centre, segment->b, (stretch){centre, width, 1, PEAK_ROOTS, 0});
     discard(line, segment);
 }
 
-static void allow_for_unforeseen_chords(line *line, const segment *point) {
-    const double resolution = BREAKPOINT_RESOLUTION * (line->setting.upper - line->setting.lower);
-    for (int list = 0; list < 2 && line->nsegments < MOST_SCANNED_SEGMENTS; list++)
-        for (const segment *other = list ? line->resting : line->asking; other; other = other->next)
-            if (other->kind == POINT && fabs(other->centre - point->centre) >
-                                            resolution + 2 * (other->radius + point->radius))
-                rounding_allow_for_chord(&line->setting, fabs(other->centre - point->centre),
-                                         INFINITY);
-}
+/* ---- To the end of the line, or to POLE ---- */
 
-static void read_bracket(line *line, segment *segment) {
-    switch (bracket_read(segment, &line->setting)) {
-    case BRACKET_GOES_ON:
-        if (!segment->bracket.mattered ||
-            !foresee_between_slots(line, segment, 0, 2 * segment->bracket.order))
-            ask(line, segment);
-        break;
-    case BRACKET_SINGULAR:
-        if (!line->predicted.count && !line->run)
-            allow_for_unforeseen_chords(line, segment);
-        make_point(line, segment);
-        break;
-    case BRACKET_WEAK:
-        part_from_anchor(line, segment,
-                         larger(segment->point.side[0].tail, segment->point.side[1].tail));
-        surround(line, segment);
-        break;
-    case BRACKET_PEAK:
-        make_peak(line, segment);
-        break;
-    case BRACKET_SMOOTH:
-        bisect(line, segment);
-        break;
-    case BRACKET_HARMLESS:
-        segment->kind = PANEL;
-        segment->panel = (panel_state){.suspect = -1};
-        rest(line, segment);
-        break;
-    case BRACKET_AT_ANCHOR:
-        peel(line, segment);
-        break;
-    case BRACKET_MISSED:
-        line->false_forecasts += segment->point.visits > 0;
-        lay(line, segment);
+/* A pole needs room on both sides, so the line goes on without it, and then reopens around it. */
+static void diverge(line *line, segment *segment, double where, bool may_be_simple) {
+    may_be_simple &= line->setting.lower < where && where < line->setting.upper;
+    if (!may_be_simple || !line->setting.takes_principal_value) {
+        segment->obstacle = may_be_simple ? SIMPLE_POLE : segment->obstacle;
+        end_line(line, segment, LINE_DIVERGES, where);
+    } else if (!line_add_pole(line, where)) {
+        end_line(line, segment, LINE_NO_MEMORY, where);
+    } else {
+        discard(line, segment);
     }
 }
 
-/* The first of the nodes becomes a point. Any others are left to a new panel. */
-static void meet_non_finite(line *line, segment *segment, uint64_t nodes) {
-    const int node = __builtin_ctzll(nodes);
-    const uint64_t others = nodes & (nodes - 1), adjacent = nodes & nodes >> 1;
-    point_place_at_slot(segment, &line->setting, adjacent ? __builtin_ctzll(adjacent) : node);
-    if (adjacent) {
-        end_line(line, segment, segment->point.is_nan ? LINE_NAN : LINE_INFINITE, segment->centre);
+void transition_open_pole(line *line, double centre, double half_width) {
+    segment *pole = new_segment(line, centre, centre, PLAIN);
+    pole_lay(pole, &line->setting, centre, half_width);
+    ask(line, pole);
+}
+
+static void shrink_pole(line *line, segment *pole) {
+    const double centre = pole->pole, a = pole->a, b = pole->b;
+    const double half_width = pole_half_width(centre, (b - centre) / POLE_SHRINKING);
+    if (half_width < NARROWEST_POLE * larger(rounding_at(&line->setting, centre), NEAR_UNDERFLOW)) {
+        end_line(line, pole, LINE_DIVERGES, centre);
         return;
     }
-    if (others) {
-        const double at = segment->x[(node + __builtin_ctzll(others)) / 2];
-        const bool ascends = segment->map.sign >= 0;
-        lay_new(line, ascends ? at : segment->a, ascends ? segment->b : at, segment->map);
-        *(ascends ? &segment->b : &segment->a) = at;
-    }
-    make_point(line, segment);
+    pole_lay(pole, &line->setting, centre, half_width);
+    lay_new(line, a, pole->a, (stretch){centre, 0, -1, STRONG_ROOTS, 0});
+    lay_new(line, pole->b, b, (stretch){centre, 0, 1, STRONG_ROOTS, 0});
+    ask(line, pole);
 }
+
+/* ---- To WAVE ---- */
+
+static void extend_wave(line *line, segment *wave, int nzones) {
+    for (; nzones > 0; nzones--) {
+        const int64_t count = wave_extend(wave);
+        for (int64_t i = 0; i < count && transition_reserve(line); i++)
+            lay_between(line, wave_break(wave, i, count), wave_break(wave, i + 1, count), PLAIN);
+    }
+    rest(line, wave);
+}
+
+/* ---- To TAIL ---- */
+
+static void meet_gaps(line *line, segment *panel);
+
+/* The shells before `kept`, or all if that is NULL, become panels of the line. */
+static void hand_over_shells(line *line, segment *tail, segment *kept) {
+    const double witness = heading_place(&tail->tail.heading, tail->tail.witness);
+    while (tail->attached != kept && transition_reserve(line)) {
+        segment *shell = tail->attached;
+        tail->attached = shell->attached;
+        shell->attached = NULL;
+        line->nsegments++;
+        if (shell->panel.gaps)
+            meet_gaps(line, shell);
+        else if (shell->a < witness && witness < shell->b)
+            split(line, shell, witness);
+        else
+            rest(line, shell);
+    }
+}
+
+static void follow_tail(line *line, segment *tail, tail_finding finding) {
+    const heading heading = tail->tail.heading;
+    int nwaves;
+    switch (finding) {
+    case TAIL_STARTS_LATE:
+        if (tail->tail.start == line->unit && line->unit * FARTHEST_SCALE > 1 &&
+            heading.anchor == 0) {
+            line->next_unit = line->unit / UNIT_SHRINKING;
+            end_line(line, tail, LINE_REOPENS, NAN);
+        } else {
+            follow_tail(line, tail, tail_read(tail, &line->setting, line->store));
+        }
+        break;
+    case TAIL_GOES_ON:
+        ask(line, tail);
+        break;
+    case TAIL_SUMMED:
+        hand_over_shells(line, tail, NULL);
+        rest(line, tail);
+        break;
+    case TAIL_OSCILLATES:
+        hand_over_shells(line, tail, tail_first_wave(tail, &line->setting, &nwaves));
+        wave_start(tail, &line->setting);
+        line->has_waves = true;
+        extend_wave(line, tail, FIRST_ZONES);
+        break;
+    case TAIL_DIVERGES:
+        tail->obstacle = NO_OBSTACLE;
+        diverge(line, tail, heading_place(&heading, heading.is_outward ? INFINITY : 0),
+                tail_may_be_simple_pole(tail, &line->setting));
+        break;
+    case TAIL_NO_MEMORY:
+        end_line(line, tail, LINE_NO_MEMORY, NAN);
+    }
+}
+
+static void start_tail(line *line, segment *tail, heading heading, double radius, double start) {
+    follow_tail(
+        line, tail,
+        tail_start(tail, &line->setting, line->store, heading, radius, start, !line->has_total));
+}
+
+/* Covers the way from `from` to an edge: with a tail as far as that has room, and else a panel. */
+static void approach(line *line, const edge *edge, double from) {
+    const heading heading = {edge->centre, from > edge->centre ? 1 : -1, false};
+    const double distance = heading_distance(&heading, from);
+    const double length = tail_length(&line->setting, edge, distance);
+    lay_between(line, length < distance ? heading_place(&heading, length) : from, from, PLAIN);
+    if (length > 0)
+        start_tail(line, new_segment(line, from, from, PLAIN), heading, edge->radius, length);
+}
+
+void transition_open_tail(line *line, double from, bool is_outward) {
+    const double origin = line->setting.origin;
+    if (is_outward)
+        start_tail(line, new_segment(line, from, from, PLAIN),
+                   (heading){origin, from > origin ? 1 : -1, true}, 0, fabs(from - origin));
+    else
+        approach(line, &(edge){.centre = origin}, from);
+}
+
+static void deepen_tail(line *line, segment *tail) {
+    const tail_state was = tail->tail;
+    const double start = was.heading.is_outward == (was.heading.sign > 0)
+                             ? heading_distance(&was.heading, tail->a)
+                             : heading_distance(&was.heading, tail->b);
+    if (was.heading.is_outward ||
+        tail_length(&line->setting, &(edge){was.heading.anchor, .radius = was.radius}, start) > 0)
+        start_tail(line, tail, was.heading, was.radius, start);
+    else
+        give_up(line, tail);
+}
+
+/* An end of the line, or zero, is where formulas break down. */
+static bool is_special(const line *line, double x) {
+    return x == 0 || setting_is_end(&line->setting, x);
+}
+
+/* Endless oscillation at a point where the integrand has a value shows only by never ending. */
+static bool approach_endless_end(line *line, segment *panel) {
+    const bool is_left = is_special(line, panel->a);
+    const edge end = {.centre = is_left ? panel->a : panel->b};
+    if (!line->setting.is_lone || !is_special(line, end.centre) ||
+        panel->b - panel->a > ENDLESS_SHARE * line->setting.length ||
+        !tail_length(&line->setting, &end, panel->b - panel->a))
+        return false;
+    approach(line, &end, is_left ? panel->b : panel->a);
+    discard(line, panel);
+    return true;
+}
+
+/* ---- To POINT ---- */
+
+static bool place_event(line *line, segment *segment, double lower, double upper, double radius);
+
+/* Covers a side from the end of its core on, and returns that end. */
+static double cover_side(line *line, const segment *point, int side) {
+    const point_state *state = &point->point;
+    const point_side *own = &state->side[side];
+    const int sign = side ? 1 : -1;
+    const double centre = state->place.centre, far = side ? point->b : point->a;
+    if (own->needs_tail) {
+        approach(line, &state->place, far);
+        return centre;
+    }
+    const double near = own->core < fabs(far - centre) ? centre + sign * own->core : far;
+    if (near == far)
+        return near;
+    const double rounding =
+        line->setting.is_outer ? 0 : larger(state->side[0].rounding, state->side[1].rounding);
+    segment *cover = new_segment(
+        line, lesser(near, far), larger(near, far),
+        (stretch){centre, 0, sign, own->roots, lesser(rounding, MOST_ROUNDING * own->core)});
+    /* A panel of inner lines is too dear to lay over another event that is already in sight. */
+    if (!line->setting.is_outer || !place_event(line, cover, cover->a, cover->b,
+                                                state->is_event ? state->place.radius : INFINITY))
+        lay(line, cover);
+    return near;
+}
+
+/* Shrinks a point to its cores, and covers the rest with panels that are stretched about it. */
+static void surround(line *line, segment *point) {
+    point_history *history = &point->point.history;
+    const double centre = point->point.place.centre;
+    const double a = cover_side(line, point, 0), b = cover_side(line, point, 1);
+    history->reach = larger(history->reach, a == centre || b == centre
+                                                ? point->b - point->a
+                                                : lesser(centre - point->a, point->b - centre));
+    point->a = a;
+    point->b = b;
+    (a < b ? rest : give_up)(line, point);
+}
+
+static void follow_point(line *line, segment *point, point_finding finding) {
+    const edge *place = &point->point.place;
+    switch (finding) {
+    case POINT_GOES_ON:
+        ask(line, point);
+        break;
+    case POINT_MEASURED:
+        surround(line, point);
+        break;
+    case POINT_DIVERGES:
+        diverge(line, point, place->centre, point_may_be_simple_pole(point, &line->setting));
+        break;
+    case POINT_NOT_FINITE:
+        end_line(line, point, place->is_nan ? LINE_NAN : LINE_INFINITE, place->centre);
+    }
+}
+
+static void start_point(line *line, segment *point) {
+    part_from_anchor(line, point, point->point.place.centre, 0);
+    follow_point(line, point, point_start(point, &line->setting));
+}
+
+static void start_point_at_slot(line *line, segment *segment, int slot) {
+    segment_clear_accounts(segment, line->setting.ncomp);
+    point_place(segment, edge_at_slot(segment, &line->setting, slot), (point_history){0});
+    start_point(line, segment);
+}
+
+/* An outer line is singular where its inner lines gain or lose breakpoints. Their tracks often tell
+ * that place sharply enough, long before a bracket would. */
+static bool place_event(line *line, segment *segment, double lower, double upper, double radius) {
+    if (line->false_events >= MOST_FALSE_EVENTS)
+        return false;
+    double error;
+    const double centre = tracks_locate_event(&line->tracks, lower, upper, &error);
+    if (isnan(centre) || !point_place_event(segment, &line->setting, centre, error, radius))
+        return false;
+    start_point(line, segment);
+    return true;
+}
+
+static bool place_event_between_slots(line *line, segment *segment, int first, int last) {
+    return line->setting.is_outer &&
+           place_event(line, segment, lesser(segment->x[first], segment->x[last]),
+                       larger(segment->x[first], segment->x[last]),
+                       point_event_radius(segment, &line->setting, first, last));
+}
+
+/* ---- To BRACKET, and from it ---- */
 
 void transition_open(line *line, double a, double b, const breakpoint *predicted) {
     segment *segment = new_segment(line, a, b, PLAIN);
@@ -328,99 +460,281 @@ void transition_open(line *line, double a, double b, const breakpoint *predicted
     }
     const double sharpest = larger(spacing(predicted->position), SHARPEST_PREDICTION * (b - a));
     bracket_start_at(segment, predicted->position,
-                     larger(larger(predicted->radius, line->setting.rounding), sharpest), true);
+                     larger(larger(predicted->radius, line->setting.rounding), sharpest), true,
+                     (point_history){0});
     ask(line, segment);
 }
 
-void transition_read(line *line, segment *segment) {
-    if (segment->is_stale) {
-        lay(line, segment);
-    } else if (segment->kind == BRACKET) {
-        read_bracket(line, segment);
-    } else if (segment->kind == POINT) {
-        follow_point(line, segment, point_read(segment, &line->setting));
+static void bracket_spike(line *line, segment *panel, int spike, bool matters) {
+    const setting *setting = &line->setting;
+    const int degree = panel->panel.degree;
+    const int first = spike > WINDOW_NODES ? spike - WINDOW_NODES : 0;
+    const int last = spike + WINDOW_NODES < degree ? spike + WINDOW_NODES : degree;
+    if (matters && place_event_between_slots(line, panel, first, last))
+        return;
+    bracket_start(panel, panel_u(panel, setting, first), panel_u(panel, setting, spike),
+                  panel_u(panel, setting, last), matters);
+    ask(line, panel);
+}
+
+static void refine_point(line *line, segment *point) {
+    const point_state was = point->point;
+    if (was.place.is_final) {
+        segment_clear_accounts(point, line->setting.ncomp);
+        point_place(point, was.place, was.history);
+        start_point(line, point);
     } else {
-        const uint64_t nodes = panel_read(segment, &line->setting);
-        if (nodes)
-            meet_non_finite(line, segment, nodes);
-        else
-            rest(line, segment);
+        bracket_start_at(point, was.place.centre, was.place.radius, was.is_event, was.history);
+        ask(line, point);
     }
 }
 
-static void raise_panel(line *line, segment *segment) {
-    panel_raise(segment, &line->setting);
-    ask(line, segment);
+static void allow_for_unpredicted_chords(line *line, const edge *found) {
+    const double resolution = BREAKPOINT_RESOLUTION * line->setting.length;
+    for (int list = 0; list < 2 && line->nsegments < MOST_SCANNED_SEGMENTS; list++)
+        for (const segment *other = list ? line->resting : line->asking; other;
+             other = other->next) {
+            if (other->kind != POINT)
+                continue;
+            const double chord = fabs(other->point.place.centre - found->centre);
+            if (chord > resolution + 2 * (other->point.place.radius + found->radius))
+                rounding_allow_for_chord(&line->setting, chord, INFINITY);
+        }
 }
 
-static void bracket_on_spike(line *line, segment *segment, int spike, bool matters) {
-    const int degree = segment->panel.degree;
-    const int first = spike > WINDOW_NODES ? spike - WINDOW_NODES : 0;
-    const int last = spike + WINDOW_NODES < degree ? spike + WINDOW_NODES : degree;
-    if (matters && foresee_between_slots(line, segment, first, last))
-        return;
-    bracket_start(segment, panel_u(segment, &line->setting, first),
-                  panel_u(segment, &line->setting, spike), panel_u(segment, &line->setting, last),
-                  matters);
-    ask(line, segment);
+static void read_bracket(line *line, segment *segment) {
+    const bracket_finding finding = bracket_read(segment, &line->setting);
+    const edge found = segment->bracket.found;
+    const point_history history = segment->bracket.history;
+    const int last = 2 * segment->bracket.order;
+    switch (finding) {
+    case BRACKET_GOES_ON:
+        if (!segment->bracket.mattered || history.visits ||
+            !place_event_between_slots(line, segment, 0, last))
+            ask(line, segment);
+        break;
+    case BRACKET_SINGULAR:
+        if (!line->predicted.count && !line->run)
+            allow_for_unpredicted_chords(line, &found);
+        point_place(segment, found, history);
+        start_point(line, segment);
+        break;
+    case BRACKET_WEAK:
+        point_place_weak(segment, found, history, segment->x[0], segment->x[last]);
+        part_from_anchor(line, segment, segment->point.place.centre,
+                         larger(segment->point.side[0].core, segment->point.side[1].core));
+        surround(line, segment);
+        break;
+    case BRACKET_PEAK:
+        stretch_about_peak(line, segment, found.centre, found.radius);
+        break;
+    case BRACKET_SMOOTH:
+        bisect(line, segment);
+        break;
+    case BRACKET_HARMLESS:
+        segment->kind = SETTLED;
+        rest(line, segment);
+        break;
+    case BRACKET_AT_ANCHOR:
+        peel(line, segment);
+        break;
+    case BRACKET_MISSED:
+        line->false_events += history.visits > 0;
+        lay(line, segment);
+    }
 }
 
-static void refine_point(line *line, segment *segment) {
-    if (segment->point.is_final) {
-        point_place(segment, &line->setting, true);
-        make_point(line, segment);
+/* ---- To VOID, and from it ---- */
+
+static void read_void(line *line, segment *hole) {
+    const void_finding finding = void_read(hole, &line->setting);
+    const double first = hole->hole.finite[0], last = hole->hole.finite[1];
+    if (finding == VOID_GOES_ON) {
+        ask(line, hole);
+    } else if (finding == VOID_UNDEFINED) {
+        end_line(line, hole, hole->hole.is_nan ? LINE_NAN : LINE_INFINITE, void_place(hole));
     } else {
-        bracket_start_at(segment, segment->centre, segment->radius, segment->point.is_foreseen);
-        ask(line, segment);
+        /* A narrow peak may lie just before the overflow that it causes. */
+        lay_new(line, hole->a, first, (stretch){first, 0, -1, STRONG_ROOTS, 0});
+        lay_new(line, last, hole->b, (stretch){last, 0, 1, STRONG_ROOTS, 0});
+        hole->a = first;
+        hole->b = last;
+        rest(line, hole);
+    }
+}
+
+static void meet_run(line *line, segment *panel, int first) {
+    const int degree = panel->panel.degree;
+    int last = first;
+    while (panel->panel.gaps >> (last + 1) & 1)
+        last++;
+    const int end = first == 0 ? 0 : degree;
+    if (!line->setting.is_lone) {
+        const bool is_nan = segment_is_nan(panel, line->setting.ncomp, first);
+        end_line(line, panel, is_nan ? LINE_NAN : LINE_INFINITE, panel->x[first]);
+    } else if ((first == 0 || last == degree) && is_special(line, panel->x[end]) &&
+               fabs(panel->x[last] - panel->x[first]) < WIDEST_BRIDGE * (panel->b - panel->a)) {
+        start_point_at_slot(line, panel, end);
+    } else {
+        void_start(panel, &line->setting, first, last);
+        ask(line, panel);
+    }
+}
+
+/* The first node that is not finite becomes a point. Any others are left to a new panel. */
+static void meet_gaps(line *line, segment *panel) {
+    const uint64_t gaps = panel->panel.gaps, others = gaps & (gaps - 1), runs = gaps & gaps >> 1;
+    const int node = __builtin_ctzll(gaps);
+    if (runs) {
+        meet_run(line, panel, __builtin_ctzll(runs));
+        return;
+    }
+    if (others)
+        cut_off_far_part(line, panel, panel->x[(node + __builtin_ctzll(others)) / 2]);
+    start_point_at_slot(line, panel, node);
+}
+
+/* ---- From PANEL ---- */
+
+static void follow_advice(line *line, segment *panel, panel_advice advice, int spike) {
+    switch (advice) {
+    case PANEL_RESAMPLE:
+        lay(line, panel);
+        break;
+    case PANEL_AVOID:
+        /* An end cannot be avoided by a split, but a point is never sampled. */
+        if (spike > 0 && spike < panel->panel.degree)
+            split(line, panel, place_at_share(panel, UNEVEN_SHARE));
+        else
+            start_point_at_slot(line, panel, spike);
+        break;
+    case PANEL_RAISE:
+        raise_panel(line, panel);
+        break;
+    case PANEL_BISECT:
+        if (!approach_endless_end(line, panel))
+            bisect(line, panel);
+        break;
+    case PANEL_TRIM:
+        split(line, panel, place_at_share(panel, 1 - TRIMMED_SHARE));
+        break;
+    case PANEL_PEEL:
+        peel(line, panel);
+        break;
+    case PANEL_BRACKET:
+        bracket_spike(line, panel, spike, true);
+    }
+}
+
+static void refine_panel(line *line, segment *panel, int component) {
+    int spike;
+    const panel_advice advice = panel_advise(panel, &line->setting, component, &spike);
+    const bool divides = advice == PANEL_BISECT || advice == PANEL_TRIM || advice == PANEL_PEEL;
+    if (divides && panel->panel.probed < 0 &&
+        panel_may_be_noisy(panel, &line->setting, component)) {
+        panel->panel.probed = component;
+        panel->wanted = 0;
+        panel->attached = store_take(line->store);
+        probe_lay(panel->attached, panel, &line->setting, component);
+        ask(line, panel);
+    } else {
+        follow_advice(line, panel, advice, spike);
+    }
+}
+
+static void read_panel(line *line, segment *panel) {
+    if (panel->attached) {
+        const bool is_noisy = probe_finds_noise(panel->attached, panel, &line->setting);
+        store_give_attached(line->store, panel);
+        if (is_noisy)
+            rest(line, panel);
+        else
+            refine_panel(line, panel, panel->panel.probed);
+        return;
+    }
+    panel_read(panel, &line->setting);
+    (panel->panel.gaps ? meet_gaps : rest)(line, panel);
+}
+
+static void check_panel(line *line, segment *panel, bool is_curious) {
+    const setting *setting = &line->setting;
+    const int suspect = panel->panel.suspect;
+    int spike;
+    panel->panel.suspect = -1;
+    if (panel_leaves_gap(panel, setting))
+        (panel->panel.degree == COARSE_DEGREE ? raise_panel : bisect)(line, panel);
+    else if (is_curious && suspect >= 0 &&
+             panel_advise(panel, setting, suspect, &spike) == PANEL_BRACKET)
+        bracket_spike(line, panel, spike, false);
+    else
+        rest(line, panel);
+}
+
+/* ---- What the line asks of any segment ---- */
+
+static bool renew_if_stale(line *line, segment *segment) {
+    if (!segment->is_stale || segment->a == segment->b)
+        return false;
+    lay(line, segment);
+    return true;
+}
+
+void transition_read(line *line, segment *segment) {
+    if (renew_if_stale(line, segment))
+        return;
+    switch (segment->kind) {
+    case PANEL:
+        read_panel(line, segment);
+        break;
+    case BRACKET:
+        read_bracket(line, segment);
+        break;
+    case POINT:
+        follow_point(line, segment, point_read(segment, &line->setting));
+        break;
+    case TAIL:
+        follow_tail(line, segment, tail_read(segment, &line->setting, line->store));
+        break;
+    case POLE:
+        pole_read(segment, &line->setting);
+        rest(line, segment);
+        break;
+    default:
+        assert(segment->kind == VOID); /* the other kinds never ask */
+        read_void(line, segment);
     }
 }
 
 void transition_refine(line *line, segment *segment, int component) {
-    if (segment->is_stale) {
-        lay(line, segment);
+    if (renew_if_stale(line, segment))
         return;
-    }
-    if (segment->kind == POINT) {
+    switch (segment->kind) {
+    case PANEL:
+        refine_panel(line, segment, component);
+        break;
+    case POINT:
         refine_point(line, segment);
-        return;
-    }
-    int spike;
-    switch (panel_advise(segment, &line->setting, component, &spike)) {
-    case PANEL_RESAMPLE:
+        break;
+    case TAIL:
+        deepen_tail(line, segment);
+        break;
+    case WAVE:
+        extend_wave(line, segment, wave_may_extend(segment, &line->setting));
+        break;
+    case POLE:
+        shrink_pole(line, segment);
+        break;
+    default:
+        assert(segment->kind == SETTLED); /* a bracket never rests, and a void is stuck */
         lay(line, segment);
-        break;
-    case PANEL_AVOID:
-        avoid(line, segment, spike);
-        break;
-    case PANEL_RAISE:
-        raise_panel(line, segment);
-        break;
-    case PANEL_BISECT:
-        bisect(line, segment);
-        break;
-    case PANEL_TRIM:
-        split_at_share(line, segment, 1 - TRIMMED_SHARE);
-        break;
-    case PANEL_PEEL:
-        peel(line, segment);
-        break;
-    case PANEL_BRACKET:
-        bracket_on_spike(line, segment, spike, true);
     }
 }
 
-void transition_check(line *line, segment *segment) {
-    const bool has_samples = segment->kind == PANEL && segment->panel.degree;
-    int spike;
-    if (segment->is_stale)
-        lay(line, segment);
-    else if (has_samples && segment->panel.degree == COARSE_DEGREE &&
-             panel_is_too_wide(segment, &line->setting))
-        raise_panel(line, segment);
-    else if (has_samples && segment->panel.suspect >= 0 &&
-             panel_advise(segment, &line->setting, segment->panel.suspect, &spike) == PANEL_BRACKET)
-        bracket_on_spike(line, segment, spike, false);
+void transition_check(line *line, segment *segment, bool is_curious) {
+    if (renew_if_stale(line, segment))
+        return;
+    if (segment->kind == PANEL)
+        check_panel(line, segment, is_curious);
     else
         rest(line, segment);
-    segment->panel.suspect = -1;
 }

@@ -1,24 +1,29 @@
-/* How the segments of a line turn into each other: a rough panel into a bracket, a bracket into a
- * point or a peak, and those into stretched panels. */
+/* How the segments of a line turn into each other. transitions.c has the diagram. */
 #ifndef SINGINT_LOCATE_TRANSITIONS_H
 #define SINGINT_LOCATE_TRANSITIONS_H
 
 #include "methods/locate/line/line.h"
 
-/* The caller reserves this many segments in the store before each move. */
-enum { SEGMENTS_PER_TRANSITION = 6 };
+/* Makes room for the segments that one transition may add. Returns whether the line goes on. */
+bool transition_reserve(line *line);
 
-/* Covers [a, b] with a new segment. `predicted` may be NULL. */
+/* These add a segment to the line. */
+
+/* `predicted` may be NULL. */
 void transition_open(line *line, double a, double b, const breakpoint *predicted);
+void transition_open_pole(line *line, double centre, double half_width);
+/* From `from` to the line's origin, or to infinity. */
+void transition_open_tail(line *line, double from, bool is_outward);
 
-/* The following take a segment that is on neither list of the line, and put it on one. */
+/* These take a segment that is on neither list of the line, and put it on one. */
 
 void transition_read(line *line, segment *segment);
 
 /* Lowers the error of a component. */
 void transition_refine(line *line, segment *segment, int component);
 
-/* Does what the segment needs whatever its error, or else lets it rest. */
-void transition_check(line *line, segment *segment);
+/* Does what the segment needs whatever its error, or else lets it rest. If `is_curious`, that
+ * includes a look at roughness that seems harmless. */
+void transition_check(line *line, segment *segment, bool is_curious);
 
 #endif

@@ -80,7 +80,9 @@ static singint_status serve_requests(batch *batch, run *run) {
     for (int axis = 0; axis + 1 < run->ndim; axis++)
         fill_fixed(batch, axis, x + axis * npoints);
     memcpy(values - npoints, batch->own.data, (size_t)npoints * sizeof *x);
-    const singint_status status = run_evaluate_raw(run, npoints, x, values);
+    /* A lone line judges for itself where the values are not finite. */
+    const singint_status status =
+        (run->ndim == 1 ? run_evaluate_unjudged : run_evaluate_raw)(run, npoints, x, values);
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++)
         unpack_requests(batch, component, values + component * npoints);
     return status;
@@ -103,10 +105,13 @@ singint_status batch_sample(batch *batch, run *run, const level *level) {
     batch->requests.count = 0;
     for (int64_t k = 0; k < level->running; k++) {
         const line *line = &level->tasks.items[k]->line;
-        if (!ARRAY_RESERVE(&batch->requests, batch->requests.count + line->nsegments))
-            return SINGINT_NO_MEMORY;
-        for (segment *segment = line->asking; segment; segment = segment->next)
-            batch->requests.items[batch->requests.count++] = (request){segment, line, 0};
+        for (segment *owner = line->asking; owner; owner = owner->next)
+            for (segment *part = owner; part; part = part->attached) {
+                if (!ARRAY_RESERVE(&batch->requests, batch->requests.count + 1))
+                    return SINGINT_NO_MEMORY;
+                batch->requests.items[batch->requests.count] = (request){part, line, 0};
+                batch->requests.count += part->wanted != 0;
+            }
     }
     singint_status status = SINGINT_SUCCESS;
     while (batch->requests.count && (status = serve_requests(batch, run)) == SINGINT_SUCCESS)

@@ -5,68 +5,92 @@
 #include "methods/locate/line/rounding.h"
 #include "numerics/numbers.h"
 
-/* No gap between nodes is wider than this share of the box, by the dimension of the problem. It is
- * what a small island needs to be seen, against a cost that grows as its power. */
-static const double WIDEST_GAP[] = {1.0 / 64, 1.0 / 14, 1.0 / 8};
-enum { LAST_GAP = 2, FIRST_PANELS_IN_1D = 4 };
+/* The default resolution: what a narrow feature needs to be seen, against a cost that grows as its
+ * power. In one dimension, it sees a peak like sech^6(1000 x) on a unit range, and on an infinite
+ * range a normal density at 200 times its width. */
+static const double FINITE_RESOLUTION = 1.0 / 128, INFINITE_RESOLUTION = 1.0 / 14;
+static const double NESTED_RESOLUTION = 1.0 / 8;
+/* In two dimensions a plain panel can afford to be finer than that. */
+static const double PLANE_GAP = 1.0 / 14;
+/* On a small budget the default is coarser: about this many samples go to each widest gap. */
+static const double FINITE_COST = 4, INFINITE_COST = 150;
+/* The widest gap of a fine panel, as a share of its width. */
+static const double FINE_GAP = 0.0491;
+enum { SIMPLE_PARTS = 8 }; /* a range is cut at its simple fractions, where people put features */
 /* The share of a segment's goal that its inner lines may spend. */
 static const double INNER_SHARE = 0.3;
 
-static int by_value(const void *one, const void *other) {
-    const double a = *(const double *)one, b = *(const double *)other;
-    return (a > b) - (a < b);
+static void choose_resolution(setting *setting, const run *run) {
+    const double budget = (double)run_evals_left(run);
+    if (run->options.resolution > 0)
+        setting->resolution = run->options.resolution;
+    else if (!setting->is_lone)
+        setting->resolution = NESTED_RESOLUTION;
+    else if (setting_is_infinite(setting))
+        setting->resolution = clamp(INFINITE_COST / budget, INFINITE_RESOLUTION, 1);
+    else
+        setting->resolution = larger(FINITE_COST / budget, FINITE_RESOLUTION);
+    setting->coarse_gap =
+        run->ndim == 2 && !run->options.resolution ? PLANE_GAP : setting->resolution;
 }
 
-/* Sorts the breaks, and keeps the distinct ones that lie in the box. */
-static int64_t tidy_breaks(const setting *setting, double *breaks, int64_t count, bool is_sorted) {
-    int64_t kept = 0;
-    if (!is_sorted)
-        qsort(breaks, (size_t)count, sizeof *breaks, by_value);
-    for (int64_t i = 0; i < count; i++)
-        if (kept ? breaks[i] > breaks[kept - 1] && breaks[i] <= setting->upper
-                 : breaks[i] >= setting->lower)
-            breaks[kept++] = breaks[i];
-    return kept;
+static double count_even_parts(const setting *setting) {
+    const double least = setting_is_infinite(setting) ? 1 : ceil(FINE_GAP / setting->resolution);
+    return least <= SIMPLE_PARTS ? exp2(ceil(log2(least)))
+                                 : SIMPLE_PARTS * ceil(least / SIMPLE_PARTS);
 }
 
-bool level_start(level *level, const run *run, const double *hints, int64_t nhints) {
+/* The list has room. */
+static void add_break(number_list *breaks, const setting *setting, double x) {
+    if (setting->lower < x && x < setting->upper)
+        breaks->items[breaks->count++] = x;
+}
+
+singint_status level_start(level *level, run *run, const double *hints, int64_t nhints) {
     setting *setting = &level->setting;
     const int axis = level->axis;
-    const bool divides = run->ndim == 1 && run_evals_left(run) >= FIRST_PANELS_IN_1D * MAX_NODES;
-    const int parts = divides ? FIRST_PANELS_IN_1D : 1;
-    const double length = run->upper[axis] - run->lower[axis];
     setting->is_outer = axis + 1 < run->ndim;
     setting->lower = run->lower[axis];
     setting->upper = run->upper[axis];
-    setting->lower_is_infinite = run->infinite_lower >> axis & 1u;
-    setting->upper_is_infinite = run->infinite_upper >> axis & 1u;
-    setting->widest_gap = length * WIDEST_GAP[run->ndim - 1 < LAST_GAP ? run->ndim - 1 : LAST_GAP];
-    if (!buffer_reserve(&level->fixed_breaks, parts + 1 + nhints))
-        return false;
-    double *breaks = level->fixed_breaks.data;
-    int64_t count = 0;
-    for (int i = 0; i < parts; i++)
-        breaks[count++] = setting->lower + length / parts * i;
-    breaks[count++] = setting->upper;
+    setting->lower_is_mapped = run->infinite_lower >> axis & 1u && isfinite(setting->lower);
+    setting->upper_is_mapped = run->infinite_upper >> axis & 1u && isfinite(setting->upper);
+    setting->origin = clamp(0, setting->lower, setting->upper);
+    setting->length = setting_is_infinite(setting) ? larger(fabs(setting->origin), 1)
+                                                   : setting->upper - setting->lower;
+    choose_resolution(setting, run);
+    const double parts = count_even_parts(setting);
+    const double least_evals = setting_is_infinite(setting)
+                                   ? log(RESOLVED_UNITS) / setting->resolution
+                                   : pow(parts * MAX_NODES, run->ndim);
+    if (run->options.resolution > 0 && least_evals > (double)run_evals_left(run))
+        return run_fail(
+            run, SINGINT_BUDGET,
+            "The budget of evaluations is too small for the resolution. Raise max_evals, "
+            "or say with points where the narrow features are.",
+            NULL);
+    number_list *breaks = &level->breaks;
+    if (!ARRAY_RESERVE(breaks, (int64_t)parts + 2 + nhints))
+        return SINGINT_NO_MEMORY;
+    breaks->items[breaks->count++] = setting->lower;
+    for (double i = 1; i < parts; i++)
+        add_break(breaks, setting, setting->lower + setting->length / parts * i);
+    if (setting->is_lone)
+        add_break(breaks, setting, 0);
     for (int64_t i = 0; i < nhints; i++)
-        if (!isnan(hints[i * run->ndim + axis]))
-            breaks[count++] = hints[i * run->ndim + axis];
-    level->nfixed_breaks = tidy_breaks(setting, breaks, count, !nhints);
-    return true;
+        add_break(breaks, setting, hints[i * run->ndim + axis]);
+    breaks->items[breaks->count++] = setting->upper;
+    sort_distinct(breaks);
+    return SINGINT_SUCCESS;
 }
 
 void level_free(level *level) {
     for (int64_t i = 0; i < level->tasks.count; i++) {
-        line *line = &level->tasks.items[i]->line;
-        free(line->breakpoints.items);
-        free(line->predicted.items);
-        tracks_free(&line->tracks);
+        line_free(&level->tasks.items[i]->line);
         free(level->tasks.items[i]);
     }
     free(level->tasks.items);
     free(level->jobs.items);
-    free(level->fixed_breaks.data);
-    free(level->breaks.data);
+    free(level->breaks.items);
 }
 
 static task *take_task(level *level, const run *run, store *store) {
@@ -106,30 +130,25 @@ static double island_in_neighbouring_plane(const job *job) {
 
 /* A line breaks midway between the breakpoints that it expects, so that a node lands in every
  * chord, however short. */
-static int64_t gather_breaks(level *level, line *line, const job *job) {
-    double *breaks = level->breaks.data;
-    const double lower = level->setting.lower, upper = level->setting.upper;
-    int64_t count = level->nfixed_breaks - 1;
-    bool is_sorted = true;
-    memcpy(breaks, level->fixed_breaks.data, (size_t)count * sizeof *breaks);
+static bool gather_breaks(const level *level, line *line, const job *job) {
+    const setting *setting = &level->setting;
+    number_list *breaks = &line->breaks;
+    if (!ARRAY_RESERVE(breaks, level->breaks.count + line->predicted.count + 1))
+        return false;
+    breaks->count = level->breaks.count - 1;
+    memcpy(breaks->items, level->breaks.items, (size_t)breaks->count * sizeof *breaks->items);
     for (int64_t i = 0; i < line->predicted.count; i++) {
         breakpoint *breakpoint = &line->predicted.items[i];
-        if (breakpoint->position > lower - breakpoint->radius &&
-            breakpoint->position < upper + breakpoint->radius)
-            breakpoint->position = clamp(breakpoint->position, lower, upper);
-        if (breakpoint->middle > lower && breakpoint->middle < upper) {
-            is_sorted &= breakpoint->middle > breaks[count - 1];
-            breaks[count++] = breakpoint->middle;
-        }
+        if (breakpoint->position > setting->lower - breakpoint->radius &&
+            breakpoint->position < setting->upper + breakpoint->radius)
+            breakpoint->position = clamp(breakpoint->position, setting->lower, setting->upper);
+        add_break(breaks, setting, breakpoint->middle);
     }
-    const double island =
-        job->parent && line->predicted.count < 2 ? island_in_neighbouring_plane(job) : NAN;
-    if (!isnan(island)) {
-        is_sorted &= island > breaks[count - 1];
-        breaks[count++] = island;
-    }
-    breaks[count++] = upper;
-    return tidy_breaks(&level->setting, breaks, count, is_sorted);
+    if (job->parent && line->predicted.count < 2)
+        add_break(breaks, setting, island_in_neighbouring_plane(job));
+    breaks->items[breaks->count++] = setting->upper;
+    sort_distinct(breaks);
+    return true;
 }
 
 static void allow_for_predicted_chords(line *line, const struct line *parent) {
@@ -172,8 +191,8 @@ bool level_launch(level *level, const run *run, store *store, job job) {
     if (level->setting.is_outer)
         tracks_reset(&line->tracks, run->upper[axis] - run->lower[axis], run->lower[axis + 1],
                      run->upper[axis + 1]);
-    if (!buffer_reserve(&level->breaks, level->nfixed_breaks + line->predicted.count + 1))
+    if (!gather_breaks(level, line, &job))
         return false;
-    line_start(line, level->breaks.data, gather_breaks(level, line, &job));
+    line_start(line);
     return line->state != LINE_NO_MEMORY;
 }

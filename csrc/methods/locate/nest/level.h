@@ -25,13 +25,11 @@ typedef struct level {
     ARRAY_OF(job) jobs;
     ARRAY_OF(task *) tasks; /* the running ones first */
     int64_t running;
-    buffer fixed_breaks; /* the ends, the hints and any even division */
-    int64_t nfixed_breaks;
-    buffer breaks; /* of the line being started */
+    number_list breaks; /* of every line: the ends, the hints and any even division */
 } level;
 
 /* Fills in what is particular to the axis, given the rest of `level->setting`. */
-bool level_start(level *level, const run *run, const double *hints, int64_t nhints);
+singint_status level_start(level *level, run *run, const double *hints, int64_t nhints);
 void level_free(level *level);
 
 /* Starts a line for the job, as the last running task. Returns false if memory ran out. */

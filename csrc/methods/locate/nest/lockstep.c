@@ -4,12 +4,12 @@
 
 #include "methods/locate/line/bracket.h"
 #include "methods/locate/nest/batch.h"
-#include "numerics/numbers.h"
+#include "methods/locate/nest/diagnosis.h"
 
 /* Lines that run at once on an axis: enough for wide batches, few enough to stay in the cache and
  * to let later ones learn from earlier ones. Fewer run when values have many components. */
 enum { MOST_INNERMOST_LINES = 192, MOST_OUTER_LINES = 40, MOST_LINE_COMPONENTS = 4096 };
-/* The first sequence of a tail starts at this share of its side, times this power of the relative
+/* The first sequence of a point starts at this share of its side, times this power of the relative
  * accuracy: about where the forms that it is fitted to become that accurate. */
 static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 1024;
 
@@ -25,8 +25,7 @@ typedef struct sweep {
     batch batch;
     account *scratch;
     double *error;
-    double failure[SINGINT_MAX_DIMENSIONS]; /* where an inner line was last not finite */
-    bool has_failure;
+    faults faults;
     singint_status outcome;
     bool saw_only_zeros;
 } sweep;
@@ -40,20 +39,22 @@ static bool add_job(level *level, job job) {
     for (int component = 0; job.segment && component < level->setting.ncomp; component++) {
         segment_values(job.segment, component)[job.slot] = NAN;
         segment_errors(job.segment, component)[job.slot] = 0;
+        segment_stuck(job.segment, component)[job.slot] = 0;
     }
     return true;
 }
 
 static bool add_wanted_lines(level *inner, line *line) {
     bool has_room = true;
-    for (segment *segment = line->asking; segment; segment = segment->next)
-        for (uint64_t left = segment->wanted; left; left &= left - 1) {
-            const int slot = __builtin_ctzll(left);
-            const double leverage = segment->kind == BRACKET
-                                        ? bracket_leverage(segment, &line->setting)
-                                        : segment->weight[slot];
-            has_room &= add_job(inner, (job){line, segment, slot, segment->x[slot], leverage});
-        }
+    for (segment *owner = line->asking; owner; owner = owner->next)
+        for (segment *segment = owner; segment; segment = segment->attached)
+            for (uint64_t left = segment->wanted; left; left &= left - 1) {
+                const int slot = __builtin_ctzll(left);
+                const double leverage = segment->kind == BRACKET
+                                            ? bracket_leverage(segment, &line->setting)
+                                            : segment->weight[slot];
+                has_room &= add_job(inner, (job){line, segment, slot, segment->x[slot], leverage});
+            }
     return has_room;
 }
 
@@ -119,7 +120,7 @@ static bool is_finite(const line *line) {
 static bool shows_fault(const line *line) {
     const setting *setting = &line->setting;
     if (line->state == LINE_INFINITE && !setting->is_outer)
-        return line->extent > ROUNDED_POLE_SHARE * (setting->upper - setting->lower);
+        return line->extent > ROUNDED_POLE_SHARE * setting->length;
     return line->state == LINE_DIVERGES || (line->state == LINE_NAN && !setting->is_outer);
 }
 
@@ -135,8 +136,8 @@ static void hand_over(const task *task, int ncomp) {
         const bool fell_short =
             line->state != LINE_CONVERGED && total->error > line->target[component];
         *value = total->integral;
-        segment_errors(task->job.segment, component)[task->job.slot] =
-            fell_short ? -total->error : total->error;
+        segment_errors(task->job.segment, component)[task->job.slot] = total->error;
+        segment_stuck(task->job.segment, component)[task->job.slot] = fell_short ? total->error : 0;
     }
 }
 
@@ -155,27 +156,7 @@ static singint_status conclude(sweep *sweep, const line *line) {
     sweep->saw_only_zeros = line->state == LINE_CONVERGED;
     for (int component = 0; component < run->ncomp; component++)
         sweep->saw_only_zeros &= line->total[component].mass == 0;
-    switch (line->state) {
-    case LINE_CONVERGED:
-        return SINGINT_SUCCESS;
-    case LINE_CANCELLED:
-        return run_fail_cancelled(run);
-    case LINE_FULL:
-        return run_fail(run, SINGINT_BUDGET,
-                        "The integrand needs more subdivisions than locate keeps in memory. Split "
-                        "the range, or loosen the tolerance.",
-                        place);
-    case LINE_DIVERGES:
-    case LINE_INFINITE:
-        if (sweep->has_failure)
-            return run_fail(run, SINGINT_DIVERGENT, NULL, sweep->failure);
-        /* Some line could not bound its error, but none was seen to diverge. */
-        return run_fail_unbounded(run, SINGINT_ROUNDOFF, NULL, place);
-    case LINE_NAN:
-        return run_fail(run, SINGINT_UNDEFINED, NULL, sweep->failure);
-    default:
-        return run_fail(run, SINGINT_ROUNDOFF, NULL, place);
-    }
+    return diagnose(run, line, place, &sweep->faults);
 }
 
 /* Whether the line, over the length that it stands for, weighs enough to be worth a correction. */
@@ -197,9 +178,12 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     if (!line_finish(line) || line->state == LINE_NO_MEMORY)
         return SINGINT_NO_MEMORY;
     if (shows_fault(line)) {
-        point_of(sweep, level->axis, line, line->where, sweep->failure);
-        sweep->has_failure = true;
+        point_of(sweep, level->axis, line, line->where, sweep->faults.place);
+        sweep->faults.has_failure = true;
+        sweep->faults.of_failure = line->obstacle;
     }
+    sweep->faults.has_noise |= parent && line->state == LINE_STALLED &&
+                               (line->obstacle == NOISE || line->obstacle == CANCELLATION);
     if (task->job.segment || !parent)
         note_singular_points(sweep, level->axis, line);
     if (!parent) {
@@ -272,11 +256,11 @@ static singint_status do_jobs(sweep *sweep, level *level) {
     return status;
 }
 
-static bool prepare(sweep *sweep, const double *hints, int64_t nhints) {
-    const run *run = sweep->run;
+static singint_status prepare(sweep *sweep, const double *hints, int64_t nhints) {
+    run *run = sweep->run;
     sweep->scratch = malloc((size_t)run->ncomp * (sizeof(account) + sizeof(double)));
     if (!sweep->scratch)
-        return false;
+        return SINGINT_NO_MEMORY;
     sweep->error = (double *)(sweep->scratch + run->ncomp);
     chebyshev_build(&sweep->coarse, COARSE_DEGREE);
     chebyshev_build(&sweep->fine, FINE_DEGREE);
@@ -287,6 +271,8 @@ static bool prepare(sweep *sweep, const double *hints, int64_t nhints) {
         .first_depth = lesser(FIRST_DEPTH * pow(larger(accuracy, DBL_EPSILON), FIRST_DEPTH_POWER),
                               SHALLOWEST_DEPTH),
         .is_lone = run->ndim == 1,
+        .takes_principal_value = run->options.principal_value != 0,
+        .accuracy = run->options.rtol,
         .coarse = &sweep->coarse,
         .fine = &sweep->fine,
         .scratch = sweep->scratch,
@@ -294,17 +280,19 @@ static bool prepare(sweep *sweep, const double *hints, int64_t nhints) {
     for (int axis = 0; axis < run->ndim; axis++) {
         sweep->levels[axis].axis = axis;
         sweep->levels[axis].setting = shared;
-        if (!level_start(&sweep->levels[axis], run, hints, nhints))
-            return false;
+        const singint_status status = level_start(&sweep->levels[axis], run, hints, nhints);
+        if (status != SINGINT_SUCCESS)
+            return status;
     }
-    return add_job(&sweep->levels[0], (job){0});
+    return add_job(&sweep->levels[0], (job){0}) ? SINGINT_SUCCESS : SINGINT_NO_MEMORY;
 }
 
 singint_status lockstep_integrate(run *run, const double *hints, int64_t nhints,
                                   bool *saw_only_zeros) {
     sweep sweep = {.run = run};
-    const singint_status status =
-        prepare(&sweep, hints, nhints) ? do_jobs(&sweep, &sweep.levels[0]) : SINGINT_NO_MEMORY;
+    singint_status status = prepare(&sweep, hints, nhints);
+    if (status == SINGINT_SUCCESS)
+        status = do_jobs(&sweep, &sweep.levels[0]);
     *saw_only_zeros = sweep.saw_only_zeros;
     for (int axis = 0; axis < run->ndim; axis++)
         level_free(&sweep.levels[axis]);

@@ -1,0 +1,116 @@
+/*   1. Give each known pole a stretch that is symmetric about it.
+ *   2. Where the integrand may live on any scale, run tails in to the origin and out to infinity.
+ *      Between them and any breaks, cut at distances that grow geometrically.
+ *   3. Cover the rest with panels, or with a bracket where a breakpoint is predicted. */
+#include "methods/locate/line/opening.h"
+
+#include "methods/locate/line/pole.h"
+#include "methods/locate/line/shell.h"
+#include "methods/locate/line/transitions.h"
+
+/* A finite range of more than this many units probably stands for an infinite one. */
+static const double WIDE_UNITS = 1024;
+/* A pole takes at most this share of the way to the next, to an end, or to the origin. */
+static const double POLE_ROOM = 0.45;
+/* The nodes of a pole keep the resolution if it is this many widest gaps from its ends. */
+static const double POLE_GAPS = 5;
+/* A break this much closer to a pole than its ends would amplify the error of its place. */
+static const double SWALLOWED_SHARE = 1.0 / 64;
+
+static bool scans_origin(const setting *setting) {
+    if (setting_is_infinite(setting))
+        return fabs(setting->origin) < 1;
+    return setting->is_lone && setting->length > WIDE_UNITS * larger(fabs(setting->origin), 1);
+}
+
+static double half_width_of(const line *line, int64_t index) {
+    const setting *setting = &line->setting;
+    const double *poles = line->poles.items, centre = poles[index];
+    double room =
+        lesser(centre - (index ? poles[index - 1] : setting->lower),
+               (index + 1 < line->poles.count ? poles[index + 1] : setting->upper) - centre);
+    if (centre != setting->origin && (setting_is_infinite(setting) || scans_origin(setting)))
+        room = lesser(fabs(centre - setting->origin), room);
+    const double most = lesser(POLE_ROOM * room, POLE_GAPS * setting_widest_gap(setting, centre));
+    double half_width = most;
+    for (int64_t i = 0; i < line->breaks.count; i++) {
+        const double distance = fabs(line->breaks.items[i] - centre);
+        half_width = distance > SWALLOWED_SHARE * most ? lesser(distance, half_width) : half_width;
+    }
+    return pole_half_width(centre, half_width);
+}
+
+static bool add_cut(line *line, double x) {
+    if (!ARRAY_RESERVE(&line->cuts, line->cuts.count + 1))
+        return false;
+    line->cuts.items[line->cuts.count++] = x;
+    return true;
+}
+
+static bool add_scales(line *line, int sign) {
+    const setting *setting = &line->setting;
+    const bool is_infinite = isinf(sign > 0 ? setting->upper : setting->lower);
+    double nearest = is_infinite ? line->unit : INFINITY, farthest = 0;
+    for (int64_t i = 0; i < line->cuts.count; i++) {
+        const double distance = sign * (line->cuts.items[i] - setting->origin);
+        if (distance > 0 && isfinite(distance)) {
+            nearest = lesser(distance, nearest);
+            farthest = larger(distance, farthest);
+        }
+    }
+    double distance = is_infinite ? line->unit : farthest / SHELL_RATIO;
+    while (is_infinite && distance <= farthest)
+        distance *= SHELL_RATIO;
+    for (; distance >= nearest; distance = lesser(distance, DBL_MAX) / SHELL_RATIO)
+        if (!add_cut(line, setting->origin + sign * lesser(distance, DBL_MAX)))
+            return false;
+    return true;
+}
+
+static bool gather_cuts(line *line) {
+    bool has_room = true;
+    line->cuts.count = 0;
+    for (int64_t i = 0; i < line->breaks.count; i++)
+        has_room &= add_cut(line, line->breaks.items[i]);
+    for (int64_t i = 0; i < line->poles.count; i++) {
+        const double centre = line->poles.items[i], half_width = half_width_of(line, i);
+        has_room &= add_cut(line, centre - half_width) && add_cut(line, centre + half_width);
+    }
+    if (setting_is_infinite(&line->setting) || scans_origin(&line->setting))
+        has_room &= add_scales(line, -1) && add_scales(line, 1);
+    sort_distinct(&line->cuts);
+    return has_room;
+}
+
+void opening_lay(line *line) {
+    const setting *setting = &line->setting;
+    const bool scans = scans_origin(setting);
+    const bool is_plain = !scans && !setting_is_infinite(setting) && !line->poles.count;
+    if (!is_plain && !gather_cuts(line)) {
+        line->state = LINE_NO_MEMORY;
+        return;
+    }
+    const number_list *cuts = is_plain ? &line->breaks : &line->cuts;
+    /* A bracket needs a target, so without one the predictions serve only as breaks. */
+    const breakpoint *predicted = line->predicted.items;
+    int64_t npredicted = line->has_target ? line->predicted.count : 0, pole = 0;
+    for (int64_t i = 1; i < cuts->count && transition_reserve(line); i++) {
+        const double a = cuts->items[i - 1], b = cuts->items[i];
+        for (; npredicted && predicted->position < a; npredicted--)
+            predicted++;
+        const double centre = pole < line->poles.count ? line->poles.items[pole] : NAN;
+        const double half_width = isnan(centre) ? 0 : half_width_of(line, pole);
+        if (a >= centre - half_width) {
+            transition_open_pole(line, centre, half_width);
+            while (i + 1 < cuts->count && cuts->items[i] < centre + half_width)
+                i++;
+            pole++;
+        } else if (isinf(a) || isinf(b)) {
+            transition_open_tail(line, isinf(a) ? b : a, true);
+        } else if (scans && (a == setting->origin || b == setting->origin)) {
+            transition_open_tail(line, a == setting->origin ? b : a, false);
+        } else {
+            transition_open(line, a, b, npredicted && predicted->position <= b ? predicted : NULL);
+        }
+    }
+}

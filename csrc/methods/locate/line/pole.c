@@ -1,0 +1,69 @@
+/* The pole c cancels in the fold f(c + t) + f(c - t), which is as smooth as the residue. A rule of
+ * even degree integrates it. The value at t = 0 comes from the other nodes, which keeps them all
+ * far from where an error in c is amplified (Longman, 1958). */
+#include "methods/locate/line/pole.h"
+
+#include "methods/locate/line/rounding.h"
+
+enum { CENTRE = FINE_DEGREE / 2 };
+/* The error in units of the last coefficient: the filled centre makes it less certain than usual.
+ */
+static const double FOLD_ERROR = 6;
+/* An error below this multiple of what the samples' own errors do is no fault of the rule. */
+static const double NOISE_GAIN = 4;
+
+double pole_half_width(double centre, double most) {
+    /* Rounded on the side that lies farther from zero, where numbers are sparser. */
+    return (fabs(centre) + most) - fabs(centre);
+}
+
+void pole_lay(segment *pole, const setting *setting, double centre, double half_width) {
+    pole->kind = POLE;
+    pole->is_stale = false;
+    pole->pole = centre;
+    pole->a = centre - half_width;
+    pole->b = centre + half_width;
+    pole->wanted = 0;
+    for (int i = 0; i < CENTRE; i++) {
+        const double offset =
+            pole_half_width(centre, half_width * (1 - 2 * setting->fine->node[i]));
+        segment_ask(pole, i, centre - offset, 2 * half_width);
+        segment_ask(pole, FINE_DEGREE - i, centre + offset, 2 * half_width);
+    }
+}
+
+static account fold(const segment *pole, const setting *setting, int component) {
+    const chebyshev_rule *rule = setting->fine;
+    const double *values = segment_values(pole, component), width = pole->b - pole->a;
+    const double misplacement = rounding_least(setting, pole->pole);
+    double samples[MAX_NODES], rounding = 0;
+    account sum = {0};
+    for (int i = 0; i < CENTRE; i++) {
+        const int mirror = FINE_DEGREE - i;
+        const double weight = width * chebyshev_weight(rule, i);
+        const double size = fabs(values[i]) + fabs(values[mirror]);
+        samples[i] = samples[mirror] = width * (values[i] + values[mirror]) / 2;
+        sum.mass += weight * size;
+        rounding += weight * (spacing(size) + size * misplacement / (pole->pole - pole->x[i]));
+        if (setting->is_outer) {
+            const double *errors = segment_errors(pole, component);
+            const double *stuck = segment_stuck(pole, component);
+            sum.carried += weight * (errors[i] + errors[mirror]);
+            sum.stuck += weight * (stuck[i] + stuck[mirror]);
+        }
+    }
+    samples[CENTRE] = chebyshev_fill(rule, samples, CENTRE);
+    const spectrum s = chebyshev_analyse(rule, samples);
+    if (!isfinite(s.mass))
+        return (account){.error = INFINITY};
+    const double own = FOLD_ERROR * spectrum_tail(&s);
+    sum.integral = s.mean;
+    sum.error = own + rounding + sum.carried;
+    sum.stuck += rounding + (own <= NOISE_GAIN * (sum.stuck + rounding) ? own : 0);
+    return sum;
+}
+
+void pole_read(segment *pole, const setting *setting) {
+    for (int component = 0; component < setting->ncomp; component++)
+        pole->accounts[component] = fold(pole, setting, component);
+}

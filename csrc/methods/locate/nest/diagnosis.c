@@ -1,0 +1,64 @@
+#include "methods/locate/nest/diagnosis.h"
+
+static const char *const STALLS[] = {
+    [NOISE] =
+        "Noise in the integrand's values bars the tolerance: they may be in single precision, "
+        "rounded, or left over from terms that cancel. Loosen the tolerance, or compute them "
+        "more precisely.",
+    [CANCELLATION] = "Cancellation in the integrand's formula leaves only roundoff and noise where "
+                     "it still matters. Rewrite the formula, as with expm1, log1p or a series, or "
+                     "loosen the tolerance.",
+    [SLOW_DECAY] =
+        "Roundoff bars the tolerance: much of the integral lies closer to a singular "
+        "point, or farther out, than binary64 can reach, and it may be divergent. Loosen "
+        "the tolerance, or change the variable.",
+    [OSCILLATION] = "The integrand oscillates without end, and too little of a fall shows in its "
+                    "lobes to tell whether the integral converges.",
+    [SIMPLE_POLE] = NULL};
+
+static const char *const DIVERGENCES[] = {
+    [OSCILLATION] = "The integral is divergent: the integrand oscillates without dying out. Check "
+                    "the formula and the limits.",
+    [SIMPLE_POLE] =
+        "The integral is divergent: the integrand has a pole. If it is a simple one, the "
+        "option principal_value takes Cauchy's principal value across it."};
+
+static singint_status explain_stall(run *run, obstacle obstacle, const double *place) {
+    if (obstacle == NOT_FINITE)
+        return run_fail(run, SINGINT_UNDEFINED, NULL, place);
+    return run_fail(run, SINGINT_ROUNDOFF, STALLS[obstacle], place);
+}
+
+singint_status diagnose(run *run, const line *line, const double *place, const faults *faults) {
+    switch (line->state) {
+    case LINE_CONVERGED:
+        if (!isnan(line->undefined))
+            run_remark(
+                run,
+                "The tolerance was met. The integrand is NaN or infinite on a part of the "
+                "range, as by overflow; its trend beside that part was continued through it.",
+                &line->undefined);
+        return SINGINT_SUCCESS;
+    case LINE_CANCELLED:
+        return run_fail_cancelled(run);
+    case LINE_FULL:
+        return run_fail(run, SINGINT_BUDGET,
+                        "The integrand needs more subdivisions than locate keeps in memory. Split "
+                        "the range, or loosen the tolerance.",
+                        place);
+    case LINE_INFINITE:
+        if (line->setting.is_lone)
+            return run_fail(run, SINGINT_UNDEFINED, NULL, place);
+        /* fall through */
+    case LINE_DIVERGES:
+        if (faults->has_failure)
+            return run_fail(run, SINGINT_DIVERGENT, DIVERGENCES[faults->of_failure], faults->place);
+        /* Some line could not bound its error, but none was seen to diverge. */
+        return run_fail_unbounded(run, SINGINT_ROUNDOFF, NULL, place);
+    case LINE_NAN:
+        return run_fail(run, SINGINT_UNDEFINED, NULL, faults->place);
+    default:
+        return explain_stall(run, !line->obstacle && faults->has_noise ? NOISE : line->obstacle,
+                             place);
+    }
+}
