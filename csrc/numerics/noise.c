@@ -7,8 +7,9 @@
 
 #include "numerics/numbers.h"
 
-/* Four coefficients of noise fall below this share of the four before them once in 200 draws. */
+/* Eight coefficients of noise fall below this share of the eight before once in 10,000 draws. */
 static const double LEVEL_RATIO = 0.2;
+static const double CLEAN_SHARE = 1e-13; /* logarithms have as much rounding of their own */
 
 static double root_mean_square(const double *numbers, int count) {
     double largest = 0, sum = 0;
@@ -19,28 +20,36 @@ static double root_mean_square(const double *numbers, int count) {
     return largest * sqrt(sum / count);
 }
 
-double noise_level(const chebyshev_rule *rule, const double *samples) {
+static roughness measure(const chebyshev_rule *rule, const double *samples, double unit) {
     const int quarter = rule->degree / 4;
     double coefficients[MAX_NODES];
     chebyshev_coefficients(rule, samples, coefficients);
     const double *last = coefficients + rule->degree + 1 - quarter;
     const double size = root_mean_square(last, quarter);
-    return size > LEVEL_RATIO * root_mean_square(last - quarter, quarter)
-               ? size * sqrt(rule->degree / 2)
-               : 0;
+    if (size == 0)
+        return (roughness){0, 0};
+    return (roughness){size / unit * sqrt(rule->degree / 2),
+                       size / root_mean_square(last - quarter, quarter)};
 }
 
-double noise_share(const chebyshev_rule *rule, const double *samples) {
+double noise_level(const chebyshev_rule *rule, const double *samples) {
+    const roughness found = measure(rule, samples, 1);
+    return found.flatness > LEVEL_RATIO ? found.share : 0;
+}
+
+roughness noise_roughness(const chebyshev_rule *rule, const double *samples) {
     double mean_size = 0, logarithms[MAX_NODES];
     bool has_one_sign = true;
     for (int i = 0; i <= rule->degree; i++) {
         mean_size += fabs(samples[i]) / (rule->degree + 1);
         has_one_sign &= samples[i] != 0 && (samples[i] > 0) == (samples[0] > 0);
     }
-    if (!has_one_sign)
-        return mean_size > 0 ? noise_level(rule, samples) / mean_size : 0;
+    const roughness plain = measure(rule, samples, mean_size);
+    if (!has_one_sign || plain.share < CLEAN_SHARE)
+        return plain;
     /* A decay that is too steep for the nodes still has a smooth logarithm. */
     for (int i = 0; i <= rule->degree; i++)
         logarithms[i] = log(fabs(samples[i]));
-    return noise_level(rule, logarithms);
+    const roughness logarithmic = measure(rule, logarithms, 1);
+    return logarithmic.share < plain.share ? logarithmic : plain;
 }

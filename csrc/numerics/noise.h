@@ -8,7 +8,12 @@
  * own variation hides it. An oscillation that the nodes do not resolve counts as noise. */
 double noise_level(const chebyshev_rule *rule, const double *samples);
 
-/* Likewise, as a share of the size of the samples. */
-double noise_share(const chebyshev_rule *rule, const double *samples);
+/* What the nodes do not resolve, be it noise or not. */
+typedef struct roughness {
+    double share;    /* of the size of the samples, as a standard deviation */
+    double flatness; /* about 1 for noise, and small for a smooth function */
+} roughness;
+
+roughness noise_roughness(const chebyshev_rule *rule, const double *samples);
 
 #endif

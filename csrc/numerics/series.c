@@ -94,7 +94,7 @@ static double entry_noise(const table *table, int n) {
     const double rest = table->column[0][n] - table->sums[0][n];
     double noise = 0;
     for (int copy = 1; copy < COPIES; copy++)
-        noise += fabs(table->column[copy][n] - table->sums[copy][n] - rest);
+        noise = larger(noise, fabs(table->column[copy][n] - table->sums[copy][n] - rest));
     return noise;
 }
 

@@ -405,6 +405,8 @@ static void close_in(segment *segment, const setting *setting, const view *faint
 
 static double located_goal(const segment *segment, const setting *setting, int component) {
     const int visits = segment->bracket.history.visits;
+    if (segment->bracket.history.is_thorough)
+        return 0;
     return (setting->is_lone ? LONE_LOCATED_SHARE : LOCATED_SHARE) * setting->grain *
            setting->target[component] / (1 + REVISIT_GAIN * visits * visits);
 }

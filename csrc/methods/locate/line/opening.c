@@ -109,6 +109,9 @@ void opening_lay(line *line) {
             transition_open_tail(line, isinf(a) ? b : a, true);
         } else if (scans && (a == setting->origin || b == setting->origin)) {
             transition_open_tail(line, a == setting->origin ? b : a, false);
+        } else if (line->poles.count) {
+            const double before = pole ? line->poles.items[pole - 1] : NAN;
+            transition_open_flank(line, a, b, !pole || centre - b < a - before ? centre : before);
         } else {
             transition_open(line, a, b, npredicted && predicted->position <= b ? predicted : NULL);
         }

@@ -24,6 +24,7 @@ static const double FLAT_RATIO = 0.4;
 enum { ANCHOR_NODES = 2, FAR_NODE = 3 * FINE_DEGREE / 4 };
 /* An outlier has this share of what a panel carries, and this share of its goal. */
 static const double OUTLIER_SHARE = 0.4, OUTLIER_GOAL_SHARE = 0.1;
+static const double FAINT_SHARE = 0.01; /* noise that users can live with is well below this */
 /* A guess may lack its ends and its middle, where singular points often lie. */
 enum { MOST_MISSING = 3 };
 
@@ -293,6 +294,10 @@ void panel_samples(const segment *segment, const setting *setting, int component
     if (rounded_samples(segment, setting, component, samples) && segment->map.anchor != 0)
         undo_rounding(segment, panel_rule(segment, setting), segment_values(segment, component),
                       samples);
+}
+
+bool panel_is_faintly_rough(const segment *segment, int component) {
+    return segment->accounts[component].error < FAINT_SHARE * segment->accounts[component].mass;
 }
 
 bool panel_may_be_noisy(const segment *segment, const setting *setting, int component) {

@@ -202,16 +202,38 @@ static void keep_if_best(segment *segment, const setting *setting, int side,
     state->seen = reading->seen;
 }
 
-/* Samples that are not finite lie in the integrand's own noise, or in an overflow. */
+/* Samples that are not finite lie in an overflow, or near a tangent in the integrand's rounding,
+ * from which a shallower sequence may be clear. */
 static point_finding meet_non_finite(segment *segment, const setting *setting, int side) {
     point_side *state = &segment->point.side[side];
-    state->is_open = false;
-    if (state->core > 0 && !setting->is_lone)
-        return state->looks_divergent ? POINT_DIVERGES : POINT_GOES_ON;
-    if (leave_to_tail(segment, setting, side) || state->core > 0)
+    if (setting->is_lone && leave_to_tail(segment, setting, side))
         return POINT_GOES_ON;
+    const double longest = longest_core(segment, setting, segment->point.place.centre, side);
+    if (state->core == 0 && 2 * state->depth <= longest) {
+        state->setbacks = MOST_SETBACKS;
+        ask_sequence(segment, side,
+                     lesser(SEQUENCE_RATIO * SEQUENCE_RATIO * state->depth, longest));
+        return POINT_GOES_ON;
+    }
+    state->is_open = false;
+    if (state->core > 0)
+        return state->looks_divergent ? POINT_DIVERGES : POINT_GOES_ON;
     state->core = side_length(segment, side);
     return state->core < NOISE_SHARE * setting->length ? POINT_GOES_ON : POINT_NOT_FINITE;
+}
+
+/* Whether a side that misses its goal is worth a tail. Nested lines pay for one only at zero, where
+ * no rounding can mimic a cutoff, or if the whole run would fail without it. */
+static bool short_cut_fails(const segment *segment, const setting *setting, int side,
+                            const reading *reading, bool is_spent) {
+    const edge *place = &segment->point.place;
+    if (setting->is_lone)
+        return reading->is_cut_off || is_spent ||
+               segment->point.side[side].attempts >= MOST_LONE_ATTEMPTS;
+    const bool spoils_line =
+        best_size(segment, setting, side) * CORE_SHARE * setting->grain > 1.0 / 2;
+    return place->is_final && ((place->centre == 0 && reading->is_cut_off) ||
+                               (setting->is_outer && is_spent && spoils_line));
 }
 
 static point_finding read_side(segment *segment, const setting *setting, int side) {
@@ -234,15 +256,19 @@ static point_finding read_side(segment *segment, const setting *setting, int sid
     const bool is_deepest = is_check_deepest(segment, setting, side);
     if (reading.diverges && state->looks_divergent && is_deepest)
         return POINT_DIVERGES;
+    /* A principal value needs no such proof: it is the same if the pole is rounded off. */
+    if (setting->takes_principal_value && reading.is_pole && segment->point.place.is_final &&
+        point_may_be_simple_pole(segment, setting))
+        return POINT_DIVERGES;
     state->looks_divergent = reading.diverges;
     keep_if_best(segment, setting, side, &reading);
 
     const edge *place = &segment->point.place;
     const double shortest = larger(shortest_core(place), FLOOR_ROUNDINGS * setting->rounding);
     const bool is_spent = state->setbacks >= MOST_SETBACKS || state->depth < 2 * shortest;
-    const bool fails = setting->is_lone
-                           ? reading.is_cut_off || is_spent || state->attempts >= MOST_LONE_ATTEMPTS
-                           : reading.is_cut_off && place->is_final;
+    const bool fails = short_cut_fails(segment, setting, side, &reading, is_spent);
+    if (reading.score > 1 && fails && !place->is_final)
+        return POINT_TOO_VAGUE;
     if (reading.score > 1 && !reading.diverges && fails && leave_to_tail(segment, setting, side))
         return POINT_GOES_ON;
     if (reading.score <= 1 || is_spent) {
@@ -386,24 +412,20 @@ bool point_has_room(const segment *segment, const setting *setting, const edge *
     return has_room;
 }
 
+/* The sign of the residue if the side's lowest samples step like those of a simple pole, or 0. */
+static double residue_sign(const segment *point, int side, int component) {
+    const double *f = segment_values(point, component) + side * SIDE_SLOTS;
+    if (!point->point.side[side].attempts)
+        return 0;
+    const double ratio = (f[0] - f[1]) / (f[1] - f[2]) / SEQUENCE_RATIO;
+    return fabs(ratio - 1) < SIMPLE_POLE_TOLERANCE ? sign_of(side) * copysign(1, f[0] - f[1]) : 0;
+}
+
 bool point_may_be_simple_pole(const segment *point, const setting *setting) {
     bool is_simple = false;
-    for (int component = 0; component < setting->ncomp; component++) {
-        double signs = 1;
-        bool falls_like_inverse = true;
-        for (int side = 0; side < 2; side++) {
-            const double *f = segment_values(point, component) + side * SIDE_SLOTS;
-            if (!point->point.side[side].attempts)
-                signs = 0;
-            else {
-                const double ratio = (f[0] - f[1]) / (f[1] - f[2]) / SEQUENCE_RATIO;
-                falls_like_inverse &= fabs(ratio - 1) < SIMPLE_POLE_TOLERANCE;
-                signs *= copysign(1, f[0] - f[1]);
-            }
-        }
-        is_simple |= falls_like_inverse && signs <= 0;
-    }
-    return is_simple;
+    for (int component = 0; component < setting->ncomp; component++)
+        is_simple |= residue_sign(point, 0, component) + residue_sign(point, 1, component) != 0;
+    return is_simple && !setting_is_end(setting, point->point.place.centre);
 }
 
 point_finding point_start(segment *segment, const setting *setting) {

@@ -7,7 +7,8 @@
 
 typedef enum point_finding {
     POINT_GOES_ON,
-    POINT_MEASURED, /* the accounts hold the cores of the sides that need no tail */
+    POINT_MEASURED,  /* the accounts hold the cores of the sides that need no tail */
+    POINT_TOO_VAGUE, /* for the tail that it needs */
     POINT_DIVERGES,
     POINT_NOT_FINITE /* on a whole side */
 } point_finding;

@@ -150,6 +150,7 @@ static void read_component(const segment *segment, const setting *setting, int s
     if (setting->is_outer && sequence.check_depth > 0 &&
         account->error / goal > reading->worst_size)
         reading->seen = depth * form_check_distance(&sequence);
+    reading->is_pole |= fit.is_pole;
     reading->diverges |= fit.diverges;
     reading->is_cut_off |=
         !fit.diverges && (sees_layer || may_be_cut_off(segment, &sequence, &fit));

@@ -12,8 +12,9 @@ enum {
 static const double CORE_SHARE = 0.25; /* of the segment's goal, for each side */
 
 typedef struct reading {
-    bool is_finite, diverges;
-    bool is_cut_off; /* the form of the samples may end somewhere above the check */
+    bool is_finite;
+    bool is_pole, diverges; /* as for a form */
+    bool is_cut_off;        /* the form of the samples may end somewhere above the check */
     int roots;
     double score; /* the worst error that a deeper sequence could lower, in units of the goal */
     double rounding;

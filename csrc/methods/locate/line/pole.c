@@ -3,12 +3,11 @@
  * far from where an error in c is amplified (Longman, 1958). */
 #include "methods/locate/line/pole.h"
 
-#include "methods/locate/line/rounding.h"
-
 enum { CENTRE = FINE_DEGREE / 2 };
-/* The error in units of the last coefficient: the filled centre makes it less certain than usual.
- */
-static const double FOLD_ERROR = 6;
+/* The filled centre hides what is wrong near it from the very last coefficients. So the error is
+ * this multiple of the largest from this degree on. */
+static const double FOLD_ERROR = 10;
+enum { TELLING_DEGREE = 3 * FINE_DEGREE / 4 };
 /* An error below this multiple of what the samples' own errors do is no fault of the rule. */
 static const double NOISE_GAIN = 4;
 
@@ -35,8 +34,7 @@ void pole_lay(segment *pole, const setting *setting, double centre, double half_
 static account fold(const segment *pole, const setting *setting, int component) {
     const chebyshev_rule *rule = setting->fine;
     const double *values = segment_values(pole, component), width = pole->b - pole->a;
-    const double misplacement = rounding_least(setting, pole->pole);
-    double samples[MAX_NODES], rounding = 0;
+    double samples[MAX_NODES], leverage = 0; /* of a shift of the centre */
     account sum = {0};
     for (int i = 0; i < CENTRE; i++) {
         const int mirror = FINE_DEGREE - i;
@@ -44,7 +42,7 @@ static account fold(const segment *pole, const setting *setting, int component) 
         const double size = fabs(values[i]) + fabs(values[mirror]);
         samples[i] = samples[mirror] = width * (values[i] + values[mirror]) / 2;
         sum.mass += weight * size;
-        rounding += weight * (spacing(size) + size * misplacement / (pole->pole - pole->x[i]));
+        leverage += weight * size / (pole->pole - pole->x[i]);
         if (setting->is_outer) {
             const double *errors = segment_errors(pole, component);
             const double *stuck = segment_stuck(pole, component);
@@ -56,10 +54,15 @@ static account fold(const segment *pole, const setting *setting, int component) 
     const spectrum s = chebyshev_analyse(rule, samples);
     if (!isfinite(s.mass))
         return (account){.error = INFINITY};
-    const double own = FOLD_ERROR * spectrum_tail(&s);
+    double coefficients[MAX_NODES], own = 0;
+    chebyshev_coefficients(rule, samples, coefficients);
+    for (int k = TELLING_DEGREE; k <= FINE_DEGREE; k++)
+        own = larger(FOLD_ERROR * fabs(coefficients[k]), own);
+    const double rounding = spacing(sum.mass) + leverage * spacing(pole->pole);
+    const double noise = sum.stuck + rounding + leverage * setting->rounding;
     sum.integral = s.mean;
     sum.error = own + rounding + sum.carried;
-    sum.stuck += rounding + (own <= NOISE_GAIN * (sum.stuck + rounding) ? own : 0);
+    sum.stuck += rounding + (own <= NOISE_GAIN * noise ? own : 0);
     return sum;
 }
 

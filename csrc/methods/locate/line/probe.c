@@ -1,28 +1,28 @@
 /* Noise is what stays rough on a scale too fine for any budget to resolve:
- *   1. Sample a tiny window of the panel.
+ *   1. Sample a tiny window at the panel's roughest node.
  *   2. Measure the noise there, unless the roughness is one jump.
  *   3. If that much noise accounts for the panel's error, dividing the panel cannot help. */
 #include "methods/locate/line/probe.h"
 
-#include "numerics/noise.h"
+#include "methods/locate/line/panel.h"
 
 /* As a share of the range, or of the size of x: hundreds of steps of single precision, but less
  * than one wave of the fastest oscillation that the default budget can follow. */
 static const double WINDOW_SHARE = 0x1p-16;
 /* Faint roughness is also noise if it is this much finer than its panel. Roughness that is not
  * faint must be finer by the whole share above. */
-static const double WIDEST_WINDOW = 1.0 / 64, FAINT_SHARE = 0.01;
-static const double WINDOW_PLACE = 0.382; /* no simple fraction, where a feature might be */
+static const double WIDEST_WINDOW = 1.0 / 64;
 /* A panel's error is about twice the level of its noise, which varies along it. */
 static const double NOISE_ERROR = 8;
 
-void probe_lay(segment *probe, const segment *panel, const setting *setting, int component) {
-    const account *own = &panel->accounts[component];
-    const double width = panel->b - panel->a, start = panel->a + WINDOW_PLACE * width;
+void probe_lay(segment *probe, const segment *panel, const setting *setting, int component,
+               int spike) {
+    const double width = panel->b - panel->a, x = panel->x[spike];
     const double window =
-        own->error < FAINT_SHARE * own->mass
-            ? lesser(WINDOW_SHARE * larger(setting->length, fabs(start)), WIDEST_WINDOW * width)
+        panel_is_faintly_rough(panel, component)
+            ? lesser(WINDOW_SHARE * larger(setting->length, fabs(x)), WIDEST_WINDOW * width)
             : WINDOW_SHARE * width;
+    const double start = clamp(x - window / 2, panel->a, panel->b - window);
     for (int i = 0; i <= FINE_DEGREE; i++)
         segment_ask(probe, i, start + window * setting->fine->node[i], width);
 }
@@ -36,7 +36,7 @@ bool probe_finds_noise(const segment *probe, segment *panel, const setting *sett
         chebyshev_find_spike(setting->fine, values, &is_confined);
         const double level = is_confined ? 0 : noise_level(setting->fine, values);
         if (own->error - own->carried <= NOISE_ERROR * level * (panel->b - panel->a)) {
-            is_noisy |= own->error - own->stuck > setting_goal(setting, component) / NOISE_ERROR;
+            is_noisy |= component == panel->panel.probed;
             own->stuck = own->error;
         }
     }

@@ -4,10 +4,12 @@
 
 #include "methods/locate/line/segment.h"
 
-/* Has `probe` ask for samples inside the rough panel that it is attached to. */
-void probe_lay(segment *probe, const segment *panel, const setting *setting, int component);
+/* Has `probe` ask for samples at the roughest node of the panel that it is attached to. */
+void probe_lay(segment *probe, const segment *panel, const setting *setting, int component,
+               int spike);
 
-/* Returns whether noise explains the panel's error, and then marks that error as stuck. */
+/* Returns whether noise explains the error of the component that was probed. It marks as stuck the
+ * error of any component that it explains. */
 bool probe_finds_noise(const segment *probe, segment *panel, const setting *setting);
 
 #endif

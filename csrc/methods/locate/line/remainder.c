@@ -24,6 +24,7 @@ static const double FEATURE_RATIO = 30;
 /* A verdict starts from a shell whose mass is known this well, if one of the last few is. */
 static const double TELLING_ERROR = 1e-4;
 enum { MOST_UNTELLING = 8 };
+static const double MASS_SCATTER = 0.2; /* a mass is known this well even if its shell is noise */
 /* A mass this large that grows ever faster is on its way to overflowing by itself. */
 static const double RUNAWAY_MASS = 1e75;
 enum { BLOCKS = 7, BLOCK_SHELLS = 1 << BLOCKS }; /* condensation needs at least so many shells */
@@ -86,7 +87,7 @@ static shells unspoilt_shells(const tail_state *state, const setting *setting) {
         bool is_rough = false;
         for (int component = 0; component < setting->ncomp; component++) {
             const shell_summary *summary = shell_of(at.deepest, component);
-            is_rough |= summary->noise > FAINT_NOISE || summary->is_cut;
+            is_rough |= summary->roughness.share > FAINT_NOISE || summary->is_cut;
             mass += shell_mass(at.deepest, component);
         }
         clean = is_rough || mass == 0 ? shallower(at, 1) : clean;
@@ -109,8 +110,9 @@ static double relative_noise(const tail_state *state, const segment *shell, int 
 static double exponent_between(const tail_state *state, const segment *shallow, const segment *deep,
                                int stride, int component, double *noise) {
     const double span = stride * log(SHELL_RATIO);
-    *noise =
-        (relative_noise(state, shallow, component) + relative_noise(state, deep, component)) / span;
+    *noise = (lesser(relative_noise(state, shallow, component), MASS_SCATTER) +
+              lesser(relative_noise(state, deep, component), MASS_SCATTER)) /
+             span;
     return 1 + (log(shell_mass(deep, component)) - log(shell_mass(shallow, component))) / span;
 }
 
@@ -218,6 +220,11 @@ static rest extrapolate(const tail_state *state, const setting *setting, shells 
                         int component, verdict *verdict) {
     rest best = geometric_rest(all, component);
     const double goal = setting_goal(setting, component);
+    *verdict = CONVERGES;
+    if (all.deepest && shell_of(all.deepest, component)->is_residue)
+        return (rest){2 * all.count, 0, 2 * shell_mass(all.deepest, component)};
+    if (best.error == 0)
+        return best;
     *verdict = judge_masses(state, all, component);
     const rest octaves = extrapolate_octaves(state, all, first, component);
     /* Noise can make the last masses fall by chance. */
@@ -278,7 +285,7 @@ static void give_up_on_band(const segment *tail, const setting *setting) {
          left--, shell = shell->next) {
         shell->panel.suspect = -1;
         for (int component = 0; component < setting->ncomp; component++)
-            if (shell_of(shell, component)->noise > 0 && !setting->is_outer) {
+            if (!setting->is_outer) {
                 shell->accounts[component].stuck = shell->accounts[component].error;
                 shell->obstacle = CANCELLATION;
             }
@@ -337,7 +344,7 @@ verdict remainder_sum(segment *tail, const setting *setting, store *store) {
         account *own = &tail->accounts[component];
         *own = setting->scratch[component];
         if (state->deepest)
-            own->error += state->radius * shell_of(state->deepest, component)->peak;
+            own->error += state->radius * shell_of(tail->attached, component)->peak;
         own->stuck = own->error;
     }
     if (tail->obstacle == CANCELLATION)

@@ -15,10 +15,6 @@ double rounding_at(const setting *setting, double centre) {
                   setting->least_spacing);
 }
 
-double rounding_least(const setting *setting, double centre) {
-    return larger(spacing(centre), setting->rounding);
-}
-
 void rounding_allow_for_chord(setting *setting, double chord, double opening) {
     const double length = setting->length;
     setting->rounding_gain = clamp(lesser(opening, SHALLOW_CHORD * length / chord),

@@ -7,9 +7,6 @@
 /* How far rounding inside the integrand may smear a singularity at `centre`. */
 double rounding_at(const setting *setting, double centre);
 
-/* How far off a centre may be, even if the integrand is exact but for its last operation. */
-double rounding_least(const setting *setting, double centre);
-
 /* A line that crosses a curve twice in a short chord crosses it at a small angle, so the rounding
  * of the curve's equation moves the crossings by more. Widens the rounding to match, but by no more
  * than the chord's `opening`: two curves that touch or cross also make short chords, which open

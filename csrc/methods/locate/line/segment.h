@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #include "methods/locate/line/setting.h"
+#include "numerics/noise.h"
 #include "numerics/stretch.h"
 
 typedef enum segment_kind {
@@ -48,6 +49,7 @@ typedef struct panel_state {
     int suspect;   /* a component that is rough above its noise, or -1 */
     int outlier;   /* a node whose inner line alone is too uncertain and cannot improve, or -1 */
     int probed;    /* the component for whose sake noise was looked for, or -1 */
+    bool matters;  /* the error of that component is too large, and not just suspect */
     uint64_t gaps; /* a bit for each node that is not finite */
     double u_first, u_last;
 } panel_state;
@@ -63,7 +65,8 @@ typedef struct edge {
 /* What a point keeps while a bracket places it anew. */
 typedef struct point_history {
     int visits;
-    double reach; /* the length of its shorter side before it first shrank, or 0 */
+    bool is_thorough; /* the bracket must go on as far as it can */
+    double reach;     /* the length of its shorter side before it first shrank, or 0 */
 } point_history;
 
 typedef struct bracket_state {
@@ -148,9 +151,10 @@ typedef struct void_state {
 typedef struct shell_summary {
     double half[2]; /* the integrals over the shallower and the deeper octave */
     double error;   /* of those */
-    double noise;   /* as a share of the values; 0 if none shows */
-    double peak;    /* the size of the largest value */
-    bool is_cut;    /* the values drop to zero at once */
+    roughness roughness;
+    double peak;     /* the size of the largest value */
+    bool is_residue; /* they are only what rounding left of terms that cancel */
+    bool is_cut;     /* the values drop to zero at once */
 } shell_summary;
 
 typedef union component_state {

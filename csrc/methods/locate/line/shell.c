@@ -1,7 +1,6 @@
 #include "methods/locate/line/shell.h"
 
 #include "methods/locate/line/panel.h"
-#include "numerics/noise.h"
 
 /* Where the octaves meet in the variable of the stretch: 1 / (1 + 2^(1/8)). */
 static const double OCTAVE_SHARE = 0.47835269125030533;
@@ -31,7 +30,8 @@ static bool is_cut(const segment *shell, const heading *heading, const double *v
            fabs(values[shell_slot(shell, heading, last)]) > CUT_SHARE * peak;
 }
 
-static shell_summary summarise(const segment *shell, const setting *setting, const heading *heading,
+/* Also corrects the account, which a panel does for rounded nodes only if its goal asks for it. */
+static shell_summary summarise(segment *shell, const setting *setting, const heading *heading,
                                int component) {
     const chebyshev_rule *rule = panel_rule(shell, setting);
     const double *values = segment_values(shell, component);
@@ -41,7 +41,13 @@ static shell_summary summarise(const segment *shell, const setting *setting, con
     const double inner = chebyshev_partial_integral(rule, samples, OCTAVE_SHARE);
     shell_summary summary = {.error = spectrum_error(&s) + NODE_ULPS * spacing(s.mass) +
                                       shell->accounts[component].carried,
-                             .noise = noise_share(rule, samples)};
+                             .roughness = noise_roughness(rule, samples)};
+    account *own = &shell->accounts[component];
+    if (summary.error < own->error) {
+        own->integral = s.mean;
+        own->error = summary.error;
+        own->stuck = lesser(own->stuck, own->error);
+    }
     summary.half[!heading->is_outward] = inner;
     summary.half[heading->is_outward] = s.mean - inner;
     for (int i = 0; i <= rule->degree; i++)

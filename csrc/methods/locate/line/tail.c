@@ -16,6 +16,8 @@ enum { FIRST_SHELLS = 4, FEWEST_MORE_SHELLS = 2 };
 /* So many unresolved shells in a row are no chance features. More than the second figure would add
  * nothing to what is known of the waves' envelope. */
 enum { FEWEST_WAVE_SHELLS = 4, MOST_WAVE_SHELLS = 32 };
+enum { RUN_GAP = 2 }; /* smooth shells that end such a run: one may be smooth by aliasing */
+static const double FAINTEST_WAVE = 1e-12; /* of the mass: less may be plain rounding */
 /* A rest below this share of the segment's goal is not worth another shell. */
 static const double NEGLIGIBLE_SHARE = 0.01;
 /* Nearer than this to the anchor, rounding moves the nodes of a shell past each other. */
@@ -23,14 +25,18 @@ static const double FLOOR_ULPS = 64, FLOOR_RADII = 16;
 static const double DEEPEST = 0x1p-1000;
 /* Noise that cancellation causes grows like a power of the distance: from shell to shell by no more
  * than the first figure, and over three shells by at least the second. */
-static const double STEEPEST_BAND = 1e4, LEAST_BAND = 16;
+static const double STEEPEST_BAND = 1e4, LEAST_BAND = 8;
+/* Unlike the approach to a feature, it is flat: the product of two shells' flatness passes this. */
+static const double BAND_FLATNESS = 0.02;
 /* Noise this far below the peak is what rounding left of large terms, unless it is a steep decay.
  */
-static const double RESIDUE_SHARE = 1e-14, LEAST_FILL = 0.05;
-/* Beyond the resolved range, and on the way in, one step of the check samples is this many steps of
- * the resolution: by default a factor of 2, and of 16. */
-static const double FAR_STEPS = 10, INWARD_STEPS = 40;
+static const double RESIDUE_SHARE = 1e-14, LEAST_RESIDUE = 1e-18, LEAST_FILL = 0.15;
+/* One step of the check samples is so many steps of the resolution: by default a factor of 2 beyond
+ * the resolved range and at first on the way in, and then of 16. */
+static const double FAR_STEPS = 10, DEEP_STEPS = 40;
 static const double LONGEST_STEP = 0x1p32; /* on the way in, past the farthest scale */
+/* Masses that keep this share through the last few check samples may diverge, however small. */
+static const double LASTING_SHARE = 0.9;
 /* A check sample rises if its mass is this many times that of each of the last few. */
 static const double RISE = 4;
 enum { RISE_MEMORY = 6 };
@@ -141,29 +147,52 @@ static void follow_live(segment *tail, const setting *setting, const segment *sa
 }
 
 static double noise_of(const segment *shell, int component) {
-    return shell ? shell_of(shell, component)->noise : 0;
+    return shell ? shell_of(shell, component)->roughness.share : 0;
+}
+
+static double flatness_of(const segment *shell, int component) {
+    return shell_of(shell, component)->roughness.flatness;
 }
 
 static bool ends_band(const segment *shell, int component) {
     const segment *before = shell->next, *earlier = before ? before->next : NULL;
     const double noise = noise_of(shell, component), last = noise_of(before, component);
-    return earlier && noise >= DROWNING_NOISE && last < DROWNING_NOISE &&
-           STEEPEST_BAND * last >= noise && STEEPEST_BAND * noise_of(earlier, component) >= last &&
-           LEAST_BAND * noise_of(earlier->next, component) < noise;
+    if (!earlier || noise < DROWNING_NOISE || last >= DROWNING_NOISE)
+        return false;
+    const segment *first = earlier->next ? earlier->next : earlier;
+    const bool is_gradual = STEEPEST_BAND * last >= noise &&
+                            STEEPEST_BAND * noise_of(earlier, component) >= last &&
+                            LEAST_BAND * noise_of(earlier->next, component) < noise;
+    /* The steps of floor(x) drown it too on the way to zero, but they hide ever less. */
+    const bool keeps_mass = LEAST_BAND * noise * shell_mass(shell, component) >
+                            noise_of(first, component) * shell_mass(first, component);
+    return is_gradual && keeps_mass &&
+           flatness_of(before, component) * flatness_of(earlier, component) > BAND_FLATNESS;
 }
 
 /* Whether the shell holds only the rounding of terms that cancel, and that would go on adding up.
  */
 static bool is_residue(const segment *shell, int component) {
-    const shell_summary *own = shell_of(shell, component);
-    const double mass = shell_mass(shell, component);
-    if (own->noise < DROWNING_NOISE || !shell->next || mass < shell_mass(shell->next, component) ||
-        mass < LEAST_FILL * own->peak * (shell->b - shell->a))
+    const double peak = shell_of(shell, component)->peak, mass = shell_mass(shell, component);
+    const double *values = segment_values(shell, component);
+    const bool is_constant =
+        peak > 0 && fabs(values[0]) == peak && values[0] == values[shell->panel.degree];
+    const bool is_noise =
+        lesser(noise_of(shell, component), noise_of(shell->next, component)) >= DROWNING_NOISE;
+    if (!shell->next || !(is_constant || is_noise) || mass < shell_mass(shell->next, component))
         return false;
-    for (const segment *before = shell->next; before; before = before->next)
-        if (own->peak < RESIDUE_SHARE * shell_of(before, component)->peak)
-            return true;
-    return false;
+    const bool is_steep = mass < LEAST_FILL * peak * (shell->b - shell->a);
+    bool is_light = false, is_faint = false, is_fainter = false, was_clean = false;
+    int steps = 0;
+    for (const segment *before = shell->next; before; before = before->next) {
+        is_light |= mass < RESIDUE_SHARE * shell_mass(before, component);
+        is_faint |= peak < RESIDUE_SHARE * shell_of(before, component)->peak;
+        is_fainter |= peak < LEAST_RESIDUE * shell_of(before, component)->peak;
+        was_clean |= ++steps < FEWEST_WAVE_SHELLS && noise_of(before, component) < FAINT_NOISE;
+    }
+    /* Waves fall that low too, but slowly. */
+    return is_constant ? is_faint && !is_fainter
+                       : !is_steep && (is_light || (is_faint && was_clean));
 }
 
 /* The distance from which the shell is not finite to its deep end, or 0. One such node is no run.
@@ -187,9 +216,11 @@ static void read_shells(segment *tail, const setting *setting, store *store) {
         shell_read(shell, setting, heading);
         follow_live(tail, setting, shell, shell_slot(shell, heading, 0),
                     heading->is_outward ? 1 : -1, shell->panel.degree + 1);
-        for (int component = 0; component < setting->ncomp; component++)
-            if (ends_band(shell, component) || is_residue(shell, component))
+        for (int component = 0; component < setting->ncomp; component++) {
+            shell->states[component].shell.is_residue = is_residue(shell, component);
+            if (ends_band(shell, component) || shell_of(shell, component)->is_residue)
                 tail->obstacle = CANCELLATION;
+        }
         const double undefined = undefined_from(shell, heading);
         if (undefined && state->live) {
             state->undefined = undefined;
@@ -204,6 +235,9 @@ static void read_shells(segment *tail, const setting *setting, store *store) {
 static int shells_needed(const segment *tail, const setting *setting) {
     const tail_state *state = &tail->tail;
     const double distance = depth(state), most = larger(state->nshells, 2 * FIRST_SHELLS);
+    /* Rounding ends the way to any point but zero so soon that it pays to go all of it. */
+    if (!state->heading.is_outward && state->heading.anchor != 0)
+        return MOST_WAVE_SHELLS;
     double needed = 0;
     for (int component = 0; component < setting->ncomp; component++) {
         const double ratio = remainder_ratio(state->deepest, component);
@@ -221,10 +255,11 @@ static int shells_needed(const segment *tail, const setting *setting) {
 
 static double next_check(const tail_state *state, const setting *setting, double distance) {
     const double step = 1 + setting->resolution;
+    if (!state->heading.is_outward && distance * FARTHEST_SCALE < lesser(setting->length, 1))
+        return distance / LONGEST_STEP;
     if (!state->heading.is_outward)
-        return distance / (distance * FARTHEST_SCALE > lesser(setting->length, 1)
-                               ? lesser(pow(step, INWARD_STEPS), LONGEST_STEP)
-                               : LONGEST_STEP);
+        return distance /
+               pow(step, distance * RESOLVED_UNITS > state->start ? FAR_STEPS : DEEP_STEPS);
     if (distance > FARTHEST_SCALE * setting->length)
         return INFINITY;
     return distance * (distance < RESOLVED_UNITS * setting->length ? step : pow(step, FAR_STEPS));
@@ -260,8 +295,10 @@ static void find_witness(segment *tail, const setting *setting, int component) {
             double before = NEAR_UNDERFLOW * larger(distance, 1);
             for (int i = 0; i < RISE_MEMORY; i++)
                 before = larger(recent[i], before);
+            const bool is_last = !checks->attached && !(checks->wanted >> (slot + 1) & 1);
+            const bool lasts = is_last && mass > LASTING_SHARE * before;
             recent[seen++ % RISE_MEMORY] = mass;
-            if (mass > lesser(least, RISE * before) &&
+            if ((lasts || mass > lesser(least, RISE * before)) &&
                 (!state->witness || heading_is_deeper(&state->heading, distance, state->witness)))
                 state->witness = distance;
         }
@@ -299,32 +336,42 @@ static void ask_edge(segment *tail) {
     }
 }
 
-static bool is_unresolved(const segment *shell, int component, double goal) {
+static bool is_unresolved(const segment *shell, const setting *setting, int component,
+                          double mass) {
+    const double goal = larger(setting_goal(setting, component),
+                               setting->grain * larger(setting->accuracy, FAINTEST_WAVE) * mass);
     const account *own = &shell->accounts[component];
-    return own->error - own->stuck > goal + 2 * own->carried &&
-           shell_of(shell, component)->noise > 0;
+    return lesser(own->error - own->stuck, noise_of(shell, component) * own->mass) >
+           goal + 2 * own->carried;
 }
 
 segment *tail_first_wave(const segment *tail, const setting *setting, int *nwaves) {
+    /* Waves may have any mass, which says nothing about their integral. */
+    account *calm = setting->scratch;
+    for (int component = 0; component < setting->ncomp; component++) {
+        calm[component].mass = 0;
+        for (const segment *shell = tail->attached; shell; shell = shell->attached)
+            if (noise_of(shell, component) < DROWNING_NOISE)
+                calm[component].mass += shell_mass(shell, component);
+    }
     segment *first = NULL;
-    account *sums = setting->scratch;
-    bool is_in_run = false;
+    int smooth = RUN_GAP; /* shells since the last rough one */
+    bool is_new_run = true;
     *nwaves = 0;
-    for (int component = 0; component < setting->ncomp; component++)
-        sums[component].mass = 0;
     for (segment *shell = tail->attached; shell; shell = shell->attached) {
-        bool is_wavy = false;
+        bool is_rough = false, is_wavy = false;
         for (int component = 0; component < setting->ncomp; component++) {
-            /* Waves may have any mass, but their integral is about that of the first ones. */
-            sums[component].mass += is_in_run ? 0 : shell_mass(shell, component);
-            is_wavy |= is_unresolved(shell, component,
-                                     goal_at(tail, setting, component, sums[component].mass));
+            is_rough |= noise_of(shell, component) > FAINTEST_WAVE;
+            is_wavy |= is_unresolved(shell, setting, component, calm[component].mass);
         }
-        if (is_wavy && !is_in_run) {
+        smooth = is_rough ? 0 : smooth + 1;
+        is_new_run |= smooth >= RUN_GAP;
+        if (is_wavy && is_new_run) {
             first = shell;
             *nwaves = 0;
+            is_new_run = false;
         }
-        *nwaves += is_in_run = is_wavy;
+        *nwaves += is_wavy;
     }
     return *nwaves >= FEWEST_WAVE_SHELLS ? first : NULL;
 }
@@ -350,6 +397,9 @@ static bool is_singular(const segment *deepest, int ncomp) {
 }
 
 bool tail_may_be_simple_pole(const segment *tail, const setting *setting) {
+    const heading *heading = &tail->tail.heading;
+    if (heading->is_outward || setting_is_end(setting, heading->anchor))
+        return false;
     bool is_simple = false;
     for (int component = 0; component < setting->ncomp; component++) {
         const double ratio = remainder_ratio(tail->tail.deepest, component);

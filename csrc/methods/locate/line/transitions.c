@@ -207,7 +207,6 @@ static void stretch_about_peak(line *line, segment *segment, double centre, doub
 
 /* A pole needs room on both sides, so the line goes on without it, and then reopens around it. */
 static void diverge(line *line, segment *segment, double where, bool may_be_simple) {
-    may_be_simple &= line->setting.lower < where && where < line->setting.upper;
     if (!may_be_simple || !line->setting.takes_principal_value) {
         segment->obstacle = may_be_simple ? SIMPLE_POLE : segment->obstacle;
         end_line(line, segment, LINE_DIVERGES, where);
@@ -224,6 +223,10 @@ void transition_open_pole(line *line, double centre, double half_width) {
     ask(line, pole);
 }
 
+void transition_open_flank(line *line, double a, double b, double pole) {
+    lay_new(line, a, b, (stretch){pole, 0, a > pole ? 1 : -1, STRONG_ROOTS, 0});
+}
+
 static void shrink_pole(line *line, segment *pole) {
     const double centre = pole->pole, a = pole->a, b = pole->b;
     const double half_width = pole_half_width(centre, (b - centre) / POLE_SHRINKING);
@@ -232,8 +235,8 @@ static void shrink_pole(line *line, segment *pole) {
         return;
     }
     pole_lay(pole, &line->setting, centre, half_width);
-    lay_new(line, a, pole->a, (stretch){centre, 0, -1, STRONG_ROOTS, 0});
-    lay_new(line, pole->b, b, (stretch){centre, 0, 1, STRONG_ROOTS, 0});
+    transition_open_flank(line, a, pole->a, centre);
+    transition_open_flank(line, pole->b, b, centre);
     ask(line, pole);
 }
 
@@ -335,11 +338,7 @@ static void deepen_tail(line *line, segment *tail) {
     const double start = was.heading.is_outward == (was.heading.sign > 0)
                              ? heading_distance(&was.heading, tail->a)
                              : heading_distance(&was.heading, tail->b);
-    if (was.heading.is_outward ||
-        tail_length(&line->setting, &(edge){was.heading.anchor, .radius = was.radius}, start) > 0)
-        start_tail(line, tail, was.heading, was.radius, start);
-    else
-        give_up(line, tail);
+    start_tail(line, tail, was.heading, was.radius, start);
 }
 
 /* An end of the line, or zero, is where formulas break down. */
@@ -411,6 +410,11 @@ static void follow_point(line *line, segment *point, point_finding finding) {
     case POINT_MEASURED:
         surround(line, point);
         break;
+    case POINT_TOO_VAGUE:
+        point->point.history.is_thorough = true;
+        bracket_start_at(point, place->centre, place->radius, false, point->point.history);
+        ask(line, point);
+        break;
     case POINT_DIVERGES:
         diverge(line, point, place->centre, point_may_be_simple_pole(point, &line->setting));
         break;
@@ -477,8 +481,18 @@ static void bracket_spike(line *line, segment *panel, int spike, bool matters) {
     ask(line, panel);
 }
 
+/* The lines that a point has sampled may fix its event as sharply as rounding allows. */
+static edge sharpen_event(const line *line, const segment *point) {
+    double error;
+    const double centre = tracks_locate_event(&line->tracks, point->a, point->b, &error);
+    const double rounding = rounding_at(&line->setting, centre);
+    return error <= rounding ? (edge){centre, rounding, .is_final = true} : point->point.place;
+}
+
 static void refine_point(line *line, segment *point) {
-    const point_state was = point->point;
+    point_state was = point->point;
+    if (was.is_event)
+        was.place = sharpen_event(line, point);
     if (was.place.is_final) {
         segment_clear_accounts(point, line->setting.ncomp);
         point_place(point, was.place, was.history);
@@ -596,7 +610,8 @@ static void meet_gaps(line *line, segment *panel) {
 
 /* ---- From PANEL ---- */
 
-static void follow_advice(line *line, segment *panel, panel_advice advice, int spike) {
+static void follow_advice(line *line, segment *panel, panel_advice advice, int spike,
+                          bool matters) {
     switch (advice) {
     case PANEL_RESAMPLE:
         lay(line, panel);
@@ -622,50 +637,65 @@ static void follow_advice(line *line, segment *panel, panel_advice advice, int s
         peel(line, panel);
         break;
     case PANEL_BRACKET:
-        bracket_spike(line, panel, spike, true);
+        bracket_spike(line, panel, spike, matters);
     }
 }
 
-static void refine_panel(line *line, segment *panel, int component) {
+/* Noise can pass for detail, and lead a bracket into a band where all values are wrong. Inner
+ * lines are spared the second precaution, as it would cost them as much as the bracket. */
+static bool needs_probe(const line *line, const segment *panel, int component,
+                        panel_advice advice) {
+    if (advice == PANEL_BRACKET)
+        return line->setting.is_lone && panel->panel.degree == FINE_DEGREE &&
+               panel_is_faintly_rough(panel, component);
+    return (advice == PANEL_BISECT || advice == PANEL_TRIM || advice == PANEL_PEEL) &&
+           panel_may_be_noisy(panel, &line->setting, component);
+}
+
+/* Unless the error `matters`, only a spike is worth a look. */
+static void improve_panel(line *line, segment *panel, int component, bool matters) {
     int spike;
     const panel_advice advice = panel_advise(panel, &line->setting, component, &spike);
-    const bool divides = advice == PANEL_BISECT || advice == PANEL_TRIM || advice == PANEL_PEEL;
-    if (divides && panel->panel.probed < 0 &&
-        panel_may_be_noisy(panel, &line->setting, component)) {
+    if (!matters && advice != PANEL_BRACKET) {
+        rest(line, panel);
+    } else if (panel->panel.probed != component && needs_probe(line, panel, component, advice)) {
         panel->panel.probed = component;
+        panel->panel.matters = matters;
         panel->wanted = 0;
         panel->attached = store_take(line->store);
-        probe_lay(panel->attached, panel, &line->setting, component);
+        probe_lay(panel->attached, panel, &line->setting, component, spike);
         ask(line, panel);
     } else {
-        follow_advice(line, panel, advice, spike);
+        follow_advice(line, panel, advice, spike, matters);
     }
+}
+
+static void read_probe(line *line, segment *panel) {
+    const int component = panel->panel.probed;
+    int spike;
+    const panel_advice advice = panel_advise(panel, &line->setting, component, &spike);
+    const bool is_noisy = probe_finds_noise(panel->attached, panel, &line->setting);
+    store_give_attached(line->store, panel);
+    if (!is_noisy)
+        follow_advice(line, panel, advice, spike, panel->panel.matters);
+    else if (advice == PANEL_BRACKET && panel->panel.matters && spike % panel->panel.degree)
+        follow_advice(line, panel, PANEL_AVOID, spike, true); /* other nodes may miss the noise */
+    else
+        rest(line, panel);
 }
 
 static void read_panel(line *line, segment *panel) {
-    if (panel->attached) {
-        const bool is_noisy = probe_finds_noise(panel->attached, panel, &line->setting);
-        store_give_attached(line->store, panel);
-        if (is_noisy)
-            rest(line, panel);
-        else
-            refine_panel(line, panel, panel->panel.probed);
-        return;
-    }
     panel_read(panel, &line->setting);
     (panel->panel.gaps ? meet_gaps : rest)(line, panel);
 }
 
 static void check_panel(line *line, segment *panel, bool is_curious) {
-    const setting *setting = &line->setting;
     const int suspect = panel->panel.suspect;
-    int spike;
     panel->panel.suspect = -1;
-    if (panel_leaves_gap(panel, setting))
+    if (panel_leaves_gap(panel, &line->setting))
         (panel->panel.degree == COARSE_DEGREE ? raise_panel : bisect)(line, panel);
-    else if (is_curious && suspect >= 0 &&
-             panel_advise(panel, setting, suspect, &spike) == PANEL_BRACKET)
-        bracket_spike(line, panel, spike, false);
+    else if (is_curious && suspect >= 0)
+        improve_panel(line, panel, suspect, false);
     else
         rest(line, panel);
 }
@@ -684,7 +714,7 @@ void transition_read(line *line, segment *segment) {
         return;
     switch (segment->kind) {
     case PANEL:
-        read_panel(line, segment);
+        (segment->attached ? read_probe : read_panel)(line, segment);
         break;
     case BRACKET:
         read_bracket(line, segment);
@@ -710,7 +740,7 @@ void transition_refine(line *line, segment *segment, int component) {
         return;
     switch (segment->kind) {
     case PANEL:
-        refine_panel(line, segment, component);
+        improve_panel(line, segment, component, true);
         break;
     case POINT:
         refine_point(line, segment);

@@ -8,8 +8,9 @@ enum { SIDE_SLOTS = 14 };
 /* Of the edges, as a share of the panel. Samples outside, each four times as far as the last, then
  * pass the second node of the next panel. */
 static const double PRECISION = 0x1p-30, OUTSIDE_RATIO = 4, LEAST_ULPS = 4;
-/* Level values differ by less than this factor, two such steps apart. */
-static const double LEVEL_RATIO = 1.1;
+/* Values that grow by this factor at each of so many such steps are neither level nor noise. */
+static const double LEVEL_RATIO = 1.05;
+enum { TELLING_STEPS = 6 };
 /* On an infinite range, the level counts over this multiple of the distance. */
 static const double REACH = 16;
 static const double INSET_SHARE = 1e-4; /* so that a place stays inside when it is printed */
@@ -77,8 +78,11 @@ static bool is_level(segment *hole, const setting *setting, int side) {
         const double *values = segment_values(hole, component) + slot;
         account *own = &hole->accounts[component];
         own->stuck = own->error += reach * fabs(values[0]);
-        if (slot == first && hole->wanted >> (slot + 2) & 1 &&
-            fabs(values[2]) > LEVEL_RATIO * fabs(values[0]) + NEAR_UNDERFLOW)
+        int steps = 0;
+        while (slot == first && steps < TELLING_STEPS && hole->wanted >> (slot + steps + 1) & 1 &&
+               fabs(values[steps + 1]) > LEVEL_RATIO * fabs(values[steps]))
+            steps++;
+        if (steps == TELLING_STEPS)
             return false;
     }
     return true;

@@ -13,6 +13,7 @@ enum { MOST_INNERMOST_LINES = 192, MOST_OUTER_LINES = 40, MOST_LINE_COMPONENTS =
  * accuracy: about where the forms that it is fitted to become that accurate. */
 static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 1024;
 
+static const double TAIL_GAIN = 1000; /* by which extrapolation may amplify the errors of shells */
 static const double NEGLIGIBLE_SHARE = 0.05; /* of a segment's goal */
 /* Rounding can spread the infinity of an integrable singularity over this share of a line. */
 static const double ROUNDED_POLE_SHARE = 1e-6;
@@ -50,9 +51,10 @@ static bool add_wanted_lines(level *inner, line *line) {
         for (segment *segment = owner; segment; segment = segment->attached)
             for (uint64_t left = segment->wanted; left; left &= left - 1) {
                 const int slot = __builtin_ctzll(left);
-                const double leverage = segment->kind == BRACKET
-                                            ? bracket_leverage(segment, &line->setting)
-                                            : segment->weight[slot];
+                const double leverage =
+                    segment->kind == BRACKET
+                        ? bracket_leverage(segment, &line->setting)
+                        : segment->weight[slot] * (owner->kind == TAIL ? TAIL_GAIN : 1);
                 has_room &= add_job(inner, (job){line, segment, slot, segment->x[slot], leverage});
             }
     return has_room;
