@@ -125,7 +125,7 @@ double spectrum_error(const spectrum *s) {
     return SMOOTH_ERROR * larger(s->last, EARLIER_WEIGHT * s->before);
 }
 
-int chebyshev_find_spike(const chebyshev_rule *rule, const double *samples, bool *is_confined) {
+spike chebyshev_find_spike(const chebyshev_rule *rule, const double *samples) {
     /* Differences over the node index, mirrored at the ends, keep only the high coefficients. */
     const int degree = rule->degree;
     double residual[MAX_NODES], padded[MAX_NODES + 2];
@@ -144,8 +144,7 @@ int chebyshev_find_spike(const chebyshev_rule *rule, const double *samples, bool
     for (int i = 0; i <= degree; i++)
         rivals += (i < spike - SPIKE_REACH || i > spike + SPIKE_REACH) &&
                   fabs(residual[i]) > CONFINED_SHARE / 2 * fabs(residual[spike]);
-    *is_confined = rivals <= degree / 4;
-    return spike;
+    return (struct spike){spike, rivals, rivals <= degree / 4};
 }
 
 double chebyshev_fill(const chebyshev_rule *rule, const double *samples, int node) {

@@ -47,8 +47,14 @@ bool spectrum_is_rough(const spectrum *s);
 /* A bound on the error of the mean. */
 double spectrum_error(const spectrum *s);
 
-/* The node at which the samples are roughest, and whether the roughness is confined to it. */
-int chebyshev_find_spike(const chebyshev_rule *rule, const double *samples, bool *is_confined);
+/* The node at which the samples are roughest. */
+typedef struct spike {
+    int node;
+    int rivals;       /* nodes away from it that are nearly as rough */
+    bool is_confined; /* they are too few for noise or waves, as a rule */
+} spike;
+
+spike chebyshev_find_spike(const chebyshev_rule *rule, const double *samples);
 
 /* The value at `node` that a polynomial through the other samples takes. */
 double chebyshev_fill(const chebyshev_rule *rule, const double *samples, int node);

@@ -15,7 +15,11 @@ enum { SUMS = MOST_TERMS + 1, COPIES = 3 }; /* the terms as they are, and moved 
 enum { MOST_COLUMNS = 8 };                  /* later ones amplify rounding past any use */
 static const double SAFETY = 2;
 /* A step may be small by chance, so the one before it counts too, with this weight. */
-static const double EARLIER_WEIGHT = 0.1;
+static const double EARLIER_WEIGHT = 0.04;
+/* A table that gets the rest to this share has found its form. Otherwise the drift of the ratio is
+ * measured over so many terms, and counts from that of 1 / k^10 on. */
+static const double ACCELERATED_SHARE = 1e-4, LEAST_GROWTH = 0.1;
+enum { DRIFT_TERMS = 4 };
 
 typedef enum expansion { ANY_POWERS, WHOLE_POWERS, HALF_POWERS, LOGARITHMS, EXPANSIONS } expansion;
 
@@ -142,6 +146,16 @@ static double error_after_later_terms(const series_terms *terms, const estimate 
     return error;
 }
 
+/* Terms like 1 / k^a converge too slowly for the tables, whose steps then understate their error.
+ * They show by 1 / (1 - ratio) growing by 1 / a with each term. */
+static double logarithmic_error(const series_terms *terms, int n, double rest, double error) {
+    if (n < DRIFT_TERMS + 2 || error < ACCELERATED_SHARE * fabs(rest))
+        return 0;
+    const double late = term_ratio(terms, n), early = term_ratio(terms, n - DRIFT_TERMS);
+    const double growth = early < 1 ? (1 / (1 - late) - 1 / (1 - early)) / DRIFT_TERMS : 0;
+    return growth < LEAST_GROWTH ? 0 : growth < 1 ? fabs(rest) * growth / (1 - growth) : INFINITY;
+}
+
 series_rest series_extrapolate(const series_terms *terms) {
     series_rest rest = {.used = terms->count, .error = INFINITY};
     if (ends_growing(terms))
@@ -160,11 +174,13 @@ series_rest series_extrapolate(const series_terms *terms) {
     }
     double least = INFINITY, noise = 0;
     for (int n = 1; n <= terms->count; n++) {
-        const double error = error_after_later_terms(terms, best, n);
+        const double value = best[n].limit - table.sums[0][n];
+        const double error = larger(error_after_later_terms(terms, best, n),
+                                    logarithmic_error(terms, n, value, best[n].error));
         noise += terms->noise[n - 1];
         if (error + noise < least) {
             least = error + noise;
-            rest = (series_rest){n, best[n].limit - table.sums[0][n], error};
+            rest = (series_rest){n, value, error};
         }
     }
     return rest;

@@ -37,6 +37,7 @@ static const double CLEAR_STEP_ULPS = 64;
 static const double WEAK_EXPONENT = 0.15;
 /* The rate at which mass falls is taken to be at least this, so that errors stay finite. */
 static const double LEAST_RATE = 1e-7;
+static const double LOGARITHMIC_DRIFT = 1e-3, LOGARITHMIC_STEPS = 25; /* down to the last digit */
 static const double POLE_STEP = 3.84; /* steps that grow by 4 are a pole's, to within rounding */
 
 /* The cubic through (1, g0), (r, g1), (r^2, g2) and (r^3, g3). */
@@ -187,7 +188,11 @@ static form_fit try_power(const form_samples *sequence) {
     const verdict verdict = divergence_verdict(p, drift);
     if (verdict != CONVERGES) {
         result.is_pole = verdict == DIVERGES;
-        result.diverges = result.is_pole && check_error(&fit[0], sequence, p) == 0;
+        /* A logarithm adds to the exponent a part that fades too slowly to show in the drift. */
+        const double fall = fit[1].c[3] - p;
+        const bool may_converge =
+            fall > LOGARITHMIC_DRIFT && drift < 4 * fall && p - LOGARITHMIC_STEPS * fall < 1;
+        result.diverges = result.is_pole && !may_converge && check_error(&fit[0], sequence, p) == 0;
         return result;
     }
     const double mean[] = {power_mean(&fit[0], 0), power_mean(&fit[1], 1), power_mean(&fit[2], 2)};

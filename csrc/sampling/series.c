@@ -4,6 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "numerics/divergence.h"
+
 /* Enough extremes to tell the exponent of a tail to a tenth. */
 static const int TAIL_DEPTH = 128;
 /* The first stage: a part with a thousandth of the volume is then rarely missed. */
@@ -12,9 +14,9 @@ static const int64_t FIRST_POINTS = 8192;
 static const double BLANK_POINTS = 1 << 20, BLANK_POINTS_PER_AXIS = 100;
 /* An integral is said to cancel only if it is below this share of the integral of |f|. */
 static const double CANCELLED = 1e-3;
-/* Extremes that keep pace with the sample, at a steady rate over two spans of this much growth,
- * mean divergence. */
-static const double DIVERGENT_SPAN = 16, DIVERGENT_RATE = 0.97, RATE_AGREEMENT = 0.2;
+/* Extremes that outpace the sample, over two spans of this much growth, mean divergence. Their rate
+ * is a statistic, good to the second figure at best. */
+static const double DIVERGENT_SPAN = 16, RATE_SCATTER = 0.1;
 /* From this many points per representable number on, rounding starts to clip the tail. */
 static const double GRAIN_FILL = 1.0 / 16;
 
@@ -142,8 +144,8 @@ static double growth_rate(const series *series, int *stage) {
 static bool diverges(const series *series) {
     int stage = series->stages - 1;
     const double late = growth_rate(series, &stage), early = growth_rate(series, &stage);
-    const double rate = (early + late) / 2;
-    return isfinite(rate) && rate >= DIVERGENT_RATE && fabs(late - early) <= RATE_AGREEMENT * rate;
+    const double least_rate = (early + late) / 2 - fmax(fabs(late - early), RATE_SCATTER);
+    return isfinite(least_rate) && divergence_verdict(least_rate, 0) == DIVERGES;
 }
 
 static singint_status explain_budget(series *series) {
@@ -162,10 +164,11 @@ static singint_status explain_budget(series *series) {
                         "The largest values grow as fast as the sample, so the integral seems to "
                         "diverge.",
                         NULL);
-    return run_fail(run, SINGINT_BUDGET,
-                    "A few huge values rule the sample, so even the error is uncertain: the "
-                    "integrand has a narrow peak or a very strong singularity.",
-                    NULL);
+    return run_fail(
+        run, SINGINT_BUDGET,
+        "A few huge values rule the sample, so even the error is uncertain: the "
+        "integrand has a narrow peak, or a singularity that may be too strong to integrate.",
+        NULL);
 }
 
 static bool believable(const series *series) {

@@ -5,6 +5,7 @@
 
 #include "core/random.h"
 #include "methods/cells/total.h"
+#include "numerics/divergence.h"
 
 enum {
     LINE_POINTS = 32,
@@ -25,8 +26,8 @@ static const double ROUNDING_REACH = 256 * DBL_EPSILON;
 static const double INNER_RADIUS = 256, RADIUS_RATIO = 64, LARGEST_RADIUS = 0.25;
 /* A line passes this far from the summit, and is searched this far, as shares of the box. */
 static const double LINE_OFFSET = 0x1p-11, LINE_REACH = 0x1p-6;
-/* Powers are good to 0.01, so these stand just beyond 1/2, 0 and 1. */
-static const double HARMLESS_POWER = 0.52, NO_POWER = 0.1, DIVERGENT_EXPONENT = 0.985;
+/* Powers are good to 0.01, so the others stand just beyond 1/2 and 0. */
+static const double POWER_PRECISION = 0.01, HARMLESS_POWER = 0.52, NO_POWER = 0.1;
 /* A peak that flattens out in the end has an integral, however steep its flanks. */
 static const double STEEPEST_BOUNDED = 0.9;
 
@@ -252,7 +253,7 @@ static singint_status examine_from(blowup *blowup, run *run, const sequence *seq
         return status;
     blowup->nfev = run->nfev;
     memcpy(blowup->summit, self.point, sizeof self.point);
-    if (exponent >= DIVERGENT_EXPONENT)
+    if (divergence_verdict(exponent, POWER_PRECISION) == DIVERGES)
         return run_fail(run, SINGINT_DIVERGENT, NULL, self.point);
     if (exponent > 0 && self.unbounded)
         run_note_singular(run, self.point);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "methods/methods.h"
+#include "numerics/divergence.h"
 
 /* An integrand that seems to vanish is believed after an even grid of this many cells, or in high
  * dimensions after this many evaluations. */
@@ -24,9 +25,10 @@
 #define COARSE_SHARE 2e-3
 #define COARSE_MARGIN 6
 
-/* The magnitude at a depth varies with where the cuts fall, so a measured fall is rough. */
+/* The magnitude at a depth varies with where the cuts fall, so a measured fall is off by this
+ * many octaves. */
 #define DIVERGENT_DEPTH 32
-#define DIVERGENT_FALL 0.95
+#define FALL_OCTAVES 0.075
 #define TAIL_MARGIN 3
 
 /* Whether only zeros, or tails below the absolute tolerance, have been seen. */
@@ -52,20 +54,30 @@ static singint_status refine_and_search(run *run, ir_driver *driver) {
     return status;
 }
 
-/* As cells close in on a singularity, the magnitude at each depth falls geometrically. Returns what
- * that leaves beyond the deepest cell: infinity if it does not fall, and zero if the cells show no
- * such thing. */
-static double unresolved_magnitude(const cell_survey *survey, double error) {
+/* Judges the fall of the magnitude from one quarter of the depths to the next. */
+static verdict judge_fall(const cell_survey *survey, double fall) {
+    const double halvings = survey->depth / 4.0;
+    return divergence_verdict(1 + log2(fall) / halvings, FALL_OCTAVES / halvings);
+}
+
+/* As cells close in on a singularity, the magnitude at each depth falls geometrically. Returns the
+ * factor, or zero if the cells show no such thing. */
+static double fall_of(const cell_survey *survey, double error) {
     const double *by_depth = survey->magnitudes;
     if (survey->depth < SINGULAR_DEPTH || !(by_depth[1] > 0) ||
         error < UNRESOLVED_SHARE * by_depth[3])
         return 0;
-    double fall = sqrt(by_depth[3] / by_depth[1]);
-    if (fall >= DIVERGENT_FALL) /* the deepest cell alone may be to blame */
-        fall = by_depth[2] / by_depth[1];
-    if (fall >= DIVERGENT_FALL)
+    const double fall = sqrt(by_depth[3] / by_depth[1]);
+    /* The deepest cell alone may be to blame. */
+    return judge_fall(survey, fall) == CONVERGES ? fall : by_depth[2] / by_depth[1];
+}
+
+/* What that leaves beyond the deepest cell. */
+static double unresolved_magnitude(const cell_survey *survey, double error) {
+    const double fall = fall_of(survey, error);
+    if (fall > 0 && judge_fall(survey, fall) != CONVERGES)
         return INFINITY;
-    return TAIL_MARGIN * by_depth[3] * fall / (1 - fall);
+    return fall > 0 ? TAIL_MARGIN * survey->magnitudes[3] * fall / (1 - fall) : 0;
 }
 
 /* No rule sees how much a strong singularity holds between its nodes, so that is added here. */
@@ -111,7 +123,7 @@ static singint_status diagnose(run *run, const ir_driver *driver, int c, singint
     ir_survey(driver, c, &survey);
     if (status == SINGINT_BUDGET)
         return run_fail(run, status, NULL, survey.worst);
-    if (survey.depth >= DIVERGENT_DEPTH && isinf(unresolved_magnitude(&survey, error)))
+    if (survey.depth >= DIVERGENT_DEPTH && judge_fall(&survey, fall_of(&survey, error)) == DIVERGES)
         return run_fail(run, SINGINT_DIVERGENT, NULL, survey.worst);
     if (isinf(error))
         return run_fail(run, status, "The sum of the values overflows. Scale the integrand down.",

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "methods/qmc/fit.h"
+#include "numerics/divergence.h"
 #include "sampling/series.h"
 
 enum {
@@ -107,7 +108,7 @@ static singint_status judge_singularity(expedition *trip, int codim, double grai
     const double margin = codim - party->power;
     if (!party->agrees)
         return SINGINT_SUCCESS;
-    if (margin <= POWER_PRECISION * codim)
+    if (divergence_verdict(party->power / codim, POWER_PRECISION) != CONVERGES)
         return party->core <= DIVERGENT_CORE ? run_fail(run, SINGINT_DIVERGENT, NULL, where)
                                              : SINGINT_SUCCESS;
     const double sphere = 2 * pow(acos(-1), codim / 2.0) / tgamma(codim / 2.0);

@@ -411,7 +411,7 @@ static void note_breakpoint(line *line, const segment *segment) {
                              .radius = segment->point.place.radius,
                              .is_flank = is_flank(line, segment)};
     else if (segment->kind == POLE)
-        found.position = segment->pole;
+        found.position = segment->pole.centre;
     else if (segment->kind == TAIL && segment->tail.is_singular)
         found =
             (breakpoint){.position = segment->tail.heading.anchor, .radius = segment->tail.radius};

@@ -10,6 +10,8 @@
 
 /* A finite range of more than this many units probably stands for an infinite one. */
 static const double WIDE_UNITS = 1024;
+/* From this resolution on, evaluations are too dear for a search of the small scales. */
+static const double FRUGAL_RESOLUTION = 0.1;
 /* A pole takes at most this share of the way to the next, to an end, or to the origin. */
 static const double POLE_ROOM = 0.45;
 /* The nodes of a pole keep the resolution if it is this many widest gaps from its ends. */
@@ -19,7 +21,7 @@ static const double SWALLOWED_SHARE = 1.0 / 64;
 
 static bool scans_origin(const setting *setting) {
     if (setting_is_infinite(setting))
-        return fabs(setting->origin) < 1;
+        return fabs(setting->origin) < 1 && setting->resolution < FRUGAL_RESOLUTION;
     return setting->is_lone && setting->length > WIDE_UNITS * larger(fabs(setting->origin), 1);
 }
 

@@ -24,7 +24,8 @@ static const double FLAT_RATIO = 0.4;
 enum { ANCHOR_NODES = 2, FAR_NODE = 3 * FINE_DEGREE / 4 };
 /* An outlier has this share of what a panel carries, and this share of its goal. */
 static const double OUTLIER_SHARE = 0.4, OUTLIER_GOAL_SHARE = 0.1;
-static const double FAINT_SHARE = 0.01; /* noise that users can live with is well below this */
+/* Without its end node the spectrum of sqrt(x) falls by 1e-3, and that of a wrong value by more. */
+static const double SPOILT_RATIO = 1e-4;
 /* A guess may lack its ends and its middle, where singular points often lie. */
 enum { MOST_MISSING = 3 };
 
@@ -296,8 +297,14 @@ void panel_samples(const segment *segment, const setting *setting, int component
                       samples);
 }
 
-bool panel_is_faintly_rough(const segment *segment, int component) {
-    return segment->accounts[component].error < FAINT_SHARE * segment->accounts[component].mass;
+bool panel_is_spoilt_by(const segment *segment, const setting *setting, int component, int node) {
+    const chebyshev_rule *rule = panel_rule(segment, setting);
+    double samples[MAX_NODES];
+    rounded_samples(segment, setting, component, samples);
+    const spectrum with = chebyshev_analyse(rule, samples);
+    samples[node] = chebyshev_fill(rule, samples, node);
+    const spectrum without = chebyshev_analyse(rule, samples);
+    return spectrum_tail(&without) < SPOILT_RATIO * spectrum_tail(&with);
 }
 
 bool panel_may_be_noisy(const segment *segment, const setting *setting, int component) {
@@ -325,8 +332,10 @@ panel_advice panel_advise(const segment *segment, const setting *setting, int co
     const bool is_coarse = rule->degree == COARSE_DEGREE;
     if (is_coarse && spectrum_tail(&s) <= PROMISING_RATIO * s.middle)
         return PANEL_RAISE;
-    bool is_confined;
-    *spike = chebyshev_find_spike(rule, samples, &is_confined);
+    const struct spike found = chebyshev_find_spike(rule, samples);
+    /* Seventeen samples of noise or waves often have few rivals. A lone line can afford more. */
+    const bool is_confined = is_coarse && setting->is_lone ? !found.rivals : found.is_confined;
+    *spike = found.node;
     if (segment->map.roots && *spike <= ANCHOR_NODES)
         return is_coarse ? PANEL_RAISE : PANEL_PEEL;
     if (is_confined &&

@@ -40,8 +40,8 @@ bool panel_is_wide(const segment *segment, const setting *setting);
 /* Whether two nodes are farther apart than the resolution allows. */
 bool panel_leaves_gap(const segment *segment, const setting *setting);
 
-/* Whether the error of a component is small beside its mass, as noise mostly is. */
-bool panel_is_faintly_rough(const segment *segment, int component);
+/* Whether the samples would be smooth but for the one at `node`. */
+bool panel_is_spoilt_by(const segment *segment, const setting *setting, int component, int node);
 
 /* Whether the roughness of a component is spread like noise. */
 bool panel_may_be_noisy(const segment *segment, const setting *setting, int component);

@@ -15,8 +15,7 @@ static const double NOISY_MISFIT = 0.1;
 static const double TRUSTED_MISFIT = 0.01;
 /* A form whose error is this far above its misfit on the samples is contradicted further down. */
 static const double CUT_OFF_RATIO = 1e3;
-static const double SUMMIT_RATIO = 2;  /* to the lowest sample; less hides no mass to speak of */
-static const double STEEP_RATIO = 3.5; /* of the lowest two samples: a power of -0.9 */
+static const double SUMMIT_RATIO = 2; /* to the lowest sample; less hides no mass to speak of */
 
 static int gather_probes(const segment *segment, const setting *setting, int side, int component,
                          probe *probes) {
@@ -74,13 +73,11 @@ static bool may_be_layer(const segment *segment, const form_samples *sequence, d
     return segment->point.place.summit > least && fabs(value) > least && !form_grows(sequence);
 }
 
-static bool may_be_cut_off(const segment *segment, const form_samples *sequence,
-                           const form_fit *fit) {
-    /* Away from zero, rounding can mimic the signs that follow. */
+static bool may_be_cut_off(const segment *segment, const form_fit *fit) {
+    /* Away from zero, rounding can mimic the sign that follows. */
     if (fit->is_pole || segment->point.place.centre != 0)
         return fit->is_pole;
-    return fabs(sequence->sample[0]) > STEEP_RATIO * fabs(sequence->sample[1]) ||
-           fit->error > CUT_OFF_RATIO * fit->gain * fit->misfit;
+    return fit->error > CUT_OFF_RATIO * fit->gain * fit->misfit;
 }
 
 /* How deep a check must lie for this component; infinite if it needs none. */
@@ -152,8 +149,7 @@ static void read_component(const segment *segment, const setting *setting, int s
         reading->seen = depth * form_check_distance(&sequence);
     reading->is_pole |= fit.is_pole;
     reading->diverges |= fit.diverges;
-    reading->is_cut_off |=
-        !fit.diverges && (sees_layer || may_be_cut_off(segment, &sequence, &fit));
+    reading->is_cut_off |= !fit.diverges && (sees_layer || may_be_cut_off(segment, &fit));
     reading->roots = fit.roots > reading->roots ? fit.roots : reading->roots;
     reading->score = larger((own + (is_stuck ? carried : 0)) / (goal + roundoff), reading->score);
     reading->worst_size = larger(account->error / goal, reading->worst_size);

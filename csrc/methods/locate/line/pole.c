@@ -10,16 +10,19 @@ static const double FOLD_ERROR = 10;
 enum { TELLING_DEGREE = 3 * FINE_DEGREE / 4 };
 /* An error below this multiple of what the samples' own errors do is no fault of the rule. */
 static const double NOISE_GAIN = 4;
+/* The roughness of |t|^-0.99 falls by 0.02 octaves at each shrinking. */
+static const double STEADY_OCTAVES = 0.01;
+enum { TELLING_SHRINKINGS = 3 };
 
 double pole_half_width(double centre, double most) {
     /* Rounded on the side that lies farther from zero, where numbers are sparser. */
     return (fabs(centre) + most) - fabs(centre);
 }
 
-void pole_lay(segment *pole, const setting *setting, double centre, double half_width) {
+void pole_lay(segment *pole, const setting *setting, double half_width) {
+    const double centre = pole->pole.centre;
     pole->kind = POLE;
     pole->is_stale = false;
-    pole->pole = centre;
     pole->a = centre - half_width;
     pole->b = centre + half_width;
     pole->wanted = 0;
@@ -42,7 +45,7 @@ static account fold(const segment *pole, const setting *setting, int component) 
         const double size = fabs(values[i]) + fabs(values[mirror]);
         samples[i] = samples[mirror] = width * (values[i] + values[mirror]) / 2;
         sum.mass += weight * size;
-        leverage += weight * size / (pole->pole - pole->x[i]);
+        leverage += weight * size / (pole->pole.centre - pole->x[i]);
         if (setting->is_outer) {
             const double *errors = segment_errors(pole, component);
             const double *stuck = segment_stuck(pole, component);
@@ -58,7 +61,7 @@ static account fold(const segment *pole, const setting *setting, int component) 
     chebyshev_coefficients(rule, samples, coefficients);
     for (int k = TELLING_DEGREE; k <= FINE_DEGREE; k++)
         own = larger(FOLD_ERROR * fabs(coefficients[k]), own);
-    const double rounding = spacing(sum.mass) + leverage * spacing(pole->pole);
+    const double rounding = spacing(sum.mass) + leverage * spacing(pole->pole.centre);
     const double noise = sum.stuck + rounding + leverage * setting->rounding;
     sum.integral = s.mean;
     sum.error = own + rounding + sum.carried;
@@ -66,7 +69,21 @@ static account fold(const segment *pole, const setting *setting, int component) 
     return sum;
 }
 
-void pole_read(segment *pole, const setting *setting) {
-    for (int component = 0; component < setting->ncomp; component++)
+verdict pole_read(segment *pole, const setting *setting) {
+    pole_state *state = &pole->pole;
+    double roughness = 0;
+    for (int component = 0; component < setting->ncomp; component++) {
+        const account *own = &pole->accounts[component];
         pole->accounts[component] = fold(pole, setting, component);
+        roughness += larger(own->error - own->stuck - NOISE_GAIN * own->carried, 0);
+    }
+    /* An even part like 1 / |t| is as rough at every width, however faint it is. */
+    const bool is_steady =
+        roughness > 0 && fabs(log2(roughness / state->roughness)) < STEADY_OCTAVES;
+    const bool is_doubtful = is_steady || (roughness > 0 && state->roughness == 0);
+    state->steady = is_steady ? state->steady + 1 : 0;
+    state->roughness = roughness;
+    for (int component = 0; is_doubtful && component < setting->ncomp; component++)
+        pole->accounts[component].error += setting->target[component];
+    return state->steady >= TELLING_SHRINKINGS ? DIVERGES : CONVERGES;
 }

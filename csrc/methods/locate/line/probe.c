@@ -4,14 +4,15 @@
  *   3. If that much noise accounts for the panel's error, dividing the panel cannot help. */
 #include "methods/locate/line/probe.h"
 
-#include "methods/locate/line/panel.h"
+#include "numerics/noise.h"
 
 /* As a share of the range, or of the size of x: hundreds of steps of single precision, but less
  * than one wave of the fastest oscillation that the default budget can follow. */
 static const double WINDOW_SHARE = 0x1p-16;
 /* Faint roughness is also noise if it is this much finer than its panel. Roughness that is not
  * faint must be finer by the whole share above. */
-static const double WIDEST_WINDOW = 1.0 / 64;
+static const double WIDEST_WINDOW = 1.0 / 64, FAINT_SHARE = 0.01;
+enum { JUMP_RIVALS = 3 }; /* that a second jump adds to the spike of the first */
 /* A panel's error is about twice the level of its noise, which varies along it. */
 static const double NOISE_ERROR = 8;
 
@@ -19,7 +20,7 @@ void probe_lay(segment *probe, const segment *panel, const setting *setting, int
                int spike) {
     const double width = panel->b - panel->a, x = panel->x[spike];
     const double window =
-        panel_is_faintly_rough(panel, component)
+        panel->accounts[component].error < FAINT_SHARE * panel->accounts[component].mass
             ? lesser(WINDOW_SHARE * larger(setting->length, fabs(x)), WIDEST_WINDOW * width)
             : WINDOW_SHARE * width;
     const double start = clamp(x - window / 2, panel->a, panel->b - window);
@@ -32,8 +33,7 @@ bool probe_finds_noise(const segment *probe, segment *panel, const setting *sett
     for (int component = 0; component < setting->ncomp; component++) {
         const double *values = segment_values(probe, component);
         account *own = &panel->accounts[component];
-        bool is_confined;
-        chebyshev_find_spike(setting->fine, values, &is_confined);
+        const bool is_confined = chebyshev_find_spike(setting->fine, values).rivals <= JUMP_RIVALS;
         const double level = is_confined ? 0 : noise_level(setting->fine, values);
         if (own->error - own->carried <= NOISE_ERROR * level * (panel->b - panel->a)) {
             is_noisy |= component == panel->panel.probed;

@@ -8,6 +8,7 @@
  *   4. If the values had nearly died when they overflowed, ending there may be better still. */
 #include "methods/locate/line/remainder.h"
 
+#include "methods/locate/line/panel.h"
 #include "methods/locate/line/shell.h"
 #include "numerics/series.h"
 
@@ -18,6 +19,9 @@ static const double REST_OF_SAMPLE = 16;
 /* One part of a formula overflows, which spoils its values, at no less than this share of the
  * distance, or this power of it, at which the whole stops being finite. */
 static const double OVERFLOW_SHARE = 0.2, OVERFLOW_POWER = 0.8;
+/* A last sample may stand for this multiple of a clean shell's mass, as one term of a difference
+ * does when the other overflows. More may be the flank of a feature. */
+static const double RISE_TO_OVERFLOW = 1e7;
 /* Noise only grows on the way down, so a shell this much rougher than a deeper one has a feature.
  */
 static const double FEATURE_RATIO = 30;
@@ -27,7 +31,11 @@ enum { MOST_UNTELLING = 8 };
 static const double MASS_SCATTER = 0.2; /* a mass is known this well even if its shell is noise */
 /* A mass this large that grows ever faster is on its way to overflowing by itself. */
 static const double RUNAWAY_MASS = 1e75;
-enum { BLOCKS = 7, BLOCK_SHELLS = 1 << BLOCKS }; /* condensation needs at least so many shells */
+enum {
+    FEWEST_BLOCKS = 3,
+    BLOCKS = 7,
+    BLOCK_SHELLS = 1 << BLOCKS
+}; /* condensation needs at least so many shells */
 
 double remainder_ratio(const segment *shell, int component) {
     if (!shell->next || shell->next->panel.gaps)
@@ -108,15 +116,23 @@ static double relative_noise(const tail_state *state, const segment *shell, int 
 
 /* The exponent between two shells that lie `stride` apart, and what their noise does to it. */
 static double exponent_between(const tail_state *state, const segment *shallow, const segment *deep,
-                               int stride, int component, double *noise) {
+                               int stride, int component, double scatter, double *noise) {
     const double span = stride * log(SHELL_RATIO);
     *noise = (lesser(relative_noise(state, shallow, component), MASS_SCATTER) +
-              lesser(relative_noise(state, deep, component), MASS_SCATTER)) /
+              lesser(relative_noise(state, deep, component), MASS_SCATTER) + scatter) /
              span;
     return 1 + (log(shell_mass(deep, component)) - log(shell_mass(shallow, component))) / span;
 }
 
+static bool runs_away(shells all, int component) {
+    return all.count > 2 && shell_mass(all.deepest, component) > RUNAWAY_MASS &&
+           remainder_ratio(all.deepest, component) >
+               SHELL_RATIO * remainder_ratio(all.deepest->next, component);
+}
+
 static verdict judge_masses(const tail_state *state, shells all, int component) {
+    if (runs_away(all, component))
+        return DIVERGES;
     shells last = all;
     for (shells at = all; at.deepest && at.count > all.count - MOST_UNTELLING;
          at = shallower(at, 1))
@@ -124,16 +140,22 @@ static verdict judge_masses(const tail_state *state, shells all, int component) 
             last = at;
             break;
         }
+    /* Masses that rise and fall, as those of cos(log x) / x do, scatter even if each is exact. */
+    int rises = 0, falls = 0;
+    for (shells at = last; at.count > 1 && at.count > last.count - MOST_UNTELLING;
+         at = shallower(at, 1)) {
+        rises += remainder_ratio(at.deepest, component) > 1 + MASS_SCATTER;
+        falls += remainder_ratio(at.deepest, component) < 1 - MASS_SCATTER;
+    }
+    const double scatter = rises && falls ? 1 : 0;
     /* Longer strides see through more noise, and shorter ones through more drift. */
     double exponent = NAN, uncertainty = INFINITY, noise, unused;
     for (int stride = 1; 2 * stride < last.count; stride *= 2) {
         const shells middle = shallower(last, stride), first = shallower(middle, stride);
-        const double late =
-            exponent_between(state, middle.deepest, last.deepest, stride, component, &noise);
-        const double early =
-            exponent_between(state, first.deepest, middle.deepest, stride, component, &unused);
-        if (late >= early && early > 1 && shell_mass(all.deepest, component) > RUNAWAY_MASS)
-            return DIVERGES;
+        const double late = exponent_between(state, middle.deepest, last.deepest, stride, component,
+                                             scatter, &noise);
+        const double early = exponent_between(state, first.deepest, middle.deepest, stride,
+                                              component, scatter, &unused);
         /* A logarithm adds to the exponent a part that falls like one over the count of shells. */
         const double drift =
             fabs(late - early) * (early - late > noise ? (double)last.count / stride : 1);
@@ -142,7 +164,12 @@ static verdict judge_masses(const tail_state *state, shells all, int component) 
             uncertainty = drift + noise;
         }
     }
-    return divergence_verdict(exponent, uncertainty);
+    const verdict verdict = divergence_verdict(exponent, uncertainty);
+    /* The mass of noise proves nothing. */
+    return verdict == DIVERGES &&
+                   shell_of(last.deepest, component)->roughness.share > DROWNING_NOISE
+               ? UNDECIDED
+               : verdict;
 }
 
 /* How many shells lead up to the last feature, which the line must integrate as panels. */
@@ -188,22 +215,28 @@ static rest extrapolate_octaves(const tail_state *state, shells all, int first, 
     return (rest){2 * (all.count - nshells) + found.used, found.value, found.error};
 }
 
+/* Blocks end where the logarithm of the distance has doubled. */
 static rest extrapolate_blocks(const tail_state *state, shells all, int component,
                                verdict *verdict) {
-    series_terms terms = {.count = BLOCKS, .ratio = 0.5};
-    shells at = shallower(all, all.count % BLOCK_SHELLS);
-    const int count = at.count;
-    for (int n = BLOCKS - 1; n >= 0; n--)
-        for (const int end = at.count / 2; at.count > end; at = shallower(at, 1)) {
+    const int offset = (int)round((state->heading.is_outward ? 1 : -1) * log2(state->start) / 2);
+    const int top = (all.count + offset) / BLOCK_SHELLS * BLOCK_SHELLS;
+    series_terms terms = {.ratio = 0.5};
+    while (terms.count < BLOCKS && top > 0 && top >> (terms.count + 1) >= offset)
+        terms.count++;
+    if (terms.count < FEWEST_BLOCKS)
+        return (rest){0, 0, INFINITY};
+    shells at = shallower(all, all.count + offset - top);
+    for (int n = terms.count - 1; n >= 0; n--)
+        for (; at.count + offset > top >> (terms.count - n); at = shallower(at, 1)) {
             terms.value[n] += at.deepest->accounts[component].integral;
             terms.noise[n] += noise_of(state, at.deepest, component);
         }
-    const double *last = &terms.value[BLOCKS - 1];
+    const double *last = &terms.value[terms.count - 1];
     const double late = 1 + log2(last[0] / last[-1]), early = 1 + log2(last[-1] / last[-2]);
     /* The drift halves from block to block. */
     *verdict = divergence_verdict(2 * late - early, fabs(late - early));
     const series_rest found = series_extrapolate(&terms);
-    return (rest){2 * (count >> (BLOCKS - found.used)), found.value, found.error};
+    return (rest){2 * ((top >> (terms.count - found.used)) - offset), found.value, found.error};
 }
 
 static rest geometric_rest(shells all, int component) {
@@ -227,6 +260,8 @@ static rest extrapolate(const tail_state *state, const setting *setting, shells 
         return best;
     *verdict = judge_masses(state, all, component);
     const rest octaves = extrapolate_octaves(state, all, first, component);
+    if (*verdict == UNDECIDED && all.count >= BLOCK_SHELLS)
+        return (rest){2 * all.count, 0, INFINITY};
     /* Noise can make the last masses fall by chance. */
     if (isfinite(octaves.error) || *verdict != CONVERGES)
         best = octaves;
@@ -299,16 +334,43 @@ static void sum_negligible(segment *tail, const setting *setting) {
             account_beyond(&tail->tail, all, all.count, geometric_rest(all, component), component);
 }
 
-/* Whatever the goal, which may still be a poor guess. */
-static bool has_died_out(const segment *tail, const setting *setting) {
+/* Whether a mass is nothing to a component, whatever its goal, which may still be a poor guess. */
+static bool is_nothing(const segment *tail, int component, double mass) {
+    double whole = 0;
+    for (const segment *shell = tail->attached; shell; shell = shell->attached)
+        whole += shell_mass(shell, component);
+    return mass <= spacing(whole);
+}
+
+/* The mass of the finite samples of a shell. */
+static double mass_seen(const segment *shell, const setting *setting, int component) {
+    account sum = {0};
+    panel_add_guess(shell, setting, component, &sum);
+    return sum.mass;
+}
+
+/* Ends the tail where it overflows, if the values have died out by then. A last shell that holds
+ * nothing is not worth a search for its edge. */
+static bool end_if_dead(segment *tail, const setting *setting, store *store) {
+    bool is_empty = tail->tail.deepest->panel.gaps;
     for (int component = 0; component < setting->ncomp; component++) {
-        double mass = 0;
-        for (const segment *shell = tail->attached; shell; shell = shell->attached)
-            mass += shell_mass(shell, component);
-        if (tail->accounts[component].error > spacing(mass))
+        if (!is_nothing(tail, component, tail->accounts[component].error))
             return false;
+        is_empty &= is_nothing(tail, component, mass_seen(tail->tail.deepest, setting, component));
     }
+    if (is_empty)
+        remainder_drop_shell(tail, store);
     return true;
+}
+
+/* Whether the last live sample is far above what the clean shells lead up to. */
+static bool rises_to_overflow(const segment *tail, const setting *setting, shells clean) {
+    bool rises = false;
+    for (int component = 0; clean.deepest && component < setting->ncomp; component++)
+        rises |= tail->accounts[component].error >
+                 larger(RISE_TO_OVERFLOW * shell_mass(clean.deepest, component),
+                        setting_goal(setting, component));
+    return rises;
 }
 
 verdict remainder_sum(segment *tail, const setting *setting, store *store) {
@@ -328,15 +390,16 @@ verdict remainder_sum(segment *tail, const setting *setting, store *store) {
         tail->obstacle = NOT_FINITE;
     }
     const double if_ended = worst_error(setting, tail->accounts);
-    if (if_ended <= 1 || has_died_out(tail, setting))
+    if (overflows && end_if_dead(tail, setting, store))
         return CONVERGES;
 
     const shells all = {state->deepest, state->nshells};
+    const shells clean = overflows ? unspoilt_shells(state, setting) : all;
     int nshells;
-    if (bridge(tail, setting, overflows ? unspoilt_shells(state, setting) : all, &nshells) ==
-        DIVERGES)
-        return DIVERGES;
-    if (overflows && isfinite(if_ended) && if_ended <= worst_error(setting, setting->scratch))
+    if (bridge(tail, setting, clean, &nshells) == DIVERGES)
+        return if_ended <= 1 ? CONVERGES : DIVERGES;
+    if (overflows && (rises_to_overflow(tail, setting, clean) ||
+                      (isfinite(if_ended) && if_ended <= worst_error(setting, setting->scratch))))
         return CONVERGES;
     while (state->nshells > nshells)
         remainder_drop_shell(tail, store);

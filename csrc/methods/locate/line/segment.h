@@ -3,6 +3,7 @@
 #ifndef SINGINT_LOCATE_SEGMENT_H
 #define SINGINT_LOCATE_SEGMENT_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #include "methods/locate/line/setting.h"
@@ -139,6 +140,12 @@ typedef struct wave_state {
     double width; /* of the widest panel of the last zone */
 } wave_state;
 
+typedef struct pole_state {
+    double centre;
+    double roughness; /* of the fold before it last shrank, summed over the components; or 0 */
+    int steady;       /* shrinkings in a row that left the roughness as it was */
+} pole_state;
+
 typedef struct void_state {
     /* On each side, the innermost place known to be finite, and the outermost known not to be. */
     double finite[2], undefined[2];
@@ -178,7 +185,7 @@ typedef struct segment {
         tail_state tail;
         wave_state wave;
         void_state hole;
-        double pole;
+        pole_state pole;
     };
 
     uint64_t wanted; /* a bit for each slot to be sampled next */

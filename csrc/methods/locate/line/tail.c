@@ -16,7 +16,9 @@ enum { FIRST_SHELLS = 4, FEWEST_MORE_SHELLS = 2 };
 /* So many unresolved shells in a row are no chance features. More than the second figure would add
  * nothing to what is known of the waves' envelope. */
 enum { FEWEST_WAVE_SHELLS = 4, MOST_WAVE_SHELLS = 32 };
-enum { RUN_GAP = 2 }; /* smooth shells that end such a run: one may be smooth by aliasing */
+/* Waves have ended if their roughness falls this much in three shells, while the mass stays above
+ * this share of the goal. Endless ones fade more slowly, or take the mass with them. */
+static const double ENDING_FALL = 1e-6, ENDED_SHARE = 1e-4;
 static const double FAINTEST_WAVE = 1e-12; /* of the mass: less may be plain rounding */
 /* A rest below this share of the segment's goal is not worth another shell. */
 static const double NEGLIGIBLE_SHARE = 0.01;
@@ -28,6 +30,7 @@ static const double DEEPEST = 0x1p-1000;
 static const double STEEPEST_BAND = 1e4, LEAST_BAND = 8;
 /* Unlike the approach to a feature, it is flat: the product of two shells' flatness passes this. */
 static const double BAND_FLATNESS = 0.02;
+static const double RISING_NOISE = 1e-11; /* clear of what plain rounding does */
 /* Noise this far below the peak is what rounding left of large terms, unless it is a steep decay.
  */
 static const double RESIDUE_SHARE = 1e-14, LEAST_RESIDUE = 1e-18, LEAST_FILL = 0.15;
@@ -154,20 +157,43 @@ static double flatness_of(const segment *shell, int component) {
     return shell_of(shell, component)->roughness.flatness;
 }
 
-static bool ends_band(const segment *shell, int component) {
+/* Whether the noise has been rising up to this shell, as cancellation makes it do. */
+static bool is_in_band(const segment *shell, int component) {
     const segment *before = shell->next, *earlier = before ? before->next : NULL;
     const double noise = noise_of(shell, component), last = noise_of(before, component);
-    if (!earlier || noise < DROWNING_NOISE || last >= DROWNING_NOISE)
+    if (!earlier || noise < FAINT_NOISE || last >= DROWNING_NOISE)
         return false;
-    const segment *first = earlier->next ? earlier->next : earlier;
     const bool is_gradual = STEEPEST_BAND * last >= noise &&
                             STEEPEST_BAND * noise_of(earlier, component) >= last &&
                             LEAST_BAND * noise_of(earlier->next, component) < noise;
-    /* The steps of floor(x) drown it too on the way to zero, but they hide ever less. */
-    const bool keeps_mass = LEAST_BAND * noise * shell_mass(shell, component) >
-                            noise_of(first, component) * shell_mass(first, component);
-    return is_gradual && keeps_mass &&
+    return is_gradual &&
            flatness_of(before, component) * flatness_of(earlier, component) > BAND_FLATNESS;
+}
+
+static double log_noise_mass(const segment *shell, int component) {
+    return log(noise_of(shell, component) * shell_mass(shell, component));
+}
+
+/* Whether the noise hides as much in the last shells as in those two before. The steps of floor(x)
+ * drown it too on the way to zero, but they hide a sixteenth as much. */
+static bool noise_keeps_mass(const segment *shell, int component) {
+    double growth = 0;
+    for (int pair = 0; pair < 2 && shell->next && shell->next->next; pair++, shell = shell->next)
+        growth += log_noise_mass(shell, component) - log_noise_mass(shell->next->next, component) +
+                  log(SHELL_RATIO);
+    return growth > 0;
+}
+
+/* Each shell's noise is itself uncertain, so either of two may be the one that shows the band. */
+static bool has_band_before(const segment *shell, int component) {
+    const segment *before = shell->next;
+    return before &&
+           (is_in_band(before, component) || (before->next && is_in_band(before->next, component)));
+}
+
+static bool ends_band(const segment *shell, int component) {
+    return noise_of(shell, component) >= DROWNING_NOISE && noise_keeps_mass(shell, component) &&
+           (is_in_band(shell, component) || has_band_before(shell, component));
 }
 
 /* Whether the shell holds only the rounding of terms that cancel, and that would go on adding up.
@@ -228,6 +254,14 @@ static void read_shells(segment *tail, const setting *setting, store *store) {
         }
         while (tail->obstacle && state->deepest != shell)
             remainder_drop_shell(tail, store);
+        /* Rounding can end a band by making a denominator zero. */
+        for (int component = 0; undefined && component < setting->ncomp; component++)
+            if (has_band_before(shell, component)) {
+                tail->obstacle = CANCELLATION;
+                state->undefined = 0;
+                remainder_drop_shell(tail, store);
+                return;
+            }
     }
 }
 
@@ -243,6 +277,12 @@ static int shells_needed(const segment *tail, const setting *setting) {
         const double ratio = remainder_ratio(state->deepest, component);
         const double excess = remainder_geometric(state->deepest, component) /
                               (negligible(tail, setting, component) + NEAR_UNDERFLOW);
+        /* The clean side of a band must be used now: a later descent would start without it. */
+        const segment *earlier = state->deepest->next ? state->deepest->next->next : NULL;
+        const double noise = noise_of(state->deepest, component);
+        if (noise > RISING_NOISE && noise < DROWNING_NOISE &&
+            noise > noise_of(earlier, component) && noise_keeps_mass(state->deepest, component))
+            needed = larger(needed, 1);
         if (excess > 1)
             needed = larger(ratio < 1 ? -log(excess) / log(ratio) : state->nshells, needed);
     }
@@ -345,6 +385,17 @@ static bool is_unresolved(const segment *shell, const setting *setting, int comp
            goal + 2 * own->carried;
 }
 
+/* Waves set in within two shells, whereas the noise of cancellation goes on rising. */
+static bool is_ramp(const segment *first, int ncomp) {
+    const segment *third = first->attached->attached;
+    for (int component = 0; component < ncomp; component++)
+        if (noise_of(third, component) < DROWNING_NOISE &&
+            LEAST_BAND * noise_of(first->attached, component) <
+                noise_of(third->attached, component))
+            return true;
+    return false;
+}
+
 segment *tail_first_wave(const segment *tail, const setting *setting, int *nwaves) {
     /* Waves may have any mass, which says nothing about their integral. */
     account *calm = setting->scratch;
@@ -355,17 +406,24 @@ segment *tail_first_wave(const segment *tail, const setting *setting, int *nwave
                 calm[component].mass += shell_mass(shell, component);
     }
     segment *first = NULL;
-    int smooth = RUN_GAP; /* shells since the last rough one */
     bool is_new_run = true;
     *nwaves = 0;
     for (segment *shell = tail->attached; shell; shell = shell->attached) {
-        bool is_rough = false, is_wavy = false;
+        const segment *earlier = shell;
+        for (int steps = 1; steps < FEWEST_WAVE_SHELLS && earlier->next; steps++)
+            earlier = earlier->next;
+        double roughness = 0, earlier_roughness = 0;
+        bool is_wavy = false, matters = false;
         for (int component = 0; component < setting->ncomp; component++) {
-            is_rough |= noise_of(shell, component) > FAINTEST_WAVE;
+            roughness = larger(noise_of(shell, component), roughness);
+            earlier_roughness = larger(noise_of(earlier, component), earlier_roughness);
+            matters |=
+                shell_mass(shell, component) > ENDED_SHARE * setting_goal(setting, component);
             is_wavy |= is_unresolved(shell, setting, component, calm[component].mass);
         }
-        smooth = is_rough ? 0 : smooth + 1;
-        is_new_run |= smooth >= RUN_GAP;
+        const bool has_ended = matters && roughness < ENDING_FALL * earlier_roughness;
+        is_new_run |= has_ended || roughness <= FAINTEST_WAVE;
+        *nwaves = has_ended ? 0 : *nwaves;
         if (is_wavy && is_new_run) {
             first = shell;
             *nwaves = 0;
@@ -373,7 +431,9 @@ segment *tail_first_wave(const segment *tail, const setting *setting, int *nwave
         }
         *nwaves += is_wavy;
     }
-    return *nwaves >= FEWEST_WAVE_SHELLS ? first : NULL;
+    if (*nwaves < FEWEST_WAVE_SHELLS || is_ramp(first, setting->ncomp))
+        *nwaves = 0;
+    return *nwaves ? first : NULL;
 }
 
 static bool starts_late(const segment *tail, const setting *setting) {
@@ -413,8 +473,13 @@ bool tail_may_be_simple_pole(const segment *tail, const setting *setting) {
 static tail_finding conclude(segment *tail, const setting *setting, store *store) {
     tail_state *state = &tail->tail;
     int nwaves;
-    if (tail->obstacle != CANCELLATION && tail_first_wave(tail, setting, &nwaves))
+    /* Waves cannot pile up at a place that only a bracket has told from its neighbours. */
+    if (tail->obstacle != CANCELLATION && state->radius == 0 &&
+        tail_first_wave(tail, setting, &nwaves)) {
+        while (state->deepest->panel.gaps) /* special functions give up at huge arguments */
+            remainder_drop_shell(tail, store);
         return TAIL_OSCILLATES;
+    }
     if (has_open_edge(tail, setting)) {
         ask_edge(tail);
         return TAIL_GOES_ON;

@@ -48,13 +48,13 @@ static const double UNEVEN_SHARE = 0.45; /* a split there keeps no inner node */
 /* A form that could be fitted is moved by rounding by at most this share of its core. */
 static const double MOST_ROUNDING = 1.0 / 64;
 /* A panel at an end that is still divided at this share of the range has met endless detail. */
-static const double ENDLESS_SHARE = 0x1p-10;
+static const double ENDLESS_SHARE = 0x1p-8;
+static const double LEVEL_SHARE = 0.9; /* of the next sample, in one that is not on its way to 0 */
 /* A tail can bridge values that are not finite over this share of its length, at most. */
 static const double WIDEST_BRIDGE = 0.25;
 /* By this factor a pole shrinks, and the unit of a line whose waves start before it. */
 static const double POLE_SHRINKING = 4, UNIT_SHRINKING = 256;
-/* A pole that has shrunk to so many times its rounding, and still gains mass, is not simple. */
-static const double NARROWEST_POLE = 64;
+static const double NARROWEST_POLE = 64; /* in units of its rounding */
 
 static const stretch PLAIN = {0};
 
@@ -219,7 +219,8 @@ static void diverge(line *line, segment *segment, double where, bool may_be_simp
 
 void transition_open_pole(line *line, double centre, double half_width) {
     segment *pole = new_segment(line, centre, centre, PLAIN);
-    pole_lay(pole, &line->setting, centre, half_width);
+    pole->pole = (pole_state){.centre = centre};
+    pole_lay(pole, &line->setting, half_width);
     ask(line, pole);
 }
 
@@ -228,13 +229,13 @@ void transition_open_flank(line *line, double a, double b, double pole) {
 }
 
 static void shrink_pole(line *line, segment *pole) {
-    const double centre = pole->pole, a = pole->a, b = pole->b;
+    const double centre = pole->pole.centre, a = pole->a, b = pole->b;
     const double half_width = pole_half_width(centre, (b - centre) / POLE_SHRINKING);
     if (half_width < NARROWEST_POLE * larger(rounding_at(&line->setting, centre), NEAR_UNDERFLOW)) {
-        end_line(line, pole, LINE_DIVERGES, centre);
+        give_up(line, pole);
         return;
     }
-    pole_lay(pole, &line->setting, centre, half_width);
+    pole_lay(pole, &line->setting, half_width);
     transition_open_flank(line, a, pole->a, centre);
     transition_open_flank(line, pole->b, b, centre);
     ask(line, pole);
@@ -294,6 +295,10 @@ static void follow_tail(line *line, segment *tail, tail_finding finding) {
         break;
     case TAIL_OSCILLATES:
         hand_over_shells(line, tail, tail_first_wave(tail, &line->setting, &nwaves));
+        if (line->state != LINE_ASKING) {
+            rest(line, tail);
+            break;
+        }
         wave_start(tail, &line->setting);
         line->has_waves = true;
         extend_wave(line, tail, FIRST_ZONES);
@@ -346,17 +351,22 @@ static bool is_special(const line *line, double x) {
     return x == 0 || setting_is_end(&line->setting, x);
 }
 
-/* Endless oscillation at a point where the integrand has a value shows only by never ending. */
-static bool approach_endless_end(line *line, segment *panel) {
-    const bool is_left = is_special(line, panel->a);
-    const edge end = {.centre = is_left ? panel->a : panel->b};
-    if (!line->setting.is_lone || !is_special(line, end.centre) ||
-        panel->b - panel->a > ENDLESS_SHARE * line->setting.length ||
-        !tail_length(&line->setting, &end, panel->b - panel->a))
-        return false;
-    approach(line, &end, is_left ? panel->b : panel->a);
-    discard(line, panel);
-    return true;
+/* A formula can break down at such a place and still give a value there, as behind a guard. Then
+ * that value alone is odd, or the panel next to it is divided without end. */
+static bool approach_broken_end(line *line, segment *panel, int component) {
+    const setting *setting = &line->setting;
+    for (int node = 0; setting->is_lone && node <= panel->panel.degree;
+         node += panel->panel.degree) {
+        const edge end = {.centre = panel->x[node]};
+        if (is_special(line, end.centre) && tail_length(setting, &end, panel->b - panel->a) &&
+            (panel->b - panel->a < ENDLESS_SHARE * setting->length ||
+             panel_is_spoilt_by(panel, setting, component, node))) {
+            approach(line, &end, panel->x[panel->panel.degree - node]);
+            discard(line, panel);
+            return true;
+        }
+    }
+    return false;
 }
 
 /* ---- To POINT ---- */
@@ -627,8 +637,7 @@ static void follow_advice(line *line, segment *panel, panel_advice advice, int s
         raise_panel(line, panel);
         break;
     case PANEL_BISECT:
-        if (!approach_endless_end(line, panel))
-            bisect(line, panel);
+        bisect(line, panel);
         break;
     case PANEL_TRIM:
         split(line, panel, place_at_share(panel, 1 - TRIMMED_SHARE));
@@ -646,16 +655,32 @@ static void follow_advice(line *line, segment *panel, panel_advice advice, int s
 static bool needs_probe(const line *line, const segment *panel, int component,
                         panel_advice advice) {
     if (advice == PANEL_BRACKET)
-        return line->setting.is_lone && panel->panel.degree == FINE_DEGREE &&
-               panel_is_faintly_rough(panel, component);
+        return line->setting.is_lone && panel->panel.degree == FINE_DEGREE;
     return (advice == PANEL_BISECT || advice == PANEL_TRIM || advice == PANEL_PEEL) &&
            panel_may_be_noisy(panel, &line->setting, component);
+}
+
+/* Where variable limits meet, the inner line is empty, and those beside it are all rounding. */
+static bool avoid_empty_end(line *line, segment *panel, int component, int spike) {
+    if (!line->setting.is_outer || !setting_is_end(&line->setting, panel->x[spike]))
+        return false;
+    const double *end = segment_values(panel, component) + spike;
+    const int step = spike ? -1 : 1;
+    if (spike % panel->panel.degree || *end != 0 ||
+        fabs(end[step]) <= LEVEL_SHARE * fabs(end[2 * step]))
+        return false;
+    start_point_at_slot(line, panel, spike);
+    return true;
 }
 
 /* Unless the error `matters`, only a spike is worth a look. */
 static void improve_panel(line *line, segment *panel, int component, bool matters) {
     int spike;
     const panel_advice advice = panel_advise(panel, &line->setting, component, &spike);
+    if (matters && advice != PANEL_RAISE && approach_broken_end(line, panel, component))
+        return;
+    if (matters && advice == PANEL_BRACKET && avoid_empty_end(line, panel, component, spike))
+        return;
     if (!matters && advice != PANEL_BRACKET) {
         rest(line, panel);
     } else if (panel->panel.probed != component && needs_probe(line, panel, component, advice)) {
@@ -726,8 +751,10 @@ void transition_read(line *line, segment *segment) {
         follow_tail(line, segment, tail_read(segment, &line->setting, line->store));
         break;
     case POLE:
-        pole_read(segment, &line->setting);
-        rest(line, segment);
+        if (pole_read(segment, &line->setting) == DIVERGES)
+            end_line(line, segment, LINE_DIVERGES, segment->pole.centre);
+        else
+            rest(line, segment);
         break;
     default:
         assert(segment->kind == VOID); /* the other kinds never ask */

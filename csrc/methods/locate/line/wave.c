@@ -21,12 +21,17 @@ enum { TAPER_ZONES = 4, MOST_ZONES = TAPER_ZONES + MOST_TERMS };
 enum { FEWEST_PANELS = 2 }; /* of a zone, so that they resolve the taper */
 /* A resolved panel is in truth this much more accurate than its estimate, at least. */
 static const double PANEL_CREDIT = 1e-3;
-/* If so many zones in a row have not helped, noise has taken over. */
+static const double NOISE_GAIN = 1e4; /* of extrapolation, at most */
 enum { MOST_IDLE_ZONES = 4 };
 /* The masses of unresolved shells scatter by a fifth. The envelope changes its form where they
  * leave a power law by this factor. */
 static const double ENVELOPE_BEND = 16;
-enum { ENVELOPE_SHELLS = 24 }; /* over which its exponent is measured */
+/* A sample this far above the envelope is a feature. Chance gives some too, so they count only in
+ * the shells that a default budget can reach. */
+static const double PEAK_RATIO = 4;
+enum { REACHABLE_SHELLS = 6 };
+static const double CLEAR_BIAS = 0.8; /* that of a far shell is then several deviations from zero */
+enum { ENVELOPE_SHELLS = 24 };        /* over which its exponent is measured */
 static const double EXPONENT_UNCERTAINTY = 0.015;
 enum { TELLING_LOBES = 400 }; /* in an octave, for their count to give an exponent that good */
 
@@ -42,6 +47,7 @@ static double zone_end(const wave_state *state, int nzones) {
 void wave_start(segment *tail, const setting *setting) {
     const heading heading = tail->tail.heading;
     const double distance = shell_start(tail->attached, &heading);
+    tail->attached->next = NULL;
     tail->kind = WAVE;
     tail->obstacle = NO_OBSTACLE;
     tail->wave = (wave_state){.heading = heading,
@@ -83,7 +89,8 @@ typedef struct zone_sums {
     /* tapered[j] is the integral over zone j and the few before, under the taper that ends with j.
      */
     double tapered[MOST_ZONES + TAPER_ZONES];
-    double removable, stuck; /* of the error of all zones */
+    double removable, stuck;      /* of the error of all zones */
+    double last_error, last_mass; /* of the last zone */
 } zone_sums;
 
 static void add_panel(const wave_state *state, const setting *setting, const segment *panel,
@@ -129,6 +136,8 @@ static void add_zones(const wave_state *state, const setting *setting, const seg
         sums->noise[zone] += PANEL_CREDIT * own->error + own->stuck;
         sums->removable += own->error - own->stuck;
         sums->stuck += own->stuck;
+        sums->last_error += zone == state->nzones - 1 ? own->error : 0;
+        sums->last_mass += zone == state->nzones - 1 ? own->mass : 0;
     }
 }
 
@@ -154,10 +163,27 @@ static double extrapolate(const wave_state *state, const zone_sums *sums, accoun
     *beyond = (account){.integral = rest.value + taper_loss(sums, last), .error = rest.error};
     for (int zone = last + 1; zone < state->nzones; zone++)
         beyond->integral -= sums->integral[zone];
-    const bool is_spent = rest.used + MOST_IDLE_ZONES <= terms.count || rest.error <= sums->stuck ||
-                          state->nzones == MOST_ZONES;
-    beyond->stuck = is_spent ? rest.error : 0;
+    /* Later zones that do no better are noisy, or else they show that the series has changed. */
+    const bool is_idle = rest.used + MOST_IDLE_ZONES <= terms.count;
+    if (is_idle &&
+        rest.error > NOISE_GAIN * larger(terms.noise[rest.used - 1], terms.noise[terms.count - 1]))
+        beyond->error = INFINITY;
+    else if (is_idle || rest.error <= sums->stuck)
+        beyond->stuck = rest.error;
     return fabs(rest.value);
+}
+
+/* The share of the mass that does not cancel. It ends where slow beats set in. */
+static double bias_of(const segment *shell, int component) {
+    return shell->accounts[component].integral / shell_mass(shell, component);
+}
+
+static bool stands_out(const segment *shell, int component) {
+    const segment *before = shell->next, *earlier = before->next ? before->next : before;
+    const double last = shell_of(before, component)->peak;
+    const double expected = larger(sqrt(last) * sqrt(shell_of(shell->attached, component)->peak),
+                                   last * (last / shell_of(earlier, component)->peak));
+    return shell_of(shell, component)->peak > PEAK_RATIO * expected;
 }
 
 /* What the changes of the envelope beyond the zones may do to the integral. A smooth fall can only
@@ -165,15 +191,22 @@ static double extrapolate(const wave_state *state, const zone_sums *sums, accoun
 static double unforeseen(const segment *wave, int component, double steady_part) {
     const heading *heading = &wave->wave.heading;
     const double reach = zone_end(&wave->wave, wave->wave.nzones - TAPER_ZONES);
+    const double bias = bias_of(wave->attached, component);
     double error = 0;
+    int depth = 0;
     for (const segment *first = wave->attached; first->attached; first = first->attached) {
         const segment *middle = first->attached, *last = middle->attached;
         const double end = shell_end(middle, heading), mass = shell_mass(middle, component);
+        depth++;
         if ((heading->is_outward ? end : 1 / end) <= reach)
             continue;
         const double expected = mass * (mass / shell_mass(first, component));
         if (shell_of(middle, component)->is_cut || middle->panel.gaps)
             error = larger(larger(mass, shell_mass(first, component)), error);
+        else if (last && depth <= REACHABLE_SHELLS && stands_out(middle, component))
+            error = larger(mass, error);
+        else if (fabs(bias) > CLEAR_BIAS && bias * bias_of(middle, component) < 0)
+            error = larger(lesser(shell_mass(first, component), steady_part), error);
         else if (last && shell_mass(last, component) > ENVELOPE_BEND * expected)
             error = larger(shell_mass(last, component), error);
         else if (last && ENVELOPE_BEND * shell_mass(last, component) < expected)
@@ -183,11 +216,12 @@ static double unforeseen(const segment *wave, int component, double steady_part)
 }
 
 /* The exponent of the far envelope, from the mean logarithms of two runs of shells. */
-static double envelope_exponent(const segment *wave, int component) {
+static double envelope_exponent(const segment *wave, int component, bool *changes_sign) {
     const segment *shell = wave->attached;
     int count = 1;
     for (; shell->attached; count++)
         shell = shell->attached;
+    *changes_sign = fabs(bias_of(shell, component)) < CLEAR_BIAS;
     const int half = (count < ENVELOPE_SHELLS ? count : ENVELOPE_SHELLS) / 2;
     double growth = 0;
     for (int i = 0; i < 2 * half; i++, shell = shell->next)
@@ -197,12 +231,14 @@ static double envelope_exponent(const segment *wave, int component) {
 
 static verdict judge_lobes(const segment *wave, const zone_sums *sums, int component,
                            bool *is_telling) {
-    const double envelope = envelope_exponent(wave, component);
+    bool changes_sign;
+    const double envelope = envelope_exponent(wave, component, &changes_sign);
+    const verdict if_absolute = divergence_verdict(envelope, EXPONENT_UNCERTAINTY);
     const double *lobes = sums->lobes + wave->wave.nzones;
     const double late = lobes[-1] + lobes[-2], early = lobes[-3] + lobes[-4];
-    *is_telling = late >= TELLING_LOBES || late == 0;
-    if (divergence_verdict(envelope, EXPONENT_UNCERTAINTY) == CONVERGES || late == 0)
-        return divergence_verdict(envelope, EXPONENT_UNCERTAINTY);
+    *is_telling = late >= TELLING_LOBES || (late == 0 && !changes_sign);
+    if (if_absolute == CONVERGES || late == 0)
+        return if_absolute == CONVERGES || *is_telling ? if_absolute : UNDECIDED;
     const double miscount = *is_telling ? 0 : 2 / early;
     const verdict verdict =
         divergence_verdict(envelope - log2(late / early), EXPONENT_UNCERTAINTY + miscount);
@@ -227,14 +263,15 @@ verdict wave_review(segment *wave, const setting *setting, segment *segments) {
         const bool is_resolved = sums.removable - sums.stuck <= setting->target[component];
         bool is_telling;
         const verdict verdict = judge_lobes(wave, &sums, component, &is_telling);
-        if (verdict == DIVERGES && is_resolved)
+        const bool is_noise = sums.last_error > DROWNING_NOISE * sums.last_mass;
+        if (verdict == DIVERGES && is_resolved && !is_noise)
             return DIVERGES;
         const double doubt =
             verdict == CONVERGES ? unforeseen(wave, component, steady_part) : INFINITY;
         beyond->error += doubt;
-        if (verdict != CONVERGES && is_telling && is_resolved) {
+        if (verdict != CONVERGES && (is_telling || is_noise) && is_resolved) {
             beyond->stuck = INFINITY;
-            wave->obstacle = OSCILLATION;
+            wave->obstacle = is_noise ? NOISE : OSCILLATION;
         }
     }
     state->width = 0;

@@ -219,7 +219,8 @@ static singint_status abandon(sweep *sweep, level *level, singint_status status)
         double place[SINGINT_MAX_DIMENSIONS];
         point_of(sweep, 0, &task->line, task->line.where, place);
         run_fail(sweep->run, status, NULL, isnan(place[0]) ? NULL : place);
-        if (!is_reported && !(task->line.total->error >= sweep->run->error[0]))
+        if (!is_reported &&
+            (isnan(sweep->run->integral[0]) || !(task->line.total->error >= sweep->run->error[0])))
             report(sweep, &task->line);
         if (!line_finish(&task->line))
             return SINGINT_NO_MEMORY;
