@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from . import ROOT, reports, targets
+from . import ROOT, ordinary, reports, targets
 from .contests import CONTESTS
 
 PAGE = ROOT / "docs" / "benchmarks.md"
@@ -19,6 +19,7 @@ def sections(folder: Path) -> dict[str, Callable[[int | None], str]]:
     return {
         "machine": lambda most_cases: reports.machine(),
         **{key: functools.partial(reports.standings, key) for key in CONTESTS},
+        "derivatives": ordinary.report,
         "plot": functools.partial(reports.plot, folder / PLOT),
         **{key: functools.partial(targets.report, key) for key in targets.MEASUREMENTS},
         "defeats": reports.defeats,

@@ -67,7 +67,7 @@ def test_places_and_hints_keep_the_users_coordinates():
     assert any(x == pytest.approx(s) for x in result.singular_points.ravel())
 
 
-def test_both_attempts_share_the_budget():
+def test_a_small_budget_is_kept_and_gives_no_false_success():
     f = lambda x: np.exp(-x / 1e20)
     needed = integrate(f, HALF_LINE).nfev
     for max_evals in range(150, needed, 20):

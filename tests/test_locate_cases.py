@@ -90,7 +90,10 @@ def test_random_members_in_three_dimensions(name):
 def test_smooth_cases_are_cheap(case, method):
     result, is_right = run(case, case.function, 1e-6, method=method)
     assert is_right and covers(result, case)
-    assert result.nfev <= (66 if method == "locate" else 50) ** case.ndim + 150
+    per_axis = (
+        8 * 33 if case.ndim == 1 else 66 if method == "locate" else 50
+    )  # 1-D has a finer grid
+    assert result.nfev <= per_axis**case.ndim + 150
 
 
 @by_id([case for case in REPORTED if case.exact is not None])

@@ -5,7 +5,7 @@ module module_integrands
     use singint, only: singint_cut_callback, singint_integrand, singint_integrate, singint_result
     implicit none(type, external)
     private
-    public :: pole, bell, wave, inner_integral, reciprocal, paper_pole
+    public :: pole, simple_pole, bell, wave, inner_integral, reciprocal, paper_pole
 
     !> Component k is scale * x**k. The second variable may run from 0 to x.
     type, extends(singint_integrand), public :: powers
@@ -34,6 +34,12 @@ contains
 
         pole = 1/sqrt(abs(x(1) - 0.25_dp))
     end function pole
+
+    real(dp) function simple_pole(x)
+        real(dp), intent(in) :: x(:)
+
+        simple_pole = 1/(x(1) - 0.3_dp)
+    end function simple_pole
 
     real(dp) function bell(x)
         real(dp), intent(in) :: x(:)
@@ -199,6 +205,11 @@ contains
         options = singint_options(points=reshape([0.25_dp], [1, 1]), singular_capacity=0)
         r = singint_integrate(pole, zeros(:1), ones(:1), options)
         call check(right(r, [pole_integral]) .and. size(r%singular_points) == 0, "hints")
+        options = singint_options(principal_value=.true.)
+        r = singint_integrate(simple_pole, zeros(:1), ones(:1), options)
+        call check(right(r, [log(7/3.0_dp)]), "a principal value")
+        r = singint_integrate(bell, zeros(:1), ones(:1), singint_options(resolution=1e-3_dp))
+        call check(right(r, [sqrt(pi)*erf(1.0_dp)/2]) .and. r%nfev > 1000, "a resolution")
     end subroutine test_options
 
     subroutine test_objects()

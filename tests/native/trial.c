@@ -23,6 +23,18 @@ static double far_tail(const double *x) {
     return exp(-1e-20 * x[0]);
 }
 
+static double waves(const double *x) {
+    return sin(300 * x[0]) / x[0];
+}
+
+static double overflowing(const double *x) {
+    return (float)(exp(1000 * x[0]) / pow(1 + exp(1000 * x[0]), 2));
+}
+
+static double simple_pole(const double *x) {
+    return 1 / (x[0] - 0.4) + log(fabs(x[0] - 0.41));
+}
+
 static double guarded(const double *x) {
     return pow(x[0] + 1e-60, -1.5);
 }
@@ -52,12 +64,20 @@ static double plane(const double *x) {
 }
 
 static const scenario SCENARIOS[] = {
-    {"logarithm", 1, logarithm, 1, false}, {"tail", 1, tail, INFINITY, false},
-    {"pole", 1, pole, 1, false},           {"smooth", 2, smooth, 1, false},
-    {"circle", 2, circle, 1, false},       {"triangle", 2, circle, 1, true},
-    {"undefined", 2, undefined, 1, false}, {"coulomb", 3, coulomb, 1, false},
-    {"plane", 5, plane, 1, false},         {"far tail", 1, far_tail, INFINITY, false},
+    {"logarithm", 1, logarithm, 1, false},
+    {"tail", 1, tail, INFINITY, false},
+    {"pole", 1, pole, 1, false},
+    {"smooth", 2, smooth, 1, false},
+    {"circle", 2, circle, 1, false},
+    {"triangle", 2, circle, 1, true},
+    {"undefined", 2, undefined, 1, false},
+    {"coulomb", 3, coulomb, 1, false},
+    {"plane", 5, plane, 1, false},
+    {"far tail", 1, far_tail, INFINITY, false},
     {"guarded", 1, guarded, 1, false},
+    {"waves", 1, waves, INFINITY, false},
+    {"overflowing", 1, overflowing, 1, false},
+    {"simple pole", 1, simple_pole, 1, false},
 };
 
 static int integrand(int ndim, const double *x, int ncomp, double *values, void *data) {
@@ -108,6 +128,7 @@ bool trial_start(trial *trial, int index) {
     singint_result_init(&trial->result);
     describe_problem(trial);
     trial->options.method = method;
+    trial->options.principal_value = method == SINGINT_LOCATE;
     trial->options.rtol = 1e-3;
     trial->options.max_evals = 40000;
     trial->result.integrals = trial->integrals;

@@ -6,11 +6,11 @@
  *      refinement cannot remove is marked as stuck, by the segment that finds it so. */
 #include "methods/locate/line/line.h"
 
+#include "methods/locate/line/findings.h"
 #include "methods/locate/line/opening.h"
 #include "methods/locate/line/panel.h"
 #include "methods/locate/line/rounding.h"
 #include "methods/locate/line/transitions.h"
-#include "methods/locate/line/void.h"
 #include "methods/locate/line/wave.h"
 
 /* The relative accuracy of the inner lines that give the first estimate. */
@@ -146,59 +146,13 @@ static line_state final_state(const line *line) {
     return state;
 }
 
-/* Where a segment has its trouble. */
-static double place_of(const segment *segment) {
-    const heading *heading =
-        segment->kind == TAIL ? &segment->tail.heading : &segment->wave.heading;
-    switch (segment->kind) {
-    case POINT:
-        return segment->point.place.centre;
-    case VOID:
-        return void_place(segment);
-    case TAIL:
-    case WAVE:
-        return heading_place(heading, segment->obstacle == NOT_FINITE ? segment->tail.undefined
-                                      : heading->is_outward           ? INFINITY
-                                                                      : 0);
-    default:
-        return midway(segment->a, segment->b);
-    }
-}
-
-static void find_worst_segment(line *line) {
-    double worst = -1;
-    for (const segment *segment = line->resting; segment; segment = segment->next)
-        for (int component = 0; component < line->setting.ncomp; component++)
-            if (segment->accounts[component].error / line->target[component] > worst) {
-                worst = segment->accounts[component].error / line->target[component];
-                line->where = place_of(segment);
-                line->obstacle = segment->obstacle;
-            }
-}
-
-/* The place nearest to the origin where values that are not finite were passed over, or NaN. */
-static double find_undefined(const line *line) {
-    double nearest = NAN;
-    for (const segment *segment = line->resting; segment; segment = segment->next) {
-        const bool is_far =
-            segment->kind == TAIL && segment->tail.heading.is_outward && segment->tail.undefined;
-        if (!is_far && segment->obstacle != NOT_FINITE)
-            continue;
-        const double place = is_far ? heading_place(&segment->tail.heading, segment->tail.undefined)
-                                    : place_of(segment);
-        if (!(fabs(place - line->setting.origin) >= fabs(nearest - line->setting.origin)))
-            nearest = place;
-    }
-    return nearest;
-}
-
 static void conclude(line *line) {
     line->state = final_state(line);
     if (line->state == LINE_STALLED)
-        find_worst_segment(line);
+        findings_blame_worst(line);
     if (!line->setting.is_lone)
         return;
-    line->undefined = find_undefined(line);
+    line->undefined = findings_undefined(line);
     double mass = 0;
     for (int component = 0; component < line->setting.ncomp; component++)
         mass += line->total[component].mass;
@@ -223,7 +177,7 @@ static void review_waves(line *line) {
             wave_review(segment, &line->setting, line->resting) == DIVERGES) {
             line->state = LINE_DIVERGES;
             line->obstacle = OSCILLATION;
-            line->where = place_of(segment);
+            line->where = findings_place(segment);
         }
 }
 
@@ -236,7 +190,7 @@ static void review(line *line) {
         return;
     aim(line);
     if (line->run)
-        find_worst_segment(line);
+        findings_blame_worst(line);
     const bool is_converged = final_state(line) == LINE_CONVERGED;
     line->checkups = is_converged ? line->checkups + 1 : 0;
     if (is_full(line)) {
@@ -369,55 +323,10 @@ void line_doubt(line *line, double position, const segment *spared) {
         segment->is_stale |= segment != spared && segment->a <= position && position <= segment->b;
 }
 
-static int by_position(const void *one, const void *other) {
-    const double a = ((const breakpoint *)one)->position, b = ((const breakpoint *)other)->position;
-    return (a > b) - (a < b);
-}
-
-/* Sorts the breakpoints, and merges those that are one thing seen from two segments. */
-static void tidy_breakpoints(breakpoint_list *breakpoints, double resolution) {
-    if (breakpoints->count > 1)
-        qsort(breakpoints->items, (size_t)breakpoints->count, sizeof *breakpoints->items,
-              by_position);
-    int64_t kept = 0;
-    for (int64_t i = 0; i < breakpoints->count; i++) {
-        const breakpoint next = breakpoints->items[i];
-        breakpoint *last = kept ? &breakpoints->items[kept - 1] : NULL;
-        if (!last || next.position - last->position > 2 * (next.radius + last->radius) + resolution)
-            breakpoints->items[kept++] = next;
-        else if (last->is_peak ? !next.is_peak || last->is_flank
-                               : !next.is_peak && next.radius < last->radius)
-            *last = (breakpoint){
-                .position = next.position, .radius = next.radius, .is_peak = next.is_peak};
-    }
-    breakpoints->count = 0;
-    for (int64_t i = 0; i < kept; i++)
-        if (!breakpoints->items[i].is_flank)
-            breakpoints->items[breakpoints->count++] = breakpoints->items[i];
-}
-
-/* A steep slope at the end of a segment can pass for a point that is too weak for forms. */
-static bool is_flank(const line *line, const segment *point) {
-    const point_side *side = point->point.side;
-    const double centre = point->point.place.centre;
-    return !side[0].attempts && !side[1].attempts && !side[0].needs_tail && !side[1].needs_tail &&
-           (centre == point->a || centre == point->b) && !setting_is_end(&line->setting, centre);
-}
-
-static void note_breakpoint(line *line, const segment *segment) {
-    breakpoint found = {0};
-    if (segment->kind == POINT)
-        found = (breakpoint){.position = segment->point.place.centre,
-                             .radius = segment->point.place.radius,
-                             .is_flank = is_flank(line, segment)};
-    else if (segment->kind == POLE)
-        found.position = segment->pole.centre;
-    else if (segment->kind == TAIL && segment->tail.is_singular)
-        found =
-            (breakpoint){.position = segment->tail.heading.anchor, .radius = segment->tail.radius};
-    else
-        return;
-    line->breakpoints.items[line->breakpoints.count++] = found;
+bool line_finish(line *line) {
+    const bool has_room = findings_gather_breakpoints(line);
+    give_back_segments(line);
+    return has_room;
 }
 
 void line_free(line *line) {
@@ -427,26 +336,4 @@ void line_free(line *line) {
     free(line->breakpoints.items);
     free(line->predicted.items);
     tracks_free(&line->tracks);
-}
-
-bool line_finish(line *line) {
-    const bool has_room =
-        ARRAY_RESERVE(&line->breakpoints, line->breakpoints.count + line->nsegments);
-    for (int list = 0; has_room && list < 2; list++)
-        for (const segment *segment = list ? line->resting : line->asking; segment;
-             segment = segment->next)
-            note_breakpoint(line, segment);
-    give_back_segments(line);
-    tidy_breakpoints(&line->breakpoints,
-                     line->run ? 0 : BREAKPOINT_RESOLUTION * line->setting.length);
-    for (int64_t i = 0; i < line->breakpoints.count; i++) {
-        breakpoint *breakpoint = &line->breakpoints.items[i];
-        const struct breakpoint *inner = tracks_sharpest_near(&line->tracks, breakpoint->position);
-        breakpoint->inner = inner ? inner->position : NAN;
-        breakpoint->below = i + 1 < line->breakpoints.count
-                                ? tracks_chord_near(&line->tracks, midway(breakpoint->position,
-                                                                          breakpoint[1].position))
-                                : NAN;
-    }
-    return has_room;
 }

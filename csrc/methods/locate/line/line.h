@@ -44,7 +44,6 @@ typedef struct line {
     line_state state;
     obstacle obstacle;
     double where;
-    double extent;    /* of the segment that ended it there */
     double undefined; /* a place where values that are not finite were passed over, or NaN */
     segment *asking, *resting;
     int64_t nsegments, most_nsegments;

@@ -5,7 +5,7 @@
 #include "methods/locate/line/opening.h"
 
 #include "methods/locate/line/pole.h"
-#include "methods/locate/line/shell.h"
+#include "methods/locate/line/tail/shell.h"
 #include "methods/locate/line/transitions.h"
 
 /* A finite range of more than this many units probably stands for an infinite one. */

@@ -8,8 +8,8 @@
 typedef enum tail_finding {
     TAIL_GOES_ON,
     TAIL_SUMMED,      /* its accounts hold what lies beyond its shells */
-    TAIL_OSCILLATES,  /* from the shell tail_first_wave on */
-    TAIL_STARTS_LATE, /* the first shells of a way out already hold more waves than they resolve */
+    TAIL_OSCILLATES,  /* from the shell that onset_find gives */
+    TAIL_STARTS_LATE, /* its waves set in before its first shell */
     TAIL_DIVERGES,
     TAIL_NO_MEMORY
 } tail_finding;
@@ -23,9 +23,6 @@ tail_finding tail_start(segment *tail, const setting *setting, store *store, hea
                         double radius, double start, bool is_first);
 
 tail_finding tail_read(segment *tail, const setting *setting, store *store);
-
-/* The first of a long run of shells that matter and are not resolved, or NULL. */
-segment *tail_first_wave(const segment *tail, const setting *setting, int *nwaves);
 
 /* Whether a tail that diverges does so like 1 / (x - anchor). */
 bool tail_may_be_simple_pole(const segment *tail, const setting *setting);

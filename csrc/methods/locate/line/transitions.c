@@ -28,6 +28,7 @@
 #include "methods/locate/line/probe.h"
 #include "methods/locate/line/rounding.h"
 #include "methods/locate/line/tail.h"
+#include "methods/locate/line/tail/onset.h"
 #include "methods/locate/line/void.h"
 #include "methods/locate/line/wave.h"
 
@@ -73,7 +74,6 @@ static void rest(line *line, segment *segment) {
 static void end_line(line *line, segment *segment, line_state state, double where) {
     line->state = state;
     line->where = where;
-    line->extent = segment->b - segment->a;
     line->obstacle = segment->obstacle;
     rest(line, segment);
 }
@@ -294,7 +294,7 @@ static void follow_tail(line *line, segment *tail, tail_finding finding) {
         rest(line, tail);
         break;
     case TAIL_OSCILLATES:
-        hand_over_shells(line, tail, tail_first_wave(tail, &line->setting, &nwaves));
+        hand_over_shells(line, tail, onset_find(tail, &line->setting, &nwaves));
         if (line->state != LINE_ASKING) {
             rest(line, tail);
             break;

@@ -11,7 +11,7 @@
 #include "methods/locate/line/wave.h"
 
 #include "methods/locate/line/panel.h"
-#include "methods/locate/line/shell.h"
+#include "methods/locate/line/tail/shell.h"
 #include "numerics/series.h"
 
 /* The taper is 1 to fifteen digits at a quarter of its length, four zones back, and 0 at its end.

@@ -15,8 +15,6 @@ static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_
 
 static const double TAIL_GAIN = 1000; /* by which extrapolation may amplify the errors of shells */
 static const double NEGLIGIBLE_SHARE = 0.05; /* of a segment's goal */
-/* Rounding can spread the infinity of an integrable singularity over this share of a line. */
-static const double ROUNDED_POLE_SHARE = 1e-6;
 
 typedef struct sweep {
     run *run;
@@ -120,10 +118,7 @@ static bool is_finite(const line *line) {
 
 /* Whether the integrand itself is to blame, rather than an inner line or rounding. */
 static bool shows_fault(const line *line) {
-    const setting *setting = &line->setting;
-    if (line->state == LINE_INFINITE && !setting->is_outer)
-        return line->extent > ROUNDED_POLE_SHARE * setting->length;
-    return line->state == LINE_DIVERGES || (line->state == LINE_NAN && !setting->is_outer);
+    return line->state == LINE_DIVERGES || (line->state == LINE_NAN && !line->setting.is_outer);
 }
 
 static void hand_over(const task *task, int ncomp) {
@@ -179,7 +174,8 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     level->tasks.items[level->running] = task;
     if (!line_finish(line) || line->state == LINE_NO_MEMORY)
         return SINGINT_NO_MEMORY;
-    if (shows_fault(line)) {
+    /* Where a curve of poles meets the boundary, its line sees only one side of it. */
+    if (shows_fault(line) && !(parent && sweep->faults.of_failure == SIMPLE_POLE)) {
         point_of(sweep, level->axis, line, line->where, sweep->faults.place);
         sweep->faults.has_failure = true;
         sweep->faults.of_failure = line->obstacle;

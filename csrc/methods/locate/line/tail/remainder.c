@@ -6,10 +6,10 @@
  *      those of 1 / (x log^2 x) do, first gather them into blocks of doubling length (Cauchy's
  *      condensation).
  *   4. If the values had nearly died when they overflowed, ending there may be better still. */
-#include "methods/locate/line/remainder.h"
+#include "methods/locate/line/tail/remainder.h"
 
 #include "methods/locate/line/panel.h"
-#include "methods/locate/line/shell.h"
+#include "methods/locate/line/tail/shell.h"
 #include "numerics/series.h"
 
 /* The error of a rest that is only estimated from the fall of the masses, in units of that rest. */

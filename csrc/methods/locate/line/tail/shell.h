@@ -6,6 +6,7 @@
 #include "methods/locate/line/segment.h"
 
 static const double SHELL_RATIO = 4;
+enum { FIRST_SHELLS = 4 };
 /* Values with this share of noise say little about the function, and with this share are clean. */
 static const double DROWNING_NOISE = 0.03, FAINT_NOISE = 1e-5;
 
@@ -34,6 +35,11 @@ static inline double shell_mass(const segment *shell, int component) {
 
 static inline const shell_summary *shell_of(const segment *shell, int component) {
     return &shell->states[component].shell;
+}
+
+/* The share of the values that the nodes do not resolve; 0 if there is no shell. */
+static inline double shell_noise(const segment *shell, int component) {
+    return shell ? shell_of(shell, component)->roughness.share : 0;
 }
 
 #endif

@@ -1,4 +1,4 @@
-#include "methods/locate/line/shell.h"
+#include "methods/locate/line/tail/shell.h"
 
 #include "methods/locate/line/panel.h"
 

@@ -1,0 +1,119 @@
+#include "methods/locate/line/findings.h"
+
+#include "methods/locate/line/void.h"
+
+double findings_place(const segment *segment) {
+    const heading *heading =
+        segment->kind == TAIL ? &segment->tail.heading : &segment->wave.heading;
+    switch (segment->kind) {
+    case POINT:
+        return segment->point.place.centre;
+    case VOID:
+        return void_place(segment);
+    case TAIL:
+    case WAVE:
+        return heading_place(heading, segment->obstacle == NOT_FINITE ? segment->tail.undefined
+                                      : heading->is_outward           ? INFINITY
+                                                                      : 0);
+    default:
+        return midway(segment->a, segment->b);
+    }
+}
+
+void findings_blame_worst(line *line) {
+    double worst = -1;
+    for (const segment *segment = line->resting; segment; segment = segment->next)
+        for (int component = 0; component < line->setting.ncomp; component++)
+            if (segment->accounts[component].error / line->target[component] > worst) {
+                worst = segment->accounts[component].error / line->target[component];
+                line->where = findings_place(segment);
+                line->obstacle = segment->obstacle;
+            }
+}
+
+double findings_undefined(const line *line) {
+    double nearest = NAN;
+    for (const segment *segment = line->resting; segment; segment = segment->next) {
+        const bool is_far =
+            segment->kind == TAIL && segment->tail.heading.is_outward && segment->tail.undefined;
+        if (!is_far && segment->obstacle != NOT_FINITE)
+            continue;
+        const double place = is_far ? heading_place(&segment->tail.heading, segment->tail.undefined)
+                                    : findings_place(segment);
+        if (!(fabs(place - line->setting.origin) >= fabs(nearest - line->setting.origin)))
+            nearest = place;
+    }
+    return nearest;
+}
+
+static int by_position(const void *one, const void *other) {
+    const double a = ((const breakpoint *)one)->position, b = ((const breakpoint *)other)->position;
+    return (a > b) - (a < b);
+}
+
+/* Sorts the breakpoints, and merges those that are one thing seen from two segments. */
+static void tidy_breakpoints(breakpoint_list *breakpoints, double resolution) {
+    if (breakpoints->count > 1)
+        qsort(breakpoints->items, (size_t)breakpoints->count, sizeof *breakpoints->items,
+              by_position);
+    int64_t kept = 0;
+    for (int64_t i = 0; i < breakpoints->count; i++) {
+        const breakpoint next = breakpoints->items[i];
+        breakpoint *last = kept ? &breakpoints->items[kept - 1] : NULL;
+        if (!last || next.position - last->position > 2 * (next.radius + last->radius) + resolution)
+            breakpoints->items[kept++] = next;
+        else if (last->is_peak ? !next.is_peak || last->is_flank
+                               : !next.is_peak && next.radius < last->radius)
+            *last = (breakpoint){
+                .position = next.position, .radius = next.radius, .is_peak = next.is_peak};
+    }
+    breakpoints->count = 0;
+    for (int64_t i = 0; i < kept; i++)
+        if (!breakpoints->items[i].is_flank)
+            breakpoints->items[breakpoints->count++] = breakpoints->items[i];
+}
+
+/* A steep slope at the end of a segment can pass for a point that is too weak for forms. */
+static bool is_flank(const line *line, const segment *point) {
+    const point_side *side = point->point.side;
+    const double centre = point->point.place.centre;
+    return !side[0].attempts && !side[1].attempts && !side[0].needs_tail && !side[1].needs_tail &&
+           (centre == point->a || centre == point->b) && !setting_is_end(&line->setting, centre);
+}
+
+static void note_breakpoint(line *line, const segment *segment) {
+    breakpoint found = {0};
+    if (segment->kind == POINT)
+        found = (breakpoint){.position = segment->point.place.centre,
+                             .radius = segment->point.place.radius,
+                             .is_flank = is_flank(line, segment)};
+    else if (segment->kind == POLE)
+        found.position = segment->pole.centre;
+    else if (segment->kind == TAIL && segment->tail.is_singular)
+        found =
+            (breakpoint){.position = segment->tail.heading.anchor, .radius = segment->tail.radius};
+    else
+        return;
+    line->breakpoints.items[line->breakpoints.count++] = found;
+}
+
+bool findings_gather_breakpoints(line *line) {
+    const bool has_room =
+        ARRAY_RESERVE(&line->breakpoints, line->breakpoints.count + line->nsegments);
+    for (int list = 0; has_room && list < 2; list++)
+        for (const segment *segment = list ? line->resting : line->asking; segment;
+             segment = segment->next)
+            note_breakpoint(line, segment);
+    tidy_breakpoints(&line->breakpoints,
+                     line->run ? 0 : BREAKPOINT_RESOLUTION * line->setting.length);
+    for (int64_t i = 0; i < line->breakpoints.count; i++) {
+        breakpoint *breakpoint = &line->breakpoints.items[i];
+        const struct breakpoint *inner = tracks_sharpest_near(&line->tracks, breakpoint->position);
+        breakpoint->inner = inner ? inner->position : NAN;
+        breakpoint->below = i + 1 < line->breakpoints.count
+                                ? tracks_chord_near(&line->tracks, midway(breakpoint->position,
+                                                                          breakpoint[1].position))
+                                : NAN;
+    }
+    return has_room;
+}

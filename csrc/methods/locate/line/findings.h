@@ -1,0 +1,19 @@
+/* What a line has learnt besides its sum: where its trouble lies, and its breakpoints. */
+#ifndef SINGINT_LOCATE_FINDINGS_H
+#define SINGINT_LOCATE_FINDINGS_H
+
+#include "methods/locate/line/line.h"
+
+/* Where a segment has its trouble. */
+double findings_place(const segment *segment);
+
+/* Sets the line's place and obstacle to those of the segment with the largest error. */
+void findings_blame_worst(line *line);
+
+/* The place nearest to the origin where values that are not finite were passed over, or NaN. */
+double findings_undefined(const line *line);
+
+/* Gathers the line's breakpoints, in order. Returns false if memory ran out. */
+bool findings_gather_breakpoints(line *line);
+
+#endif

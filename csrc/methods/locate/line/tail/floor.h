@@ -1,0 +1,24 @@
+/* The signs that a tail has reached a depth beyond which its samples are no evidence. */
+#ifndef SINGINT_LOCATE_FLOOR_H
+#define SINGINT_LOCATE_FLOOR_H
+
+#include "methods/locate/line/segment.h"
+
+/* Whether the shell is drowned by noise that has risen up to it, as that of cancellation does. */
+bool floor_ends_band(const segment *shell, int component);
+
+/* Whether such noise was rising in the shells just before this one. */
+bool floor_has_band_before(const segment *shell, int component);
+
+/* Whether it has begun to rise. */
+bool floor_is_ahead(const segment *shell, int component);
+
+/* Whether the shell holds only the rounding of terms that cancel, and that would go on adding up.
+ */
+bool floor_is_residue(const segment *shell, int component);
+
+/* The distance from which the shell is not finite to its deep end, or 0. One such node is no run.
+ */
+double floor_undefined_from(const segment *shell, const heading *heading);
+
+#endif

@@ -1,0 +1,111 @@
+/* The line of locate from C: its short cut for brackets, and its options. */
+#include <stddef.h>
+
+#include "check.h"
+#include "core/random.h"
+#include "methods/locate/line/bracket.h"
+#include "methods/locate/line/store.h"
+
+/* Runs a bracket on |x - centre|^-power to its end, and counts the routine steps. */
+static edge run_bracket(double centre, double power, int *routine_steps) {
+    const double target = 1e-9;
+    const setting setting = {.ncomp = 1,
+                             .upper = 1,
+                             .length = 1,
+                             .rounding_gain = 1,
+                             .first_depth = 1e-5,
+                             .target = &target,
+                             .grain = 0.25};
+    store store;
+    store_start(&store, 1, false);
+    CHECK(store_reserve(&store, 1));
+    segment *bracket = store_take(&store);
+    bracket->a = 0;
+    bracket->b = 1;
+    bracket->map = (stretch){0};
+    bracket_start(bracket, centre - 0.031, centre + 0.003, centre + 0.043, true);
+    for (bool goes_on = true; goes_on;) {
+        for (int slot = 0; slot < MAX_NODES; slot++)
+            if (bracket->wanted >> slot & 1)
+                bracket->values[slot] = pow(fabs(bracket->x[slot] - centre), -power);
+        if (routine_steps && bracket_step_routinely(bracket, &setting))
+            ++*routine_steps;
+        else
+            goes_on = bracket_read(bracket, &setting) == BRACKET_GOES_ON;
+    }
+    const edge found = bracket->bracket.found;
+    store_free(&store);
+    return found;
+}
+
+static void test_routine_steps_agree_with_full_ones(void) {
+    random_stream random = random_start(3, 0);
+    int routine_steps = 0;
+    for (int trial = 0; trial < 200; trial++) {
+        const double centre = 0.1 + 0.8 * random_uniform(&random);
+        const double power = 0.9 * random_uniform(&random);
+        const edge slow = run_bracket(centre, power, NULL);
+        const edge fast = run_bracket(centre, power, &routine_steps);
+        CHECK(slow.centre == fast.centre && slow.radius == fast.radius);
+        CHECK_CLOSE(slow.centre, centre, 2 * slow.radius);
+    }
+    CHECK(routine_steps > 2000);
+}
+
+static int call(int ndim, const double *x, int ncomp, double *values, void *data) {
+    values[0] = (*(double (**)(double))data)(x[0]);
+    return 0;
+}
+
+static singint_result integrate(double (*f)(double), double upper, const singint_options *options) {
+    singint_problem problem;
+    singint_result result;
+    singint_problem_init(&problem);
+    singint_result_init(&result);
+    problem.ndim = 1;
+    problem.lower = &(double){0};
+    problem.upper = &upper;
+    problem.point = call;
+    problem.data = &f;
+    singint_integrate(&problem, options, &result);
+    return result;
+}
+
+static double logistic(double x) {
+    return exp(x) / ((1 + exp(x)) * (1 + exp(x)));
+}
+
+static double pulse(double x) {
+    return 1 + (fabs(x - 0.4321) < 5e-4);
+}
+
+static void test_options(void) {
+    singint_options options;
+    singint_options_init(&options);
+    singint_result result = integrate(logistic, INFINITY, &options);
+    CHECK(result.status == SINGINT_SUCCESS && strstr(result.message, "overflow"));
+    CHECK_CLOSE(result.integral, 0.5, result.error);
+    CHECK(isnan(logistic(result.where[0])));
+
+    options.resolution = 1e-3;
+    result = integrate(pulse, 1, &options);
+    CHECK_CLOSE(result.integral, 1.001, result.error);
+
+    options.principal_value = 1;
+    result = integrate(tan, 2, &options);
+    CHECK(result.status == SINGINT_SUCCESS);
+    CHECK_CLOSE(result.integral, -log(-cos(2)), result.error);
+
+    /* A program built against the first release has no such fields, whatever lies there. */
+    options.size = offsetof(singint_options, resolution);
+    options.resolution = NAN;
+    CHECK(integrate(tan, 2, &options).status == SINGINT_DIVERGENT);
+    options.size = sizeof options;
+    CHECK(integrate(tan, 2, &options).status == SINGINT_BAD_OPTION);
+}
+
+int main(void) {
+    test_routine_steps_agree_with_full_ones();
+    test_options();
+    return check_status();
+}
