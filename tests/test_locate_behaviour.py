@@ -141,6 +141,11 @@ def test_a_singular_limit_of_a_mapped_axis(f, bounds, exact):
     ("f", "bounds", "exact"),
     [
         (lambda x: np.sin(1 / x), UNIT, math.sin(1) - sici(1)[1]),
+        (
+            lambda x: np.cos(1 / (x - 0.3)),
+            UNIT,
+            sum(t * math.cos(1 / t) + sici(1 / t)[0] - math.pi / 2 for t in (0.3, 0.7)),
+        ),
         (lambda x: np.cos(x) / (1 + x * x), (0, INF), math.pi / 2 / math.e),
     ],
 )
@@ -162,6 +167,14 @@ def test_a_tangent_on_the_boundary_is_foreseen(square, end):
     assert result.nfev <= 20_000
 
 
+def test_a_line_allows_for_the_rounding_of_a_chord_that_it_finds_itself():
+    def outside_a_circle(x, y):
+        depth = 1 - (2 * x - 1) ** 2 - (2 * y - 1) ** 2
+        return np.where(depth < 0, abs(depth) ** -0.5, 0)
+
+    assert singint.integrate(outside_a_circle, [UNIT] * 2, rtol=1e-9).nfev <= 45_000
+
+
 def test_a_peak_whose_tails_are_far_below_the_tolerance_is_found_wherever_it_lies():
     width = 1e-9
     for centre in np.random.default_rng(0).uniform(0.01, 0.99, 300):
@@ -169,6 +182,18 @@ def test_a_peak_whose_tails_are_far_below_the_tolerance_is_found_wherever_it_lie
             lambda x, c=centre: 1 + width / ((x - c) ** 2 + width**2), UNIT, rtol=1e-2
         )
         assert result.integral == pytest.approx(1 + math.pi, rel=1e-2), centre
+
+
+@pytest.mark.parametrize(("centre", "width"), [(0.6781, 8e-10), (0.79815, 3e-10)])
+def test_a_faint_flank_leads_an_inner_line_to_its_peak(centre, width):
+    f = lambda x, y: 1 + width / ((y - centre) ** 2 + width**2)
+    result = singint.integrate(f, [UNIT] * 2, rtol=1e-2, method="locate")
+    assert result.integral == pytest.approx(1 + math.pi, rel=1e-2)
+
+
+def test_a_hint_that_is_one_digit_off():
+    result = singint.integrate(lambda x: abs(x - 0.52) ** -0.5, UNIT, points=[0.5200000000000001])
+    assert result.success and abs(result.integral - inverse_root(0.52)) <= result.error
 
 
 def test_singular_points_of_a_line():

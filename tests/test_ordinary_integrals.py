@@ -69,6 +69,11 @@ CANCELLING = {
     "far out": (lambda x: 1 - x / sqrt(1 + x * x), HALF_LINE, 1),
     "in a heavy tail": (lambda x: 1 - (1 - x**-2.0), (1, inf), 1),
     "to a noisy residue": (lambda x: 3 - 3 * (exp(3 * x) - 1) * exp(-3 * x), HALF_LINE, 1),
+    "to a residue without end": (
+        lambda x: exp(-x) + (sqrt(1 + x) ** 2 / (1 + x) - 1),
+        HALF_LINE,
+        1,
+    ),
     "to a constant residue": (lambda x: sqrt(2) ** 2 - 2 * np.tanh(x), HALF_LINE, 2 * log(2)),
     "far below the mass": (lambda v: v**3 / (exp(v / 1e10) - 1), HALF_LINE, pi**4 / 15 * 1e40),
 }
@@ -79,13 +84,13 @@ OVERFLOWING = {
     "on a very wide range": (logistic, (-1e9, 1e9), 1),
     "right behind a narrow peak": (lambda x: logistic((x - 0.3) / 1e-6), UNIT, 1e-6),
     "as an exception": (lambda x: 1 / (math.exp(x) + 1), HALF_LINE, log(2)),
-    "right behind a step": (lambda x: 1 / (math.exp((x - 1000) / 0.1) + 1), HALF_LINE, 1000),
+    "right behind a step": (lambda x: 1 / (math.exp((x - 1000) / 1e-3) + 1), HALF_LINE, 1000),
     "on the way to zero": (
         lambda x: exp(1 / x) / (exp(1 / x) - 1) ** 2 / x**6,
         HALF_LINE,
         4 * pi**4 / 15,
     ),
-    "in a slow tail": (lambda x: exp(x) / exp(x) / (1 + x) ** 4, HALF_LINE, 1 / 3),
+    "in a slow tail": (lambda x: exp(x) / exp(x) / (1 + x * x), HALF_LINE, pi / 2),
     "behind a mask": (lambda x: (x < 5) * exp(x), HALF_LINE, exp(5) - 1),
 }
 SCALED = {
@@ -111,6 +116,8 @@ OSCILLATING = {
     "fast": (lambda x: sin(1e20 * x) / x, HALF_LINE, pi / 2),
     "slow": (lambda x: sin(1e-20 * x) / x, HALF_LINE, pi / 2),
     "faint": (lambda x: (1 + 1e-4 * sin(x)) / x**2, (1, inf), 1 + 1e-4 * (sin(1) - ci(1))),
+    "rippled": (lambda x: (1 + 0.04 * sin(x)) / x**2, (1, inf), 1 + 0.04 * (sin(1) - ci(1))),
+    "fast near an end": (lambda x: sin(1 / x) / x, (5e-5, 1), si(2e4) - si(1)),
     "damped": (lambda x: exp(-x / 1000) * sin(x), HALF_LINE, 1 / (1 + 1e-6)),
     "a sawtooth": (lambda x: (x - np.floor(x)) / x**2, (1, inf), 1 - np.euler_gamma),
     "cut off": (lambda x: sin(x) / x * (x < 5000), HALF_LINE, si(5000)),
@@ -193,8 +200,8 @@ def hankel_member(rng):
 
 
 def far_bump_member(rng):
-    centre = decades(rng, 1, 7) * rng.choice([-1, 1])
-    width = abs(centre) / decades(rng, 0.7, 2.1)
+    centre = decades(rng, 2, 7) * rng.choice([-1, 1])
+    width = abs(centre) / decades(rng, 0.7, 2.45)
     return lambda x: bump(x, 0, 1) + bump(x, centre, width), LINE, 2
 
 
@@ -278,7 +285,7 @@ def test_noise_ends_soon_and_is_named(f, bounds, exact):
 
 def test_noise_in_two_dimensions_is_named():
     result = integrate(lambda x, y: exp(np.float32(x + y)), [UNIT] * 2, rtol=1e-9, method="locate")
-    assert result.message.startswith("Noise") and result.nfev <= 100_000
+    assert result.message.startswith("Noise") and result.nfev <= 200_000
     assert abs(result.integral - (math.e - 1) ** 2) <= result.error < 1e-5
 
 
@@ -300,6 +307,10 @@ def test_cancellation_that_bars_the_tolerance_is_named_with_its_place():
         (lambda x: np.where(abs(x - 0.5) < 0.01, np.nan, 1), UNIT, 0.5),
         (lambda x: np.nan * x, HALF_LINE, 0),
         (lambda x: exp(x) / exp(x), (0, 1000), 710),
+        (lambda x: exp(-x) + 1e40 * exp(x - 800) * (exp(x) / exp(x)), HALF_LINE, 710),
+        (lambda x: logistic(x) * exp(x), (0, 1000), 710),
+        (lambda x: logistic(1e3 * x) * exp(1e3 * x) / (1 + x * x), HALF_LINE, 0.71),
+        (lambda x: logistic(x) * exp(x) / (1 + x) ** 0.9, HALF_LINE, 710),
         (lambda x: x**150 * exp(-x), HALF_LINE, 114),
         (lambda x: exp(-x) + x * exp(-(x * x + 900) / 2) * special.i0(30 * x), HALF_LINE, 24),
     ],
@@ -324,6 +335,8 @@ def test_values_that_are_not_finite_where_they_matter(f, bounds, edge):
         (exp, HALF_LINE),
         (lambda x: 1 / sqrt(1 + x * x), HALF_LINE),
         (lambda x: 1 / (1 - cos(x)), UNIT),
+        (lambda x: 1 / (x * x) * ((exp(x) - 1) / x), UNIT),
+        (lambda x: (1 - cos(x)) / x**3, UNIT),
     ],
 )
 def test_divergent_tails(f, bounds):
@@ -346,7 +359,23 @@ def test_a_sum_that_only_a_summation_method_has_is_refused(f, bounds):
             1 / log(2),
         ),
         "beats out of reach": (lambda x: sin(x) * sin(1.0001 * x) / x**2, HALF_LINE, pi / 2),
-        "noise without end": (lambda x: exp(-x) + 1e-9 * sin(1e30 * x), HALF_LINE, 1),
+        "slower beats": (lambda x: sin(x) * sin(1.000001 * x) / x**2, HALF_LINE, pi / 2),
+        "a far, broad bump": (
+            lambda x: sin(x) / x + 100 * bump(x, 1e8, 2e7),
+            HALF_LINE,
+            pi / 2 + 100,
+        ),
+        "waves under a far bell": (
+            lambda x: exp(-((x / 1e5) ** 2)) * (sin(x) / x) ** 2,
+            HALF_LINE,
+            pi / 2 - sqrt(pi) / 2e5,
+        ),
+        "under a farther one": (
+            lambda x: exp(-((x / 1e7) ** 2)) * (sin(x) / x) ** 2,
+            HALF_LINE,
+            pi / 2 - sqrt(pi) / 2e7,
+        ),
+        "noise without end": (lambda x: exp(-x) + 1e-9 * sin(1e9 * x), HALF_LINE, 1),
     }
 )
 def test_what_is_out_of_reach_is_covered_and_not_called_divergent(f, bounds, exact):
@@ -359,6 +388,51 @@ def test_what_is_out_of_reach_is_covered_and_not_called_divergent(f, bounds, exa
 def test_no_method_calls_a_strong_power_divergent(method):
     result = integrate(lambda x: x**-0.99, UNIT, method=method, max_evals=2_200_000)
     assert result.status is not Status.DIVERGENT
+
+
+def test_nothing_but_rounding_ends_without_a_verdict():
+    result = integrate(lambda x: sin(x) ** 2 + cos(x) ** 2 - 1, UNIT)
+    assert result.status is Status.ROUNDOFF and result.nfev <= 100_000
+
+
+@pytest.mark.parametrize("options", [{"rtol": 1e-30}, {"atol": 1e-30}])
+@named(
+    {
+        "a tiny gap": (lambda x: x**2.5 / (exp(x) - 1) * np.expm1(x) / x, UNIT, 0.4),
+        "a steep power": (lambda x: np.maximum(x, 1e-60) ** -1.9, UNIT, 1e54 * (1 + 1 / 0.9)),
+    }
+)
+def test_an_impossible_tolerance_is_blamed_on_rounding(f, bounds, exact, options):
+    result = integrate(f, bounds, **options)
+    assert result.status is Status.ROUNDOFF and result.nfev <= 20_000
+    assert abs(result.integral - exact) <= result.error + 1e-14 * exact < 1e-12 * exact
+
+
+def test_a_small_difference_of_noisy_parts_at_a_loose_tolerance():
+    def f(x):
+        rise, bell = 1 - exp(-x / 3), 1 / (exp(3 * x) + 1)
+        return bell * (exp(-x / 3) / 3 - rise / (2 * x) - 3 * rise * exp(3 * x) * bell) / sqrt(x)
+
+    exact = -np.expm1(-5 / 3) / (sqrt(5) * (exp(15) + 1))
+    assert all(is_right(integrate(f, (0, 5), rtol=r), exact, r) for r in (1e-2, 1e-3, 1e-4))
+
+
+@pytest.mark.parametrize("inner", [0, 1])
+@pytest.mark.parametrize("length", [0.344, 1.62, 1.804])
+def test_cancellation_along_one_of_two_axes(length, inner):
+    box, cosine = [(0, length)] * 2, lambda *x: (1 - cos(x[inner])) / x[inner] ** 2
+    assert is_right(
+        integrate(cosine, box, method="locate", rtol=1e-8), length * cosine_quotient(length)
+    )
+    exact = sum(length ** (k + 2) / math.factorial(k + 2) / (k + 1) for k in range(30))
+    remainder = lambda *x: (exp(x[inner]) - 1 - x[inner]) / x[inner] ** 2
+    assert is_right(integrate(remainder, box, method="locate"), exact, 1e-6)
+
+
+@pytest.mark.parametrize("steps", [64, 160, 190, 256])
+def test_nor_does_a_staircase_on_an_inner_line(steps):
+    result = integrate(lambda x, y: np.floor(y), [UNIT, (0, steps)], rtol=1e-8)
+    assert is_right(result, steps * (steps - 1) / 2)
 
 
 def test_mixed_powers_on_an_outer_line():

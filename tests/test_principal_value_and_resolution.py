@@ -13,6 +13,11 @@ UNIT = (0, 1)
 POLES = {
     "inside": (lambda x: exp(x) / (x - 0.3), UNIT, exp(0.3) * (expi(0.7) - expi(-0.3))),
     "on a break": (lambda x: 1 / (x - 0.5), (0, 2), log(3)),
+    "beside a break": (
+        lambda x: 1 / (x - 0.5 - 2.0**-36),
+        (0, 2),
+        log((1.5 - 2.0**-36) / (0.5 + 2.0**-36)),
+    ),
     "between numbers": (lambda x: x / (x * x - 2), (0, 3), log(3.5) / 2),
     "near an end": (lambda x: 1 / (x - 1e-9), UNIT, log(1e9 - 1)),
     "several": (np.tan, (0, 10), -log(abs(cos(10)))),

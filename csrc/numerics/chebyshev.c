@@ -12,6 +12,7 @@ static const double ROUGH_RATIO = 0.03;
 /* The error of the mean, in units of the last coefficients. A faint singularity can hide beneath
  * them, so even a smooth panel does not get the usual credit for converging. */
 static const double SMOOTH_ERROR = 1.5, ROUGH_ERROR = 6;
+static const double FILLED_ERROR = 10; /* likewise, in units of the last quarter of them */
 /* The last two coefficients may both be small by chance, so the two before count this much. */
 static const double EARLIER_WEIGHT = 0.3;
 /* A spike is confined if, beyond this many nodes from it, roughness is below this share of it. */
@@ -152,6 +153,14 @@ double chebyshev_fill(const chebyshev_rule *rule, const double *samples, int nod
     for (int i = 0; i <= rule->degree; i++)
         last += i == node ? 0 : samples[i] * rule->row[i][1];
     return -last / rule->row[node][1];
+}
+
+double chebyshev_filled_error(const chebyshev_rule *rule, const double *samples) {
+    double coefficients[MAX_NODES], largest = 0;
+    chebyshev_coefficients(rule, samples, coefficients);
+    for (int k = 3 * rule->degree / 4; k <= rule->degree; k++)
+        largest = larger(fabs(coefficients[k]), largest);
+    return FILLED_ERROR * largest;
 }
 
 /* The inner loops run over the nodes, without sums across them, so that they are vectorised. */

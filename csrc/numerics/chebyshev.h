@@ -59,6 +59,10 @@ spike chebyshev_find_spike(const chebyshev_rule *rule, const double *samples);
 /* The value at `node` that a polynomial through the other samples takes. */
 double chebyshev_fill(const chebyshev_rule *rule, const double *samples, int node);
 
+/* A bound on the error of the mean once a node has been filled in, which hides what is wrong near
+ * that node from the very last coefficients. */
+double chebyshev_filled_error(const chebyshev_rule *rule, const double *samples);
+
 /* Moves samples that were taken at the increasing places `taken` to the nodes. */
 void chebyshev_resample(const chebyshev_rule *rule, const double *taken, double *samples);
 

@@ -161,7 +161,7 @@ static singint_status explain_budget(series *series) {
         return SINGINT_BUDGET;
     if (diverges(series))
         return run_fail(run, SINGINT_DIVERGENT,
-                        "The largest values grow as fast as the sample, so the integral seems to "
+                        "The largest values grow faster than the sample, so the integral seems to "
                         "diverge.",
                         NULL);
     return run_fail(

@@ -20,8 +20,6 @@ enum { FAINT_ORDER = 4, CLEAR_ORDER = 2, KEPT_OF_FAINT = 5, MOST_MISSES = 2 };
 enum { SUSPICIOUS_PINNING = 3 };
 /* What may be left unresolved in the window, as a share of the segment's goal. */
 static const double LOCATED_SHARE = 0.05, LONE_LOCATED_SHARE = 1e-5;
-/* A point that proved too vague is placed this much more thoroughly on each visit. */
-static const double REVISIT_GAIN = 32;
 /* The mass in the window must first have fallen this far: the flank of a narrow peak is small too,
  * but grows. */
 static const double CONVINCING_FALL = 8;
@@ -404,11 +402,10 @@ static void close_in(segment *segment, const setting *setting, const view *faint
 }
 
 static double located_goal(const segment *segment, const setting *setting, int component) {
-    const int visits = segment->bracket.history.visits;
     if (segment->bracket.history.is_thorough)
         return 0;
     return (setting->is_lone ? LONE_LOCATED_SHARE : LOCATED_SHARE) * setting->grain *
-           setting->target[component] / (1 + REVISIT_GAIN * visits * visits);
+           setting->target[component];
 }
 
 bracket_finding bracket_read(segment *segment, const setting *setting) {

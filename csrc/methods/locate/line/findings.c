@@ -46,6 +46,30 @@ double findings_undefined(const line *line) {
     return nearest;
 }
 
+bool findings_void_is_suspect(const line *line, const segment *hole) {
+    const double origin = line->setting.origin, middle = midway(hole->a, hole->b);
+    const double edge = middle > origin ? hole->a : hole->b;
+    const segment *nearest = NULL;
+    bool has_lived = false, matters = false;
+    for (const segment *other = line->resting; other; other = other->next) {
+        bool has_mass = false, is_dense = false;
+        const double distance = fabs(edge - other->a);
+        for (int component = 0; component < line->setting.ncomp; component++) {
+            const double mass = other->accounts[component].mass;
+            has_mass |= mass > 0;
+            is_dense |= mass * distance > line->target[component] * (other->b - other->a);
+        }
+        has_lived |= has_mass;
+        if (has_mass && (other->a < middle) == (origin < middle) &&
+            (!nearest || distance < fabs(edge - nearest->a))) {
+            nearest = other;
+            matters = is_dense;
+        }
+    }
+    return !has_lived || (matters && (nearest->kind == POINT || nearest->kind == TAIL) &&
+                          fabs(nearest->a - origin) > OVERFLOW_SHARE * fabs(edge - origin));
+}
+
 static int by_position(const void *one, const void *other) {
     const double a = ((const breakpoint *)one)->position, b = ((const breakpoint *)other)->position;
     return (a > b) - (a < b);

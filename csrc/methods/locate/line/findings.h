@@ -13,6 +13,10 @@ void findings_blame_worst(line *line);
 /* The place nearest to the origin where values that are not finite were passed over, or NaN. */
 double findings_undefined(const line *line);
 
+/* Whether a void is no sign that the integrand has died out: it never lived, or it drops to zero at
+ * once just before, as when a denominator is the first part to overflow. */
+bool findings_void_is_suspect(const line *line, const segment *hole);
+
 /* Gathers the line's breakpoints, in order. Returns false if memory ran out. */
 bool findings_gather_breakpoints(line *line);
 

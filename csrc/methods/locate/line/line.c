@@ -153,17 +153,12 @@ static void conclude(line *line) {
     if (!line->setting.is_lone)
         return;
     line->undefined = findings_undefined(line);
-    double mass = 0;
-    for (int component = 0; component < line->setting.ncomp; component++)
-        mass += line->total[component].mass;
-    bool has_void = false;
     for (const segment *segment = line->resting; segment; segment = segment->next)
-        has_void |= segment->kind == VOID;
-    /* An integrand that never lived cannot have died out. */
-    if (mass == 0 && has_void) {
-        line->state = LINE_NAN;
-        line->where = line->undefined;
-    }
+        if (segment->kind == VOID && findings_void_is_suspect(line, segment)) {
+            line->state = LINE_NAN;
+            line->where = line->undefined;
+            return;
+        }
 }
 
 static void keep_unread(line *line, segment *segment) {
@@ -233,7 +228,7 @@ static void open_line(line *line) {
     line->obstacle = NO_OBSTACLE;
     line->unit = line->next_unit;
     line->nsegments = line->most_nsegments = line->breakpoints.count = 0;
-    line->checkups = line->idle_reviews = line->false_events = 0;
+    line->checkups = line->idle_reviews = 0;
     line->where = line->undefined = NAN;
     line->has_total = line->has_new_poles = line->has_waves = false;
     line->has_target = !line->run;

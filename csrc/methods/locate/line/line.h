@@ -49,7 +49,6 @@ typedef struct line {
     int64_t nsegments, most_nsegments;
     int idle_reviews; /* in a row, with no more segments than the most so far */
     int checkups;     /* reviews in a row at which no error was too large */
-    int false_events;
 
     breakpoint_list breakpoints; /* its peaks while it runs; all of them once it has ended */
     breakpoint_list predicted;   /* what the neighbours let it expect */

@@ -18,8 +18,6 @@ static const double ROUNDED_NODE_SHARE = 0.02;
 static const double COARSE_GAP[] = {0.098, 0.127, 0.18, 0.25, [PEAK_ROOTS] = 0.25};
 /* A coarse panel whose coefficients fall at least this much may yet be smooth: raise it first. */
 static const double PROMISING_RATIO = 0.08;
-/* Last coefficients that fall less than this have reached a floor under a smooth background. */
-static const double FLAT_RATIO = 0.4;
 /* Roughness within this many nodes of the anchor is what the stretch left of the singularity. */
 enum { ANCHOR_NODES = 2, FAR_NODE = 3 * FINE_DEGREE / 4 };
 /* An outlier has this share of what a panel carries, and this share of its goal. */
@@ -260,7 +258,10 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
     *account = (struct account){.integral = s.mean, .mass = s.mass};
     if (setting->is_outer && carry_errors(segment, setting, component, account))
         account->stuck = 0;
-    const double own = spectrum_error(&s), roundoff = ROUNDING_ULPS * spacing(s.mass);
+    const double own = is_whole || setting->lower_is_mapped || setting->upper_is_mapped
+                           ? spectrum_error(&s)
+                           : chebyshev_filled_error(rule, samples);
+    const double roundoff = ROUNDING_ULPS * spacing(s.mass);
     const double noise = NOISE_ULPS * spacing(s.mass) + INNER_NOISE * jitter;
     const bool is_rough = spectrum_is_rough(&s);
     const bool is_spent = segment->b - segment->a < NARROWEST_ULPS * spacing(far) ||
@@ -338,8 +339,7 @@ panel_advice panel_advise(const segment *segment, const setting *setting, int co
     *spike = found.node;
     if (segment->map.roots && *spike <= ANCHOR_NODES)
         return is_coarse ? PANEL_RAISE : PANEL_PEEL;
-    if (is_confined &&
-        (spectrum_is_rough(&s) || (!segment->map.roots && s.last > FLAT_RATIO * s.before)))
+    if (is_confined && spectrum_is_rough(&s))
         return PANEL_BRACKET;
     if (is_coarse)
         return PANEL_RAISE;

@@ -21,9 +21,6 @@ static const double NOISY_RADII = 32; /* for a check, where noise stopped the br
 /* Near a tangent, no sequence descends to within this many roundings: there, rounded values can fit
  * a form by chance. */
 static const double FLOOR_ROUNDINGS = 4096;
-/* A side that is not finite is a mere trace of rounding if it is shorter than this share of the
- * box. */
-static const double NOISE_SHARE = 0x1p-46;
 static const double DEEPEST = 0x1p-1000;
 /* Where the errors of extrapolation and of rounding balance, over the cube root of an ulp. */
 static const double NOISE_DEPTH = 0.125;
@@ -218,8 +215,7 @@ static point_finding meet_non_finite(segment *segment, const setting *setting, i
     state->is_open = false;
     if (state->core > 0)
         return state->looks_divergent ? POINT_DIVERGES : POINT_GOES_ON;
-    state->core = side_length(segment, side);
-    return state->core < NOISE_SHARE * setting->length ? POINT_GOES_ON : POINT_NOT_FINITE;
+    return POINT_NOT_FINITE;
 }
 
 /* Whether a side that misses its goal is worth a tail. Nested lines pay for one only at zero, where
@@ -232,8 +228,10 @@ static bool short_cut_fails(const segment *segment, const setting *setting, int 
                segment->point.side[side].attempts >= MOST_LONE_ATTEMPTS;
     const bool spoils_line =
         best_size(segment, setting, side) * CORE_SHARE * setting->grain > 1.0 / 2;
-    return place->is_final && ((place->centre == 0 && reading->is_cut_off) ||
-                               (setting->is_outer && is_spent && spoils_line));
+    return place->is_final &&
+           ((place->centre == 0 &&
+             (reading->is_cut_off || (place->is_nan && reading->roots == PLAIN_ROOTS))) ||
+            (setting->is_outer && is_spent && spoils_line));
 }
 
 static point_finding read_side(segment *segment, const setting *setting, int side) {

@@ -4,10 +4,6 @@
 #include "methods/locate/line/pole.h"
 
 enum { CENTRE = FINE_DEGREE / 2 };
-/* The filled centre hides what is wrong near it from the very last coefficients. So the error is
- * this multiple of the largest from this degree on. */
-static const double FOLD_ERROR = 10;
-enum { TELLING_DEGREE = 3 * FINE_DEGREE / 4 };
 /* An error below this multiple of what the samples' own errors do is no fault of the rule. */
 static const double NOISE_GAIN = 4;
 /* The roughness of |t|^-0.99 falls by 0.02 octaves at each shrinking. */
@@ -57,10 +53,7 @@ static account fold(const segment *pole, const setting *setting, int component) 
     const spectrum s = chebyshev_analyse(rule, samples);
     if (!isfinite(s.mass))
         return (account){.error = INFINITY};
-    double coefficients[MAX_NODES], own = 0;
-    chebyshev_coefficients(rule, samples, coefficients);
-    for (int k = TELLING_DEGREE; k <= FINE_DEGREE; k++)
-        own = larger(FOLD_ERROR * fabs(coefficients[k]), own);
+    const double own = chebyshev_filled_error(rule, samples);
     const double rounding = spacing(sum.mass) + leverage * spacing(pole->pole.centre);
     const double noise = sum.stuck + rounding + leverage * setting->rounding;
     sum.integral = s.mean;

@@ -1,5 +1,5 @@
 /* Noise is what stays rough on a scale too fine for any budget to resolve:
- *   1. Sample a tiny window at the panel's roughest node.
+ *   1. Sample a tiny window of the panel.
  *   2. Measure the noise there, unless the roughness is one jump.
  *   3. If that much noise accounts for the panel's error, dividing the panel cannot help. */
 #include "methods/locate/line/probe.h"
@@ -10,19 +10,22 @@
  * than one wave of the fastest oscillation that the default budget can follow. */
 static const double WINDOW_SHARE = 0x1p-16;
 /* Faint roughness is also noise if it is this much finer than its panel. Roughness that is not
- * faint must be finer by the whole share above. */
-static const double WIDEST_WINDOW = 1.0 / 64, FAINT_SHARE = 0.01;
-enum { JUMP_RIVALS = 3 }; /* that a second jump adds to the spike of the first */
+ * faint is more likely to be waves, and must be finer by far. */
+static const double FAINT_SHARE = 0.01, WIDEST_WINDOW = 1.0 / 64, NARROW_WINDOW = 0x1p-20;
+static const double TYPICAL_PLACE = 0.382; /* no simple fraction, where a feature might be */
+enum { JUMP_RIVALS = 3 };                  /* that a second jump adds to the spike of the first */
 /* A panel's error is about twice the level of its noise, which varies along it. */
 static const double NOISE_ERROR = 8;
 
 void probe_lay(segment *probe, const segment *panel, const setting *setting, int component,
                int spike) {
-    const double width = panel->b - panel->a, x = panel->x[spike];
+    const bool is_faint =
+        panel->accounts[component].error < FAINT_SHARE * panel->accounts[component].mass;
+    const double width = panel->b - panel->a;
+    const double x = is_faint && spike >= 0 ? panel->x[spike] : panel->a + TYPICAL_PLACE * width;
     const double window =
-        panel->accounts[component].error < FAINT_SHARE * panel->accounts[component].mass
-            ? lesser(WINDOW_SHARE * larger(setting->length, fabs(x)), WIDEST_WINDOW * width)
-            : WINDOW_SHARE * width;
+        is_faint ? lesser(WINDOW_SHARE * larger(setting->length, fabs(x)), WIDEST_WINDOW * width)
+                 : NARROW_WINDOW * width;
     const double start = clamp(x - window / 2, panel->a, panel->b - window);
     for (int i = 0; i <= FINE_DEGREE; i++)
         segment_ask(probe, i, start + window * setting->fine->node[i], width);

@@ -4,7 +4,8 @@
 
 #include "methods/locate/line/segment.h"
 
-/* Has `probe` ask for samples at the roughest node of the panel that it is attached to. */
+/* Has `probe` ask for samples inside the rough panel that it is attached to: at `spike`, if that is
+ * a node and faint, and else at a place that is typical of the panel. */
 void probe_lay(segment *probe, const segment *panel, const setting *setting, int component,
                int spike);
 

@@ -36,6 +36,10 @@ typedef enum obstacle {
 /* The ratios that show a simple pole are right to within this share, despite rounding. */
 static const double SIMPLE_POLE_TOLERANCE = 0.1;
 
+/* One part of a formula overflows, which spoils its values, at no less than this share of the
+ * distance at which the whole stops being finite. */
+static const double OVERFLOW_SHARE = 0.2;
+
 /* One component over one stretch of a line. */
 typedef struct account {
     double integral;

@@ -197,9 +197,7 @@ bool tail_may_be_simple_pole(const segment *tail, const setting *setting) {
 static tail_finding conclude(segment *tail, const setting *setting, store *store) {
     tail_state *state = &tail->tail;
     int nwaves;
-    /* Waves cannot pile up at a place that only a bracket has told from its neighbours. */
-    if (tail->obstacle != CANCELLATION && state->radius == 0 &&
-        onset_find(tail, setting, &nwaves)) {
+    if (tail->obstacle != CANCELLATION && onset_find(tail, setting, &nwaves)) {
         while (state->deepest->panel.gaps) /* special functions give up at huge arguments */
             remainder_drop_shell(tail, store);
         return TAIL_OSCILLATES;

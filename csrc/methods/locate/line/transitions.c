@@ -32,11 +32,9 @@
 #include "methods/locate/line/void.h"
 #include "methods/locate/line/wave.h"
 
-enum { WINDOW_NODES = 2 };      /* on each side of a spike */
-enum { MOST_FALSE_EVENTS = 3 }; /* after which a line trusts brackets alone */
-enum {
-    MOST_SCANNED_SEGMENTS = 32
-}; /* for the other end of a chord: more would cost their square */
+enum { WINDOW_NODES = 2 }; /* on each side of a spike */
+/* For the other end of a chord: more would cost their square. */
+enum { MOST_SCANNED_SEGMENTS = 32 };
 /* A prediction that is less certain than this share of its segment is no better than a panel. */
 static const double VAGUE_PREDICTION = 0.06;
 /* A prediction at zero is tested on this share of its segment, which a bracket takes for zero. */
@@ -447,8 +445,6 @@ static void start_point_at_slot(line *line, segment *segment, int slot) {
 /* An outer line is singular where its inner lines gain or lose breakpoints. Their tracks often tell
  * that place sharply enough, long before a bracket would. */
 static bool place_event(line *line, segment *segment, double lower, double upper, double radius) {
-    if (line->false_events >= MOST_FALSE_EVENTS)
-        return false;
     double error;
     const double centre = tracks_locate_event(&line->tracks, lower, upper, &error);
     if (isnan(centre) || !point_place_event(segment, &line->setting, centre, error, radius))
@@ -563,7 +559,6 @@ static void read_bracket(line *line, segment *segment) {
         peel(line, segment);
         break;
     case BRACKET_MISSED:
-        line->false_events += history.visits > 0;
         lay(line, segment);
     }
 }
@@ -688,7 +683,8 @@ static void improve_panel(line *line, segment *panel, int component, bool matter
         panel->panel.matters = matters;
         panel->wanted = 0;
         panel->attached = store_take(line->store);
-        probe_lay(panel->attached, panel, &line->setting, component, spike);
+        probe_lay(panel->attached, panel, &line->setting, component,
+                  advice == PANEL_BRACKET ? spike : -1);
         ask(line, panel);
     } else {
         follow_advice(line, panel, advice, spike, matters);
@@ -703,8 +699,9 @@ static void read_probe(line *line, segment *panel) {
     store_give_attached(line->store, panel);
     if (!is_noisy)
         follow_advice(line, panel, advice, spike, panel->panel.matters);
-    else if (advice == PANEL_BRACKET && panel->panel.matters && spike % panel->panel.degree)
-        follow_advice(line, panel, PANEL_AVOID, spike, true); /* other nodes may miss the noise */
+    else if (advice == PANEL_BRACKET && panel->panel.matters)
+        split(line, panel,
+              place_at_share(panel, UNEVEN_SHARE)); /* other nodes may miss the noise */
     else
         rest(line, panel);
 }

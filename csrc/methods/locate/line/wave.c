@@ -18,9 +18,7 @@
  */
 static const double TAPER_STEEPNESS = 16, TAPER_MIDDLE = 0.6;
 enum { TAPER_ZONES = 4, MOST_ZONES = TAPER_ZONES + MOST_TERMS };
-enum { FEWEST_PANELS = 2 }; /* of a zone, so that they resolve the taper */
-/* A resolved panel is in truth this much more accurate than its estimate, at least. */
-static const double PANEL_CREDIT = 1e-3;
+enum { FEWEST_PANELS = 2 };           /* of a zone, so that they resolve the taper */
 static const double NOISE_GAIN = 1e4; /* of extrapolation, at most */
 enum { MOST_IDLE_ZONES = 4 };
 /* The masses of unresolved shells scatter by a fifth. The envelope changes its form where they
@@ -133,7 +131,7 @@ static void add_zones(const wave_state *state, const setting *setting, const seg
             add_panel(state, setting, segment, zone, component, sums);
         else
             add_narrow(state, segment, zone, component, sums);
-        sums->noise[zone] += PANEL_CREDIT * own->error + own->stuck;
+        sums->noise[zone] += own->error;
         sums->removable += own->error - own->stuck;
         sums->stuck += own->stuck;
         sums->last_error += zone == state->nzones - 1 ? own->error : 0;
@@ -210,9 +208,9 @@ static double unforeseen(const segment *wave, int component, double steady_part)
         else if (last && shell_mass(last, component) > ENVELOPE_BEND * expected)
             error = larger(shell_mass(last, component), error);
         else if (last && ENVELOPE_BEND * shell_mass(last, component) < expected)
-            error = larger(lesser(mass, steady_part), error);
+            error = larger(lesser(shell_mass(first, component), steady_part), error);
     }
-    return error;
+    return 2 * error; /* the change may spread over two shells */
 }
 
 /* The exponent of the far envelope, from the mean logarithms of two runs of shells. */

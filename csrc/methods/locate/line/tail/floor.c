@@ -10,9 +10,9 @@ static const double STEEPEST_BAND = 1e4, LEAST_BAND = 8;
 /* Unlike the approach to a feature, it is flat: the product of two shells' flatness passes this. */
 static const double BAND_FLATNESS = 0.02;
 static const double RISING_NOISE = 1e-11; /* clear of what plain rounding does */
-/* Noise this far below the peak is what rounding left of large terms, unless it is a steep decay.
+/* Noise this far below the peak is what rounding left of large terms; not far below that.
  */
-static const double RESIDUE_SHARE = 1e-14, LEAST_RESIDUE = 1e-18, LEAST_FILL = 0.15;
+static const double RESIDUE_SHARE = 1e-14, LEAST_RESIDUE = 1e-18;
 enum { RESIDUE_SHELLS = 3 }; /* in which an exponential decay passes from clean to residue */
 
 static double flatness_of(const segment *shell, int component) {
@@ -74,18 +74,15 @@ bool floor_is_residue(const segment *shell, int component) {
                                  shell_noise(shell->next, component)) >= DROWNING_NOISE;
     if (!shell->next || !(is_constant || is_noise) || mass < shell_mass(shell->next, component))
         return false;
-    const bool is_steep = mass < LEAST_FILL * peak * (shell->b - shell->a);
-    bool is_light = false, is_faint = false, is_fainter = false, was_clean = false;
+    bool is_faint = false, is_fainter = false, was_clean = false;
     int steps = 0;
     for (const segment *before = shell->next; before; before = before->next) {
-        is_light |= mass < RESIDUE_SHARE * shell_mass(before, component);
         is_faint |= peak < RESIDUE_SHARE * shell_of(before, component)->peak;
         is_fainter |= peak < LEAST_RESIDUE * shell_of(before, component)->peak;
         was_clean |= ++steps <= RESIDUE_SHELLS && shell_noise(before, component) < FAINT_NOISE;
     }
     /* Waves fall that low too, but slowly. */
-    return is_constant ? is_faint && !is_fainter
-                       : !is_steep && (is_light || (is_faint && was_clean));
+    return is_faint && (is_constant ? !is_fainter : was_clean);
 }
 
 double floor_undefined_from(const segment *shell, const heading *heading) {

@@ -3,8 +3,6 @@
 #include "methods/locate/line/tail/shell.h"
 
 enum { FEWEST_WAVE_SHELLS = 4 }; /* so many unresolved shells in a row are no chance features */
-static const double RAMP_RATIO =
-    8; /* by which the noise of cancellation grows in two shells, at least */
 /* Waves have ended if their roughness falls this much in three shells, while the mass stays above
  * this share of the goal. Endless ones fade more slowly, or take the mass with them. */
 static const double ENDING_FALL = 1e-6, ENDED_SHARE = 1e-4;
@@ -17,17 +15,6 @@ static bool is_unresolved(const segment *shell, const setting *setting, int comp
     const account *own = &shell->accounts[component];
     return lesser(own->error - own->stuck, shell_noise(shell, component) * own->mass) >
            goal + 2 * own->carried;
-}
-
-/* Waves set in within two shells, whereas the noise of cancellation goes on rising. */
-static bool is_ramp(const segment *first, int ncomp) {
-    const segment *third = first->attached->attached;
-    for (int component = 0; component < ncomp; component++)
-        if (shell_noise(third, component) < DROWNING_NOISE &&
-            RAMP_RATIO * shell_noise(first->attached, component) <
-                shell_noise(third->attached, component))
-            return true;
-    return false;
 }
 
 segment *onset_find(const segment *tail, const setting *setting, int *nwaves) {
@@ -65,9 +52,7 @@ segment *onset_find(const segment *tail, const setting *setting, int *nwaves) {
         }
         *nwaves += is_wavy;
     }
-    if (*nwaves < FEWEST_WAVE_SHELLS || is_ramp(first, setting->ncomp))
-        *nwaves = 0;
-    return *nwaves ? first : NULL;
+    return *nwaves >= FEWEST_WAVE_SHELLS ? first : NULL;
 }
 
 bool onset_is_passed(const segment *tail, const setting *setting) {

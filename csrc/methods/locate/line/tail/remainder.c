@@ -16,9 +16,8 @@
 static const double GEOMETRIC_ERROR = 4;
 /* The mass beyond a last sample, in units of its size times its distance: enough for x^-1.07. */
 static const double REST_OF_SAMPLE = 16;
-/* One part of a formula overflows, which spoils its values, at no less than this share of the
- * distance, or this power of it, at which the whole stops being finite. */
-static const double OVERFLOW_SHARE = 0.2, OVERFLOW_POWER = 0.8;
+/* Where powers overflow, OVERFLOW_SHARE of the distance is more like this power of it. */
+static const double OVERFLOW_POWER = 0.8;
 /* A last sample may stand for this multiple of a clean shell's mass, as one term of a difference
  * does when the other overflows. More may be the flank of a feature. */
 static const double RISE_TO_OVERFLOW = 1e7;
@@ -311,22 +310,6 @@ static verdict bridge(const segment *tail, const setting *setting, shells clean,
     return CONVERGES;
 }
 
-/* The errors of shells in a band of noise cannot be refined away. */
-static void give_up_on_band(const segment *tail, const setting *setting) {
-    const tail_state *state = &tail->tail;
-    const shells all = {state->deepest, state->nshells};
-    segment *shell = state->deepest;
-    for (int left = all.count - count_to_last_feature(state, setting, all); left > 0;
-         left--, shell = shell->next) {
-        shell->panel.suspect = -1;
-        for (int component = 0; component < setting->ncomp; component++)
-            if (!setting->is_outer) {
-                shell->accounts[component].stuck = shell->accounts[component].error;
-                shell->obstacle = CANCELLATION;
-            }
-    }
-}
-
 static void sum_negligible(segment *tail, const setting *setting) {
     const shells all = {tail->tail.deepest, tail->tail.nshells};
     for (int component = 0; component < setting->ncomp; component++)
@@ -410,7 +393,5 @@ verdict remainder_sum(segment *tail, const setting *setting, store *store) {
             own->error += state->radius * shell_of(tail->attached, component)->peak;
         own->stuck = own->error;
     }
-    if (tail->obstacle == CANCELLATION)
-        give_up_on_band(tail, setting);
     return CONVERGES;
 }
