@@ -191,9 +191,15 @@ def test_a_faint_flank_leads_an_inner_line_to_its_peak(centre, width):
     assert result.integral == pytest.approx(1 + math.pi, rel=1e-2)
 
 
-def test_a_hint_that_is_one_digit_off():
-    result = singint.integrate(lambda x: abs(x - 0.52) ** -0.5, UNIT, points=[0.5200000000000001])
-    assert result.success and abs(result.integral - inverse_root(0.52)) <= result.error
+@pytest.mark.parametrize(
+    ("centre", "p", "ulps", "rtol"),
+    [(0.52, 0.5, 1, 1e-8), (0.8412, 0.566, 30, 1e-6), (0.4718, 0.8628, 1000, 1e-3)],
+)
+def test_a_hint_that_is_a_few_digits_off(centre, p, ulps, rtol):
+    hint = centre + ulps * np.spacing(centre)
+    result = singint.integrate(lambda x: abs(x - centre) ** -p, UNIT, points=[hint], rtol=rtol)
+    exact = (centre ** (1 - p) + (1 - centre) ** (1 - p)) / (1 - p)
+    assert result.success and abs(result.integral - exact) <= result.error
 
 
 def test_singular_points_of_a_line():

@@ -390,6 +390,14 @@ def test_no_method_calls_a_strong_power_divergent(method):
     assert result.status is not Status.DIVERGENT
 
 
+@pytest.mark.parametrize("rtol", [1e-3, 1e-9])
+@pytest.mark.parametrize(("shift", "p"), [(1.352e-13, 0.9), (1.366e-13, 0.54), (3e-12, 0.7)])
+def test_a_power_that_levels_off_is_not_continued_past_its_point(shift, p, rtol):
+    result = integrate(lambda x: (abs(x - 0.686654) + shift) ** -p, UNIT, rtol=rtol)
+    exact = sum((side + shift) ** (1 - p) - shift ** (1 - p) for side in (0.686654, 0.313346))
+    assert abs(result.integral - exact / (1 - p)) <= result.error < 1e-2
+
+
 def test_nothing_but_rounding_ends_without_a_verdict():
     result = integrate(lambda x: sin(x) ** 2 + cos(x) ** 2 - 1, UNIT)
     assert result.status is Status.ROUNDOFF and result.nfev <= 100_000

@@ -6,6 +6,8 @@
  *   2. Build them again from terms that are moved by their noise, to see what that does.
  *   3. Take an entry's error from its steps down its column. It counts only if every column before
  *      it converges there, as the algorithms would sum a divergent series just as well.
+ *      Nor may it leave the error of a simpler entry: the terms of (t + e)^-p have growing parts,
+ *      and their sum continues the integral to t = -e.
  *   4. Let later terms contradict the entries of earlier ones, and choose the best. */
 #include "numerics/series.h"
 
@@ -35,6 +37,7 @@ typedef struct table {
 
 typedef struct estimate {
     double limit, error;
+    double conflict; /* the distance to the farthest entry that is as sure of another limit */
 } estimate;
 
 static void add_up(table *table) {
@@ -120,8 +123,13 @@ static void judge_column(table *table, estimate *best) {
         const double ratio = larger(is_noise ? 0 : step / earlier, term_ratio(terms, n));
         table->converges[n] = ratio < 1;
         const double error = SAFETY * (step + EARLIER_WEIGHT * earlier) / (1 - ratio) + noise;
-        if (table->converges[n] && error < best[n].error)
-            best[n] = (estimate){entry[n], error};
+        const double apart = fabs(entry[n] - best[n].limit);
+        if (!table->converges[n] || !(error < best[n].error))
+            continue;
+        if (apart > best[n].error + error)
+            best[n].conflict = larger(apart, best[n].conflict);
+        else
+            best[n] = (estimate){entry[n], error, best[n].conflict};
     }
 }
 
@@ -136,7 +144,7 @@ static bool ends_growing(const series_terms *terms) {
 }
 
 static double error_after_later_terms(const series_terms *terms, const estimate *best, int n) {
-    double error = best[n].error, noise = 0;
+    double error = best[n].error + best[n].conflict, noise = 0;
     for (int later = n + 1; later <= terms->count; later++) {
         noise += terms->noise[later - 1];
         const double apart = fabs(best[later].limit - best[n].limit);
@@ -164,7 +172,7 @@ series_rest series_extrapolate(const series_terms *terms) {
     estimate best[SUMS];
     add_up(&table);
     for (int n = 0; n <= terms->count; n++)
-        best[n] = (estimate){0, INFINITY};
+        best[n] = (estimate){0, INFINITY, 0};
     for (expansion expansion = 0; expansion < EXPANSIONS; expansion++) {
         start_columns(&table);
         for (int column = 0; column <= MOST_COLUMNS && table.first + 2 <= terms->count; column++) {

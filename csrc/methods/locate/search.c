@@ -27,15 +27,18 @@ static void find_steps(int ndim, double *step) {
         step[axis] = (axis ? step[axis - 1] : 1) / root;
 }
 
-/* On an unmapped infinite range: any scale, or else one of those that are not far above the unit.
- */
-static double at_any_scale(const run *run, bool is_crowded, double u, random_stream *random) {
+/* On an unmapped infinite range. Even points keep near the unit. Of the crowded ones, half go out
+ * to some millions of units, and half to any scale. */
+static double on_infinite_range(const run *run, bool is_crowded, double phase,
+                                random_stream *random) {
     const double lower = run->lower[0], upper = run->upper[0], origin = clamp(0, lower, upper);
-    const bool goes_down = upper == origin || (lower < origin && random_bits(random) % 2);
-    const double power =
-        is_crowded ? (2 * random_uniform(random) - 1) * log2(FARTHEST_SCALE) : FAR_HALVINGS * u * u;
-    const double distance = larger(fabs(origin), 1) * (exp2(power) - !is_crowded);
-    return goes_down ? origin - distance : origin + distance;
+    const uint64_t bits = random_bits(random);
+    const bool goes_down = upper == origin || (lower < origin && bits % 2);
+    const double u = random_uniform(random);
+    const double units = !is_crowded    ? phase / (1 - phase)
+                         : bits / 2 % 2 ? exp2(FAR_HALVINGS * u * u)
+                                        : pow(FARTHEST_SCALE, 2 * u - 1);
+    return origin + (goes_down ? -1 : 1) * larger(fabs(origin), 1) * units;
 }
 
 static double crowd(const run *run, int axis, random_stream *random) {
@@ -71,7 +74,7 @@ static void fill_batch(const run *run, search *search, bool is_crowded, int64_t 
         for (int64_t i = 0; i < npoints; i++) {
             *phase += is_crowded ? 0 : search->step[axis] - (*phase + search->step[axis] >= 1);
             const double place = isinf(upper - lower)
-                                     ? at_any_scale(run, is_crowded, *phase, &search->random)
+                                     ? on_infinite_range(run, is_crowded, *phase, &search->random)
                                  : is_crowded ? crowd(run, axis, &search->random)
                                               : lower + *phase * (upper - lower);
             x[axis * npoints + i] = clamp(place, lower, upper);

@@ -9,7 +9,7 @@
 /* A line starts in the first state, returns to it from the second, and ends in any other. */
 typedef enum line_state {
     LINE_ASKING,
-    LINE_REOPENS, /* around new poles, or with a smaller unit */
+    LINE_REOPENS, /* around new poles, with a smaller unit, or without a break */
     LINE_CONVERGED,
     LINE_STALLED,   /* its error is stuck, for the reason in `obstacle` */
     LINE_CANCELLED, /* to zero, which no relative tolerance allows */
@@ -39,7 +39,7 @@ typedef struct line {
     number_list cuts;   /* room for the opening */
     double unit;        /* the distance from the origin at which tails part */
     double next_unit;
-    bool has_new_poles, has_waves;
+    bool has_new_poles, has_waves, has_straddled;
 
     line_state state;
     obstacle obstacle;

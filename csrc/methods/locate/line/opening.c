@@ -18,6 +18,9 @@ static const double POLE_ROOM = 0.45;
 static const double POLE_GAPS = 5;
 /* A break this much closer to a pole than its ends would amplify the error of its place. */
 static const double SWALLOWED_SHARE = 1.0 / 64;
+/* Two breaks lie this share of its size from the one that they replace, which is this many times
+ * as far as the trouble was. */
+static const double STRADDLE_SHARE = 0x1p-16, STRADDLE_MARGIN = 0x1p12;
 
 static bool scans_origin(const setting *setting) {
     if (setting_is_infinite(setting))
@@ -82,6 +85,24 @@ static bool gather_cuts(line *line) {
         has_room &= add_scales(line, -1) && add_scales(line, 1);
     sort_distinct(&line->cuts);
     return has_room;
+}
+
+bool opening_straddle_break(line *line, double place) {
+    number_list *breaks = &line->breaks;
+    for (int64_t i = 1; i + 1 < breaks->count; i++) {
+        const double x = breaks->items[i],
+                     half_width = pole_half_width(x, STRADDLE_SHARE * fabs(x));
+        if (fabs(place - x) * STRADDLE_MARGIN < half_width &&
+            x - half_width > breaks->items[i - 1] && x + half_width < breaks->items[i + 1] &&
+            ARRAY_RESERVE(breaks, breaks->count + 1)) {
+            /* The middle node of the panel between them still samples the break. */
+            breaks->items[i] = x - half_width;
+            breaks->items[breaks->count++] = x + half_width;
+            sort_distinct(breaks);
+            return true;
+        }
+    }
+    return false;
 }
 
 void opening_lay(line *line) {
