@@ -169,8 +169,8 @@ def test_a_tangent_on_the_boundary_is_foreseen(square, end):
 
 def test_a_line_allows_for_the_rounding_of_a_chord_that_it_finds_itself():
     def outside_a_circle(x, y):
-        depth = 1 - (2 * x - 1) ** 2 - (2 * y - 1) ** 2
-        return np.where(depth < 0, abs(depth) ** -0.5, 0)
+        height = (2 * x - 1) ** 2 + (2 * y - 1) ** 2 - 1
+        return np.where(height > 0, abs(height) ** -0.5, 0)
 
     assert singint.integrate(outside_a_circle, [UNIT] * 2, rtol=1e-9).nfev <= 45_000
 

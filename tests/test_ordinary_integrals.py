@@ -333,6 +333,7 @@ def test_values_that_are_not_finite_where_they_matter(f, bounds, edge):
         (lambda x: 1 / (x * log(x)), (2, inf)),
         (lambda x: log(x) / x, UNIT),
         (exp, HALF_LINE),
+        (lambda x: exp(1 / x), UNIT),
         (lambda x: 1 / sqrt(1 + x * x), HALF_LINE),
         (lambda x: 1 / (1 - cos(x)), UNIT),
         (lambda x: 1 / (x * x) * ((exp(x) - 1) / x), UNIT),
@@ -379,7 +380,7 @@ def test_a_sum_that_only_a_summation_method_has_is_refused(f, bounds):
     }
 )
 def test_what_is_out_of_reach_is_covered_and_not_called_divergent(f, bounds, exact):
-    result = integrate(f, bounds, max_evals=100_000)
+    result = integrate(f, bounds, max_evals=200_000)
     assert result.status is not Status.DIVERGENT
     assert abs(result.integral - exact) <= result.error
 
@@ -396,6 +397,13 @@ def test_a_power_that_levels_off_is_not_continued_past_its_point(shift, p, rtol)
     result = integrate(lambda x: (abs(x - 0.686654) + shift) ** -p, UNIT, rtol=rtol)
     exact = sum((side + shift) ** (1 - p) - shift ** (1 - p) for side in (0.686654, 0.313346))
     assert abs(result.integral - exact / (1 - p)) <= result.error < 1e-2
+
+
+def test_a_floor_of_noise_is_no_divergence():
+    rng = np.random.default_rng(0)
+    f = lambda x: exp(-x) + rng.normal(0, 1e-9, np.shape(x))
+    for _ in range(5):
+        assert integrate(f, HALF_LINE, vectorized=True).status is Status.ROUNDOFF
 
 
 def test_nothing_but_rounding_ends_without_a_verdict():

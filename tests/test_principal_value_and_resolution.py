@@ -14,9 +14,9 @@ POLES = {
     "inside": (lambda x: exp(x) / (x - 0.3), UNIT, exp(0.3) * (expi(0.7) - expi(-0.3))),
     "on a break": (lambda x: 1 / (x - 0.5), (0, 2), log(3)),
     "beside a break": (
-        lambda x: 1 / (x - 0.5 - 2.0**-36),
+        lambda x: x / (x * x - 0.25 - 1e-11),
         (0, 2),
-        log((1.5 - 2.0**-36) / (0.5 + 2.0**-36)),
+        log((3.75 - 1e-11) / (0.25 + 1e-11)) / 2,
     ),
     "between numbers": (lambda x: x / (x * x - 2), (0, 3), log(3.5) / 2),
     "near an end": (lambda x: 1 / (x - 1e-9), UNIT, log(1e9 - 1)),

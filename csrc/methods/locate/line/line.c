@@ -20,7 +20,6 @@ static const double LEAST_ACCURACY = 1e-2;
 /* A total that is zero within this share of its mass has cancelled. Nested lines stop sooner, as
  * their last digits are dear. */
 static const double CANCELLED_SHARE = 1e-13, NESTED_CANCELLED_SHARE = 1e-10;
-static const double SWAMPED_SHARE = 1e-2; /* of the mass, outside the segments that swamp it */
 /* A line aims as if it had at least this many segments, since it soon may. */
 enum { FEWEST_SEGMENTS = 4 };
 /* Segments may take this much, and this much more for each component. */
@@ -47,15 +46,6 @@ static double cancelled_error(const line *line, int component) {
     return line->run->options.atol == 0 ? share * pair_mass(line, component) : 0;
 }
 
-/* The mass of the segments that know theirs. */
-static double settled_mass(const line *line, int component) {
-    double mass = 0;
-    for (const segment *segment = line->resting; segment; segment = segment->next)
-        if (segment->accounts[component].error < segment->accounts[component].mass)
-            mass += segment->accounts[component].mass;
-    return mass;
-}
-
 static double target_of(const line *line, int component) {
     const double mass = pair_mass(line, component), allowed = line->allowed[component];
     if (!line->run && allowed == 0)
@@ -65,11 +55,6 @@ static double target_of(const line *line, int component) {
     const double tolerance = run_tolerance(line->run, line->integral, component);
     if (!is_zero_within_error(line, component))
         return tolerance;
-    /* A node that all but hits a singular point, as a hint may, swamps both the integral and its
-     * error. A lone line can afford to aim by the rest. */
-    const double settled = line->setting.is_lone ? settled_mass(line, component) : 0;
-    if (settled > spacing(mass) && settled < SWAMPED_SHARE * mass)
-        return larger(line->run->options.atol, line->run->options.rtol * settled);
     /* While the integral is smaller than its error, the error is the better guess at its size. */
     const double guess = lesser(line->run->options.rtol, LEAST_ACCURACY) *
                          lesser(line->total[component].error, mass);

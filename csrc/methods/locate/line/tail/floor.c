@@ -4,9 +4,9 @@
 
 #include "methods/locate/line/tail/shell.h"
 
-/* Noise that cancellation causes grows like a power of the distance: from shell to shell by no more
- * than the first figure, and over three shells by at least the second. */
-static const double STEEPEST_BAND = 1e4, LEAST_BAND = 8;
+/* Noise that cancellation causes grows like a power of the distance: by no more than this a shell.
+ */
+static const double STEEPEST_BAND = 1e4;
 /* Unlike the approach to a feature, it is flat: the product of two shells' flatness passes this. */
 static const double BAND_FLATNESS = 0.02;
 static const double RISING_NOISE = 1e-11; /* clear of what plain rounding does */
@@ -25,9 +25,8 @@ static bool is_in_band(const segment *shell, int component) {
     const double noise = shell_noise(shell, component), last = shell_noise(before, component);
     if (!earlier || noise < FAINT_NOISE || last >= DROWNING_NOISE)
         return false;
-    const bool is_gradual = STEEPEST_BAND * last >= noise &&
-                            STEEPEST_BAND * shell_noise(earlier, component) >= last &&
-                            LEAST_BAND * shell_noise(earlier->next, component) < noise;
+    const bool is_gradual =
+        STEEPEST_BAND * last >= noise && STEEPEST_BAND * shell_noise(earlier, component) >= last;
     return is_gradual &&
            flatness_of(before, component) * flatness_of(earlier, component) > BAND_FLATNESS;
 }

@@ -8,7 +8,6 @@
  *   4. If the values had nearly died when they overflowed, ending there may be better still. */
 #include "methods/locate/line/tail/remainder.h"
 
-#include "methods/locate/line/panel.h"
 #include "methods/locate/line/tail/shell.h"
 #include "numerics/series.h"
 
@@ -317,32 +316,15 @@ static void sum_negligible(segment *tail, const setting *setting) {
             account_beyond(&tail->tail, all, all.count, geometric_rest(all, component), component);
 }
 
-/* Whether a mass is nothing to a component, whatever its goal, which may still be a poor guess. */
-static bool is_nothing(const segment *tail, int component, double mass) {
-    double whole = 0;
-    for (const segment *shell = tail->attached; shell; shell = shell->attached)
-        whole += shell_mass(shell, component);
-    return mass <= spacing(whole);
-}
-
-/* The mass of the finite samples of a shell. */
-static double mass_seen(const segment *shell, const setting *setting, int component) {
-    account sum = {0};
-    panel_add_guess(shell, setting, component, &sum);
-    return sum.mass;
-}
-
-/* Ends the tail where it overflows, if the values have died out by then. A last shell that holds
- * nothing is not worth a search for its edge. */
-static bool end_if_dead(segment *tail, const setting *setting, store *store) {
-    bool is_empty = tail->tail.deepest->panel.gaps;
+/* By the rounding of the shells, as the goal may still be a poor guess. */
+static bool has_died_out(const segment *tail, const setting *setting) {
     for (int component = 0; component < setting->ncomp; component++) {
-        if (!is_nothing(tail, component, tail->accounts[component].error))
+        double whole = 0;
+        for (const segment *shell = tail->attached; shell; shell = shell->attached)
+            whole += shell_mass(shell, component);
+        if (tail->accounts[component].error > spacing(whole))
             return false;
-        is_empty &= is_nothing(tail, component, mass_seen(tail->tail.deepest, setting, component));
     }
-    if (is_empty)
-        remainder_drop_shell(tail, store);
     return true;
 }
 
@@ -373,7 +355,7 @@ verdict remainder_sum(segment *tail, const setting *setting, store *store) {
         tail->obstacle = NOT_FINITE;
     }
     const double if_ended = worst_error(setting, tail->accounts);
-    if (overflows && end_if_dead(tail, setting, store))
+    if (overflows && has_died_out(tail, setting))
         return CONVERGES;
 
     const shells all = {state->deepest, state->nshells};
