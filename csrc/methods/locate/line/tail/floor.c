@@ -13,6 +13,8 @@ static const double RISING_NOISE = 1e-11; /* clear of what plain rounding does *
 /* Noise this far below the peak is what rounding left of large terms; not far below that.
  */
 static const double RESIDUE_SHARE = 1e-14, LEAST_RESIDUE = 1e-18;
+/* Noise fills its shell to this share of the peak. The flank of a far hump does not. */
+static const double LEAST_FILL = 0.15;
 enum { RESIDUE_SHELLS = 3 }; /* in which an exponential decay passes from clean to residue */
 
 static double flatness_of(const segment *shell, int component) {
@@ -71,7 +73,9 @@ bool floor_is_residue(const segment *shell, int component) {
         peak > 0 && fabs(values[0]) == peak && values[0] == values[shell->panel.degree];
     const bool is_noise = lesser(shell_noise(shell, component),
                                  shell_noise(shell->next, component)) >= DROWNING_NOISE;
-    if (!shell->next || !(is_constant || is_noise) || mass < shell_mass(shell->next, component))
+    const bool is_steep = mass < LEAST_FILL * peak * (shell->b - shell->a);
+    if (!shell->next || is_steep || !(is_constant || is_noise) ||
+        mass < shell_mass(shell->next, component))
         return false;
     bool is_faint = false, is_fainter = false, was_clean = false;
     int steps = 0;
