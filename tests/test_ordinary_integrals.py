@@ -103,6 +103,7 @@ SCALED = {
     "a second, tiny scale": (lambda x: exp(-x) + x * exp(-x / 1e-20) / 1e-40, HALF_LINE, 2),
     "a second, huge scale": (lambda x: exp(-x) + exp(-x / 1e30) / 1e30, HALF_LINE, 2),
     "the flank of a hump": (lambda x: bump(x, 0, 2**0.5) + bump(x, 292.88, 3.894), LINE, 2),
+    "a denormal flank": (lambda x: bump(x, 0, 2**0.5) + bump(x, 821.7965457, 20.812392), LINE, 2),
     "a far origin": (lambda x: exp(1e6 - x), (1e6, inf), 1),
     "reversed": (lambda x: exp(-x * x), (inf, -1e8), -sqrt(pi)),
 }

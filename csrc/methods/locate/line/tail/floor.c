@@ -25,7 +25,8 @@ static double flatness_of(const segment *shell, int component) {
 static bool is_in_band(const segment *shell, int component) {
     const segment *before = shell->next, *earlier = before ? before->next : NULL;
     const double noise = shell_noise(shell, component), last = shell_noise(before, component);
-    if (!earlier || noise < FAINT_NOISE || last >= DROWNING_NOISE)
+    if (!earlier || noise < FAINT_NOISE ||
+        larger(last, shell_noise(earlier, component)) >= DROWNING_NOISE)
         return false;
     const bool is_gradual =
         STEEPEST_BAND * last >= noise && STEEPEST_BAND * shell_noise(earlier, component) >= last;
