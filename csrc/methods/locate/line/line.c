@@ -167,11 +167,6 @@ static void conclude(line *line) {
         }
 }
 
-static void keep_unread(line *line, segment *segment) {
-    segment->next = line->resting;
-    line->resting = segment;
-}
-
 static void review_waves(line *line) {
     for (segment *segment = line->resting; segment; segment = segment->next)
         if (segment->kind == WAVE &&
@@ -209,7 +204,7 @@ static void review(line *line) {
         next = segment->next;
         const int component = component_to_refine(line, segment, nsegments);
         if (!transition_reserve(line))
-            keep_unread(line, segment);
+            line_rest(line, segment);
         else if (component >= 0)
             transition_refine(line, segment, component);
         else
@@ -232,7 +227,6 @@ static void give_back_segments(line *line) {
 static void open_line(line *line) {
     line->state = LINE_ASKING;
     line->obstacle = NO_OBSTACLE;
-    line->unit = line->next_unit;
     line->nsegments = line->most_nsegments = line->breakpoints.count = 0;
     line->checkups = line->idle_reviews = 0;
     line->where = line->undefined = NAN;
@@ -249,7 +243,7 @@ static void open_line(line *line) {
 void line_start(line *line) {
     line->poles.count = 0;
     line->has_straddled = false;
-    line->next_unit = line->setting.length;
+    line->unit = line->setting.length;
     open_line(line);
 }
 
@@ -265,7 +259,7 @@ bool line_advance(line *line) {
         if (transition_reserve(line))
             transition_read(line, segment);
         else
-            keep_unread(line, segment);
+            line_rest(line, segment);
     }
     const bool is_at_rest = line->state == LINE_ASKING && !line->asking;
     if (is_at_rest && line->has_new_poles)

@@ -38,7 +38,6 @@ typedef struct line {
     number_list poles;  /* increasing */
     number_list cuts;   /* room for the opening */
     double unit;        /* the distance from the origin at which tails part */
-    double next_unit;
     bool has_new_poles, has_waves, has_straddled;
 
     line_state state;
@@ -55,6 +54,11 @@ typedef struct line {
     guidance guidance;
     tracks tracks; /* of its inner lines */
 } line;
+
+static inline void line_rest(line *line, segment *segment) {
+    segment->next = line->resting;
+    line->resting = segment;
+}
 
 /* Starts on the line's breaks and predictions. */
 void line_start(line *line);

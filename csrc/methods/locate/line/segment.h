@@ -266,6 +266,11 @@ static inline double heading_distance(const heading *heading, double x) {
     return fabs(x - heading->anchor);
 }
 
+/* Grows towards the end that is headed for. Its own inverse: a depth gives back its distance. */
+static inline double heading_depth(const heading *heading, double distance) {
+    return heading->is_outward ? distance : 1 / distance;
+}
+
 static inline bool heading_is_deeper(const heading *heading, double distance, double than) {
     return heading->is_outward ? distance > than : distance < than;
 }

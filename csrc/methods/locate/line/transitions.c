@@ -64,16 +64,11 @@ static void ask(line *line, segment *segment) {
     line->asking = segment;
 }
 
-static void rest(line *line, segment *segment) {
-    segment->next = line->resting;
-    line->resting = segment;
-}
-
 static void end_line(line *line, segment *segment, line_state state, double where) {
     line->state = state;
     line->where = where;
     line->obstacle = segment->obstacle;
-    rest(line, segment);
+    line_rest(line, segment);
 }
 
 bool transition_reserve(line *line) {
@@ -99,7 +94,7 @@ static void discard(line *line, segment *segment) {
 static void give_up(line *line, segment *segment) {
     for (int component = 0; component < line->setting.ncomp; component++)
         segment->accounts[component].stuck = segment->accounts[component].error;
-    rest(line, segment);
+    line_rest(line, segment);
 }
 
 /* ---- To PANEL ---- */
@@ -247,7 +242,7 @@ static void extend_wave(line *line, segment *wave, int nzones) {
         for (int64_t i = 0; i < count && transition_reserve(line); i++)
             lay_between(line, wave_break(wave, i, count), wave_break(wave, i + 1, count), PLAIN);
     }
-    rest(line, wave);
+    line_rest(line, wave);
 }
 
 /* ---- To TAIL ---- */
@@ -267,7 +262,7 @@ static void hand_over_shells(line *line, segment *tail, segment *kept) {
         else if (shell->a < witness && witness < shell->b)
             split(line, shell, witness);
         else
-            rest(line, shell);
+            line_rest(line, shell);
     }
 }
 
@@ -278,7 +273,7 @@ static void follow_tail(line *line, segment *tail, tail_finding finding) {
     case TAIL_STARTS_LATE:
         if (tail->tail.start == line->unit && line->unit * FARTHEST_SCALE > 1 &&
             heading.anchor == 0) {
-            line->next_unit = line->unit / UNIT_SHRINKING;
+            line->unit /= UNIT_SHRINKING;
             end_line(line, tail, LINE_REOPENS, NAN);
         } else {
             follow_tail(line, tail, tail_read(tail, &line->setting, line->store));
@@ -289,12 +284,12 @@ static void follow_tail(line *line, segment *tail, tail_finding finding) {
         break;
     case TAIL_SUMMED:
         hand_over_shells(line, tail, NULL);
-        rest(line, tail);
+        line_rest(line, tail);
         break;
     case TAIL_OSCILLATES:
         hand_over_shells(line, tail, onset_find(tail, &line->setting, &nwaves));
         if (line->state != LINE_ASKING) {
-            rest(line, tail);
+            line_rest(line, tail);
             break;
         }
         wave_start(tail, &line->setting);
@@ -406,7 +401,7 @@ static void surround(line *line, segment *point) {
                                                 : lesser(centre - point->a, point->b - centre));
     point->a = a;
     point->b = b;
-    (a < b ? rest : give_up)(line, point);
+    (a < b ? line_rest : give_up)(line, point);
 }
 
 static void follow_point(line *line, segment *point, point_finding finding) {
@@ -553,7 +548,7 @@ static void read_bracket(line *line, segment *segment) {
         break;
     case BRACKET_HARMLESS:
         segment->kind = SETTLED;
-        rest(line, segment);
+        line_rest(line, segment);
         break;
     case BRACKET_AT_ANCHOR:
         peel(line, segment);
@@ -578,7 +573,7 @@ static void read_void(line *line, segment *hole) {
         lay_new(line, last, hole->b, (stretch){last, 0, 1, STRONG_ROOTS, 0});
         hole->a = first;
         hole->b = last;
-        rest(line, hole);
+        line_rest(line, hole);
     }
 }
 
@@ -677,7 +672,7 @@ static void improve_panel(line *line, segment *panel, int component, bool matter
     if (matters && advice == PANEL_BRACKET && avoid_empty_end(line, panel, component, spike))
         return;
     if (!matters && advice != PANEL_BRACKET) {
-        rest(line, panel);
+        line_rest(line, panel);
     } else if (panel->panel.probed != component && needs_probe(line, panel, component, advice)) {
         panel->panel.probed = component;
         panel->panel.matters = matters;
@@ -703,12 +698,12 @@ static void read_probe(line *line, segment *panel) {
         split(line, panel,
               place_at_share(panel, UNEVEN_SHARE)); /* other nodes may miss the noise */
     else
-        rest(line, panel);
+        line_rest(line, panel);
 }
 
 static void read_panel(line *line, segment *panel) {
     panel_read(panel, &line->setting);
-    (panel->panel.gaps ? meet_gaps : rest)(line, panel);
+    (panel->panel.gaps ? meet_gaps : line_rest)(line, panel);
 }
 
 static void check_panel(line *line, segment *panel, bool is_curious) {
@@ -719,7 +714,7 @@ static void check_panel(line *line, segment *panel, bool is_curious) {
     else if (is_curious && suspect >= 0)
         improve_panel(line, panel, suspect, false);
     else
-        rest(line, panel);
+        line_rest(line, panel);
 }
 
 /* ---- What the line asks of any segment ---- */
@@ -751,7 +746,7 @@ void transition_read(line *line, segment *segment) {
         if (pole_read(segment, &line->setting) == DIVERGES)
             end_line(line, segment, LINE_DIVERGES, segment->pole.centre);
         else
-            rest(line, segment);
+            line_rest(line, segment);
         break;
     default:
         assert(segment->kind == VOID); /* the other kinds never ask */
@@ -790,5 +785,5 @@ void transition_check(line *line, segment *segment, bool is_curious) {
     if (segment->kind == PANEL)
         check_panel(line, segment, is_curious);
     else
-        rest(line, segment);
+        line_rest(line, segment);
 }

@@ -34,8 +34,7 @@ static const double EXPONENT_UNCERTAINTY = 0.015;
 enum { TELLING_LOBES = 400 }; /* in an octave, for their count to give an exponent that good */
 
 static double wave_variable(const heading *heading, double x) {
-    const double distance = heading_distance(heading, x);
-    return heading->is_outward ? distance : 1 / distance;
+    return heading_depth(heading, heading_distance(heading, x));
 }
 
 static double zone_end(const wave_state *state, int nzones) {
@@ -48,9 +47,8 @@ void wave_start(segment *tail, const setting *setting) {
     tail->attached->next = NULL;
     tail->kind = WAVE;
     tail->obstacle = NO_OBSTACLE;
-    tail->wave = (wave_state){.heading = heading,
-                              .start = heading.is_outward ? distance : 1 / distance,
-                              .width = INFINITY};
+    tail->wave = (wave_state){
+        .heading = heading, .start = heading_depth(&heading, distance), .width = INFINITY};
     segment_cover_beyond(tail, &heading, distance);
     segment_clear_accounts(tail, setting->ncomp);
 }
@@ -58,7 +56,7 @@ void wave_start(segment *tail, const setting *setting) {
 int64_t wave_extend(segment *wave) {
     wave_state *state = &wave->wave;
     const double start = zone_end(state, state->nzones), end = zone_end(state, ++state->nzones);
-    segment_cover_beyond(wave, &state->heading, state->heading.is_outward ? end : 1 / end);
+    segment_cover_beyond(wave, &state->heading, heading_depth(&state->heading, end));
     return (int64_t)larger(round((end - start) / state->width), FEWEST_PANELS);
 }
 
@@ -66,7 +64,7 @@ double wave_break(const segment *wave, int64_t index, int64_t count) {
     const wave_state *state = &wave->wave;
     const double start = zone_end(state, state->nzones - 1), end = zone_end(state, state->nzones);
     const double s = index == count ? end : start + (end - start) * ((double)index / (double)count);
-    return heading_place(&state->heading, state->heading.is_outward ? s : 1 / s);
+    return heading_place(&state->heading, heading_depth(&state->heading, s));
 }
 
 /* The zone that a segment lies in, or -1. */
@@ -196,7 +194,7 @@ static double unforeseen(const segment *wave, int component, double steady_part)
         const segment *middle = first->attached, *last = middle->attached;
         const double end = shell_end(middle, heading), mass = shell_mass(middle, component);
         depth++;
-        if ((heading->is_outward ? end : 1 / end) <= reach)
+        if (heading_depth(heading, end) <= reach)
             continue;
         const double expected = mass * (mass / shell_mass(first, component));
         if (shell_of(middle, component)->is_cut || middle->panel.gaps)
@@ -258,7 +256,7 @@ verdict wave_review(segment *wave, const setting *setting, segment *segments) {
         add_zones(state, setting, segments, component, &sums);
         const double steady_part = extrapolate(state, &sums, beyond);
         wave->states[component].unresolved = sums.removable - sums.stuck;
-        const bool is_resolved = sums.removable - sums.stuck <= setting->target[component];
+        const bool is_resolved = wave->states[component].unresolved <= setting->target[component];
         bool is_telling;
         const verdict verdict = judge_lobes(wave, &sums, component, &is_telling);
         const bool is_noise = sums.last_error > DROWNING_NOISE * sums.last_mass;

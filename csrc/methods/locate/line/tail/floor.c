@@ -10,8 +10,7 @@ static const double STEEPEST_BAND = 1e4;
 /* Unlike the approach to a feature, it is flat: the product of two shells' flatness passes this. */
 static const double BAND_FLATNESS = 0.02;
 static const double RISING_NOISE = 1e-11; /* clear of what plain rounding does */
-/* Noise this far below the peak is what rounding left of large terms; not far below that.
- */
+/* Noise between these shares of the peak is what rounding left of large terms. */
 static const double RESIDUE_SHARE = 1e-14, LEAST_RESIDUE = 1e-18;
 /* Noise fills its shell to this share of the peak. The flank of a far hump does not. */
 static const double LEAST_FILL = 0.15;

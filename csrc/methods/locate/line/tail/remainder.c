@@ -29,11 +29,8 @@ enum { MOST_UNTELLING = 8 };
 static const double MASS_SCATTER = 0.2; /* a mass is known this well even if its shell is noise */
 /* A mass this large that grows ever faster is on its way to overflowing by itself. */
 static const double RUNAWAY_MASS = 1e75;
-enum {
-    FEWEST_BLOCKS = 3,
-    BLOCKS = 7,
-    BLOCK_SHELLS = 1 << BLOCKS
-}; /* condensation needs at least so many shells */
+/* Condensation needs at least so many shells. */
+enum { FEWEST_BLOCKS = 3, BLOCKS = 7, BLOCK_SHELLS = 1 << BLOCKS };
 
 double remainder_ratio(const segment *shell, int component) {
     if (!shell->next || shell->next->panel.gaps)
@@ -55,8 +52,8 @@ static double overflow_distance(const tail_state *state, const setting *setting)
 
 static bool may_be_spoilt(const tail_state *state, const setting *setting, double distance) {
     const double overflow = overflow_distance(state, setting);
-    const double own = state->heading.is_outward ? distance : 1 / distance;
-    const double whole = state->heading.is_outward ? overflow : 1 / overflow;
+    const double own = heading_depth(&state->heading, distance);
+    const double whole = heading_depth(&state->heading, overflow);
     return overflow && own >= lesser(OVERFLOW_SHARE * whole, pow(whole, OVERFLOW_POWER));
 }
 
@@ -164,10 +161,8 @@ static verdict judge_masses(const tail_state *state, shells all, int component) 
     }
     const verdict verdict = divergence_verdict(exponent, uncertainty);
     /* The mass of noise proves nothing. */
-    return verdict == DIVERGES &&
-                   shell_of(last.deepest, component)->roughness.share > DROWNING_NOISE
-               ? UNDECIDED
-               : verdict;
+    return verdict == DIVERGES && shell_noise(last.deepest, component) > DROWNING_NOISE ? UNDECIDED
+                                                                                        : verdict;
 }
 
 /* How many shells lead up to the last feature, which the line must integrate as panels. */
