@@ -16,7 +16,8 @@ METHODS = ["auto", "locate", "cut", "rec", "ir", "mc", "qmc"]
 VARIABLES = ["x", "y", "z", "w"] + [f"x{axis}" for axis in range(4, 15)]
 NUMPY_NAMES = {name: getattr(np, name) for name in np.__all__ if name.islower()}
 C_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int, ctypes.POINTER(ctypes.c_double))
-C_FUNCTIONS = {"abs": "fabs", "maximum": "fmax", "minimum": "fmin", "arctan": "atan"}
+C_FUNCTIONS = {"abs": "fabs", "maximum": "fmax", "minimum": "fmin"}
+C_FUNCTIONS |= {"arctan": "atan", "arctan2": "atan2"}
 C_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.USub: "-"}
 C_OPERATORS |= {ast.Gt: ">", ast.GtE: ">=", ast.Lt: "<", ast.LtE: "<="}
 

@@ -148,6 +148,19 @@ spike chebyshev_find_spike(const chebyshev_rule *rule, const double *samples) {
     return (struct spike){spike, rivals, rivals <= degree / 4};
 }
 
+double chebyshev_interpolate(const chebyshev_rule *rule, const double *samples, double share) {
+    double above = 0, below = 0;
+    for (int i = 0; i <= rule->degree; i++) {
+        if (share == rule->node[i])
+            return samples[i];
+        /* The weights of the last coefficient are also those of the barycentric formula. */
+        const double weight = rule->row[i][1] / (share - rule->node[i]);
+        above += weight * samples[i];
+        below += weight;
+    }
+    return above / below;
+}
+
 double chebyshev_fill(const chebyshev_rule *rule, const double *samples, int node) {
     double last = 0;
     for (int i = 0; i <= rule->degree; i++)

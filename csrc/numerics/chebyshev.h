@@ -30,6 +30,9 @@ spectrum chebyshev_analyse(const chebyshev_rule *rule, const double *samples);
 void chebyshev_coefficients(const chebyshev_rule *rule, const double *samples,
                             double *coefficients);
 
+/* The value of that polynomial at `share`. */
+double chebyshev_interpolate(const chebyshev_rule *rule, const double *samples, double share);
+
 /* The integral of that polynomial from 0 to `share`. */
 double chebyshev_partial_integral(const chebyshev_rule *rule, const double *samples, double share);
 

@@ -33,7 +33,9 @@ static const double NARROW_PEAK = 0.08;
 /* Beside a peak, the opposite bend is at most half of the peak's own. */
 static const double FLANK_RATIO = 0.7;
 static const double NOISE_ULPS = 32;
-static const double MOST_UNEVENNESS = 0.5; /* of the steps of a slope; more is a feature */
+/* Of the steps of a slope: cancellation can make the first share, and more than the second is a
+ * feature. */
+static const double LEAST_UNEVENNESS = 1e-3, MOST_UNEVENNESS = 0.5;
 static const double PLATEAU_ROUNDINGS = 16;
 static const double MISS_WIDENING = 8;
 static const double FLANK_FALL = 0.9; /* of the differences, from one sample to the next */
@@ -236,7 +238,8 @@ static bool shows_flank(const segment *segment, const view *view) {
 static bool is_rounded_slope(const segment *segment, const setting *setting, const view *view,
                              double step) {
     const double *f = segment_values(segment, view->component);
-    const double share = lesser(rounding_at(setting, segment->x[2]) / step, MOST_UNEVENNESS);
+    const double share =
+        clamp(rounding_at(setting, segment->x[2]) / step, LEAST_UNEVENNESS, MOST_UNEVENNESS);
     return view->difference < share * lesser(fabs(f[1] - f[0]), fabs(f[4] - f[3])) &&
            (f[1] > f[0]) == (f[4] > f[3]);
 }
@@ -329,6 +332,7 @@ static bracket_finding found_close_enough(segment *segment, const setting *setti
         return BRACKET_HARMLESS;
     settle(segment, view->node, step * order / 2);
     found_singular(segment, setting, view->score == 0);
+
     for (int component = 0; component < setting->ncomp; component++) {
         double room[MAX_NODES];
         const double *f = window_samples(segment, component, room);

@@ -1,6 +1,8 @@
 #include "methods/locate/line/findings.h"
 
+#include "methods/locate/line/point.h"
 #include "methods/locate/line/void.h"
+#include "methods/locate/track/guide.h"
 
 double findings_place(const segment *segment) {
     const heading *heading =
@@ -88,8 +90,10 @@ static void tidy_breakpoints(breakpoint_list *breakpoints, double resolution) {
             breakpoints->items[kept++] = next;
         else if (last->is_peak ? !next.is_peak || last->is_flank
                                : !next.is_peak && next.radius < last->radius)
-            *last = (breakpoint){
-                .position = next.position, .radius = next.radius, .is_peak = next.is_peak};
+            *last = (breakpoint){.position = next.position,
+                                 .radius = next.radius,
+                                 .step = next.step,
+                                 .is_peak = next.is_peak};
     }
     breakpoints->count = 0;
     for (int64_t i = 0; i < kept; i++)
@@ -106,16 +110,18 @@ static bool is_flank(const line *line, const segment *point) {
 }
 
 static void note_breakpoint(line *line, const segment *segment) {
-    breakpoint found = {0};
+    breakpoint found = {.step = INFINITY};
     if (segment->kind == POINT)
         found = (breakpoint){.position = segment->point.place.centre,
                              .radius = segment->point.place.radius,
+                             .step = point_step(segment, &line->setting),
                              .is_flank = is_flank(line, segment)};
     else if (segment->kind == POLE)
         found.position = segment->pole.centre;
     else if (segment->kind == TAIL && segment->tail.is_singular)
-        found =
-            (breakpoint){.position = segment->tail.heading.anchor, .radius = segment->tail.radius};
+        found = (breakpoint){.step = INFINITY,
+                             .position = segment->tail.heading.anchor,
+                             .radius = segment->tail.radius};
     else
         return;
     line->breakpoints.items[line->breakpoints.count++] = found;
@@ -132,12 +138,8 @@ bool findings_gather_breakpoints(line *line) {
                      line->run ? 0 : BREAKPOINT_RESOLUTION * line->setting.length);
     for (int64_t i = 0; i < line->breakpoints.count; i++) {
         breakpoint *breakpoint = &line->breakpoints.items[i];
-        const struct breakpoint *inner = tracks_sharpest_near(&line->tracks, breakpoint->position);
+        const struct breakpoint *inner = guide_sharpest_near(&line->tracks, breakpoint->position);
         breakpoint->inner = inner ? inner->position : NAN;
-        breakpoint->below = i + 1 < line->breakpoints.count
-                                ? tracks_chord_near(&line->tracks, midway(breakpoint->position,
-                                                                          breakpoint[1].position))
-                                : NAN;
     }
     return has_room;
 }

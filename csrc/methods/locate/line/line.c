@@ -7,11 +7,13 @@
 #include "methods/locate/line/line.h"
 
 #include "methods/locate/line/findings.h"
+#include "methods/locate/line/harvest.h"
 #include "methods/locate/line/opening.h"
 #include "methods/locate/line/panel.h"
 #include "methods/locate/line/rounding.h"
 #include "methods/locate/line/transitions.h"
 #include "methods/locate/line/wave.h"
+#include "methods/locate/track/pursuit.h"
 
 /* The relative accuracy of the inner lines that give the first estimate. */
 static const double FIRST_ACCURACY = 3e-4;
@@ -146,9 +148,24 @@ static line_state final_state(const line *line) {
     return state;
 }
 
+/* A track with an open end may run on through the whole box. Returns whether there is one. */
+static bool allow_for_open_track(line *line) {
+    const int open = pursuit_find_open_end(&line->tracks);
+    if (open == NO_LINK)
+        return false;
+    const seed *end = &line->tracks.seeds.seeds.items[open];
+    account *total = &line->total[end->component];
+    total->error += end->mass * line->setting.length;
+    total->stuck += end->mass * line->setting.length;
+    line->obstacle = LOST_TRACK;
+    line->where = end->position;
+    return true;
+}
+
 static void conclude(line *line) {
+    const bool has_lost_track = allow_for_open_track(line);
     line->state = line->has_new_poles ? LINE_REOPENS : final_state(line);
-    if (line->state == LINE_STALLED)
+    if (line->state == LINE_STALLED && !has_lost_track)
         findings_blame_worst(line);
     if (!line->setting.is_lone || line->state == LINE_REOPENS)
         return;
@@ -175,6 +192,27 @@ static void review_waves(line *line) {
             line->obstacle = OSCILLATION;
             line->where = findings_place(segment);
         }
+}
+
+/* Before the line ends, its tracks must have ended and its witnesses be satisfied. Returns whether
+ * that takes more work. */
+static bool has_loose_ends(line *line) {
+    if (line->tracks.has_narrow && !line->is_closing)
+        return line->is_closing = true;
+    if (!line->witnesses.count)
+        return false;
+    audit_sort(&line->witnesses);
+    segment *segments = line->resting;
+    line->resting = NULL;
+    for (segment *segment = segments, *next; segment; segment = next) {
+        next = segment->next;
+        const double at = audit_segment(&line->witnesses, segment, &line->setting);
+        if (!isnan(at) && transition_reserve(line))
+            transition_split(line, segment, at);
+        else
+            line_rest(line, segment);
+    }
+    return line->asking || line->state != LINE_ASKING;
 }
 
 /* With every segment at rest: adds them up, and sets to work those that must improve. */
@@ -210,7 +248,7 @@ static void review(line *line) {
         else
             transition_check(line, segment, line->checkups <= MOST_CHECKUPS);
     }
-    if (line->state == LINE_ASKING && !line->asking)
+    if (line->state == LINE_ASKING && !line->asking && !has_loose_ends(line))
         conclude(line);
 }
 
@@ -240,6 +278,15 @@ static void open_line(line *line) {
     opening_lay(line);
 }
 
+void line_clear(line *line, frame frame) {
+    tracks_reset(&line->tracks, frame);
+    seed_list_reset(&line->errands, frame.depth);
+    seed_list_reset(&line->told, frame.depth + 1);
+    seed_list_reset(&line->seeds, frame.depth + 1);
+    line->witnesses.count = 0;
+    line->is_closing = false;
+}
+
 void line_start(line *line) {
     line->poles.count = 0;
     line->has_straddled = false;
@@ -247,11 +294,15 @@ void line_start(line *line) {
     open_line(line);
 }
 
-bool line_advance(line *line) {
+void line_guess_target(line *line) {
     if (!line->has_target) {
         guess_total(line);
         aim(line);
     }
+}
+
+bool line_advance(line *line) {
+    line_guess_target(line);
     segment *segments = line->asking;
     line->asking = NULL;
     for (segment *segment = segments, *next; segment; segment = next) {
@@ -313,15 +364,58 @@ bool line_add_pole(line *line, double centre) {
     return true;
 }
 
-void line_doubt(line *line, double position, const segment *spared) {
-    for (segment *segment = line->resting; segment; segment = segment->next)
-        segment->is_stale |= segment->a <= position && position <= segment->b;
+void line_hand_over(const line *inner, segment *segment, int slot) {
+    for (int component = 0; component < inner->setting.ncomp; component++) {
+        const account *total = &inner->total[component];
+        double *value = &segment_values(segment, component)[slot];
+        if (!line_is_finite(inner) || !isfinite(total->error)) {
+            *value = inner->state == LINE_NAN ? NAN : INFINITY;
+            continue;
+        }
+        const bool fell_short =
+            inner->state != LINE_CONVERGED && total->error > inner->target[component];
+        *value = total->integral;
+        segment_errors(segment, component)[slot] = total->error;
+        segment_stuck(segment, component)[slot] = fell_short ? total->error : 0;
+    }
+}
+
+/* A panel can read its samples again, and any segment can take one that it has not yet read.
+ * Returns whether the segment took the correction. */
+static bool correct_segment(segment *segment, double position, const line *inner) {
+    const bool is_panel = segment->kind == PANEL && !segment->attached;
+    const uint64_t slots = is_panel ? first_slots(segment->panel.degree + 1) : segment->wanted;
+    bool is_taken = false;
+    for (int slot = 0; slot < MAX_NODES; slot++)
+        if (slots >> slot & 1 && segment->x[slot] == position) {
+            line_hand_over(inner, segment, slot);
+            is_taken = true;
+        }
+    segment->is_stale |= !is_taken && !is_panel;
+    return is_taken;
+}
+
+void line_correct(line *line, double position, const struct line *inner, const segment *spared) {
     for (segment *segment = line->asking; segment; segment = segment->next)
-        segment->is_stale |= segment != spared && segment->a <= position && position <= segment->b;
+        if (segment != spared && segment->a <= position && position <= segment->b)
+            correct_segment(segment, position, inner);
+    for (segment **link = &line->resting, *segment; (segment = *link);) {
+        segment->wanted = 0;
+        if (segment->a <= position && position <= segment->b &&
+            correct_segment(segment, position, inner)) {
+            *link = segment->next;
+            segment->next = line->asking;
+            line->asking = segment;
+        } else {
+            link = &segment->next;
+        }
+    }
 }
 
 bool line_finish(line *line) {
-    const bool has_room = findings_gather_breakpoints(line);
+    const bool has_room =
+        findings_gather_breakpoints(line) &&
+        (line->run || line->asking || !line_is_finite(line) || harvest_seeds(line));
     give_back_segments(line);
     return has_room;
 }
@@ -332,5 +426,9 @@ void line_free(line *line) {
     free(line->cuts.items);
     free(line->breakpoints.items);
     free(line->predicted.items);
+    free(line->witnesses.items);
+    seed_list_free(&line->told);
+    seed_list_free(&line->seeds);
+    seed_list_free(&line->errands);
     tracks_free(&line->tracks);
 }

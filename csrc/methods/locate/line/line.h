@@ -3,6 +3,7 @@
 #ifndef SINGINT_LOCATE_LINE_H
 #define SINGINT_LOCATE_LINE_H
 
+#include "methods/locate/line/audit.h"
 #include "methods/locate/line/store.h"
 #include "methods/locate/track/tracks.h"
 
@@ -51,8 +52,13 @@ typedef struct line {
 
     breakpoint_list breakpoints; /* its peaks while it runs; all of them once it has ended */
     breakpoint_list predicted;   /* what the neighbours let it expect */
-    guidance guidance;
-    tracks tracks; /* of its inner lines */
+    seed_list told;              /* what they make it look for */
+    seed_list seeds;             /* what it found, once it has ended */
+    witness_list witnesses;
+
+    tracks tracks;     /* of its inner lines */
+    seed_list errands; /* inner lines that no segment asks for, but a track does */
+    bool is_closing;   /* it has converged once, and from then on no track may wait */
 } line;
 
 static inline void line_rest(line *line, segment *segment) {
@@ -60,8 +66,14 @@ static inline void line_rest(line *line, segment *segment) {
     line->resting = segment;
 }
 
+/* Forgets all that the line was told, and all that it found. */
+void line_clear(line *line, frame frame);
+
 /* Starts on the line's breaks and predictions. */
 void line_start(line *line);
+
+/* Gives a line that has no target yet one from its first samples. */
+void line_guess_target(line *line);
 
 /* Reads the samples that were asked for, and asks for more unless the line ends. Returns whether
  * the totals are new. */
@@ -70,13 +82,21 @@ bool line_advance(line *line);
 /* Gives a line that ends early a total, from whatever samples it has. */
 void line_salvage(line *line);
 
-/* Has the segments that sampled `position` start again, except `spared`. */
-void line_doubt(line *line, double position, const segment *spared);
+/* Puts the totals of an inner line that was done again in the place of the old ones. Segments other
+ * than `spared` that have already acted on those start again. */
+void line_correct(line *line, double position, const struct line *inner, const segment *spared);
+
+/* Writes the totals of an inner line into a slot. */
+void line_hand_over(const line *inner, segment *segment, int slot);
+
+static inline bool line_is_finite(const line *line) {
+    return line->state != LINE_DIVERGES && line->state != LINE_INFINITE && line->state != LINE_NAN;
+}
 
 /* Notes a simple pole for the line to reopen around. Returns false if memory ran out. */
 bool line_add_pole(line *line, double centre);
 
-/* Gathers the breakpoints in order, and gives the segments back. Returns false if memory ran out.
+/* Gathers the breakpoints and seeds, and gives the segments back. Returns false if memory ran out.
  */
 bool line_finish(line *line);
 

@@ -410,6 +410,16 @@ bool point_has_room(const segment *segment, const setting *setting, const edge *
     return has_room;
 }
 
+double point_step(const segment *point, const setting *setting) {
+    if (point->point.side[0].attempts || point->point.side[1].attempts ||
+        point->point.place.is_final)
+        return INFINITY;
+    double step = 0;
+    for (int component = 0; component < setting->ncomp; component++)
+        step = larger(point->accounts[component].error / point->point.place.radius, step);
+    return step;
+}
+
 /* The sign of the residue if the side's lowest samples step like those of a simple pole, or 0. */
 static double residue_sign(const segment *point, int side, int component) {
     const double *f = segment_values(point, component) + side * SIDE_SLOTS;

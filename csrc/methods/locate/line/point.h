@@ -41,4 +41,7 @@ point_finding point_read(segment *point, const setting *setting);
 /* Whether a point that diverges does so like 1 / (x - centre), on the sides that it has. */
 bool point_may_be_simple_pole(const segment *point, const setting *setting);
 
+/* The most by which the values break at a point that has been measured. */
+double point_step(const segment *point, const setting *setting);
+
 #endif

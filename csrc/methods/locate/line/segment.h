@@ -30,7 +30,8 @@ typedef enum obstacle {
     NOT_FINITE,   /* values, where they still matter */
     SLOW_DECAY,   /* much is left where binary64 ends, and it cannot be extrapolated */
     OSCILLATION,  /* that does not die out */
-    SIMPLE_POLE
+    SIMPLE_POLE,
+    LOST_TRACK /* a narrow feature could not be followed from one inner line to the next */
 } obstacle;
 
 /* The ratios that show a simple pole are right to within this share, despite rounding. */
@@ -65,6 +66,7 @@ typedef struct edge {
     bool is_final; /* another bracket would not place it better */
     bool is_nan;   /* at the centre, where the integrand may yet have a limit */
     double summit; /* the size of the largest sample at a centre of zero, or 0 */
+
 } edge;
 
 /* What a point keeps while a bracket places it anew. */

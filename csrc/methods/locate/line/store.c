@@ -14,6 +14,8 @@ void store_start(store *store, int ncomp, bool has_errors) {
 }
 
 void store_free(store *store) {
+    free(store->profile.segments.items);
+    free(store->profile.samples.items);
     while (store->blocks) {
         void *earlier = *(void **)store->blocks;
         free(store->blocks);

@@ -3,7 +3,7 @@
 #define SINGINT_LOCATE_STORE_H
 
 #include "core/run.h"
-#include "methods/locate/line/segment.h"
+#include "methods/locate/line/bump.h"
 
 enum { SEGMENTS_PER_TRANSITION = 8 }; /* the most that one adds without a loop */
 
@@ -14,6 +14,7 @@ typedef struct store {
     segment *spare;
     int64_t spare_count, total_count;
     void *blocks;
+    profile profile; /* room for that of one line at a time */
 } store;
 
 void store_start(store *store, int ncomp, bool has_errors);

@@ -31,6 +31,7 @@
 #include "methods/locate/line/tail/onset.h"
 #include "methods/locate/line/void.h"
 #include "methods/locate/line/wave.h"
+#include "methods/locate/track/event.h"
 
 enum { WINDOW_NODES = 2 }; /* on each side of a spike */
 /* For the other end of a chord: more would cost their square. */
@@ -95,6 +96,11 @@ static void give_up(line *line, segment *segment) {
     for (int component = 0; component < line->setting.ncomp; component++)
         segment->accounts[component].stuck = segment->accounts[component].error;
     line_rest(line, segment);
+}
+
+static void keep_witnesses(line *line, const segment *panel) {
+    if (!audit_keep_extremes(&line->witnesses, panel, &line->setting))
+        line->state = LINE_NO_MEMORY;
 }
 
 /* ---- To PANEL ---- */
@@ -440,9 +446,9 @@ static void start_point_at_slot(line *line, segment *segment, int slot) {
 /* An outer line is singular where its inner lines gain or lose breakpoints. Their tracks often tell
  * that place sharply enough, long before a bracket would. */
 static bool place_event(line *line, segment *segment, double lower, double upper, double radius) {
-    double error;
-    const double centre = tracks_locate_event(&line->tracks, lower, upper, &error);
-    if (isnan(centre) || !point_place_event(segment, &line->setting, centre, error, radius))
+    const forecast event = event_locate(&line->tracks, lower, upper);
+    if (isnan(event.value) ||
+        !point_place_event(segment, &line->setting, event.value, event.error, radius))
         return false;
     start_point(line, segment);
     return true;
@@ -484,10 +490,10 @@ static void bracket_spike(line *line, segment *panel, int spike, bool matters) {
 
 /* The lines that a point has sampled may fix its event as sharply as rounding allows. */
 static edge sharpen_event(const line *line, const segment *point) {
-    double error;
-    const double centre = tracks_locate_event(&line->tracks, point->a, point->b, &error);
-    const double rounding = rounding_at(&line->setting, centre);
-    return error <= rounding ? (edge){centre, rounding, .is_final = true} : point->point.place;
+    const forecast event = event_locate(&line->tracks, point->a, point->b);
+    const double rounding = rounding_at(&line->setting, event.value);
+    return event.error <= rounding ? (edge){event.value, rounding, .is_final = true}
+                                   : point->point.place;
 }
 
 static void refine_point(line *line, segment *point) {
@@ -599,6 +605,7 @@ static void meet_run(line *line, segment *panel, int first) {
 static void meet_gaps(line *line, segment *panel) {
     const uint64_t gaps = panel->panel.gaps, others = gaps & (gaps - 1), runs = gaps & gaps >> 1;
     const int node = __builtin_ctzll(gaps);
+    keep_witnesses(line, panel);
     if (runs) {
         meet_run(line, panel, __builtin_ctzll(runs));
         return;
@@ -612,6 +619,8 @@ static void meet_gaps(line *line, segment *panel) {
 
 static void follow_advice(line *line, segment *panel, panel_advice advice, int spike,
                           bool matters) {
+    if (advice != PANEL_RAISE && advice != PANEL_RESAMPLE)
+        keep_witnesses(line, panel);
     switch (advice) {
     case PANEL_RESAMPLE:
         lay(line, panel);
@@ -752,6 +761,10 @@ void transition_read(line *line, segment *segment) {
         assert(segment->kind == VOID); /* the other kinds never ask */
         read_void(line, segment);
     }
+}
+
+void transition_split(line *line, segment *segment, double at) {
+    split(line, segment, at);
 }
 
 void transition_refine(line *line, segment *segment, int component) {

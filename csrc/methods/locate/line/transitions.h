@@ -20,6 +20,9 @@ void transition_open_tail(line *line, double from, bool is_outward);
 
 void transition_read(line *line, segment *segment);
 
+/* Makes `at` the end of two new panels. */
+void transition_split(line *line, segment *segment, double at);
+
 /* Lowers the error of a component. */
 void transition_refine(line *line, segment *segment, int component);
 

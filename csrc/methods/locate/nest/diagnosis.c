@@ -14,7 +14,10 @@ static const char *const STALLS[] = {
         "the tolerance, or change the variable.",
     [OSCILLATION] = "The integrand oscillates without end, and too little of a fall shows in its "
                     "lobes to tell whether the integral converges.",
-    [SIMPLE_POLE] = NULL};
+    [SIMPLE_POLE] = NULL,
+    [LOST_TRACK] = "A narrow feature of the integrand could not be followed from line to line, so "
+                   "a part of it may be missing. Change the order of the variables, or use "
+                   "variables in which it is wider."};
 
 static const char *const DIVERGENCES[] = {
     [OSCILLATION] = "The integral is divergent: the integrand oscillates without dying out. Check "
@@ -58,6 +61,8 @@ singint_status diagnose(run *run, const line *line, const double *place, const f
     case LINE_NAN:
         return run_fail(run, SINGINT_UNDEFINED, NULL, faults->place);
     default:
+        if (faults->has_lost_track)
+            return explain_stall(run, LOST_TRACK, faults->lost);
         return explain_stall(run, !line->obstacle && faults->has_noise ? NOISE : line->obstacle,
                              place);
     }

@@ -10,6 +10,8 @@ typedef struct faults {
     double place[SINGINT_MAX_DIMENSIONS]; /* of the last one that did */
     obstacle of_failure;
     bool has_noise; /* an inner line stalled on it */
+    bool has_lost_track;
+    double lost[SINGINT_MAX_DIMENSIONS]; /* where it was last seen */
 } faults;
 
 /* Gives the run its reason and place, and returns its status. `place` is that of the line's end. */

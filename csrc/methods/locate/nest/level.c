@@ -1,8 +1,6 @@
 #include "methods/locate/nest/level.h"
 
-#include <string.h>
-
-#include "methods/locate/line/rounding.h"
+#include "methods/locate/nest/briefing.h"
 #include "numerics/numbers.h"
 
 /* The default resolution: what a narrow feature needs to be seen, against a cost that grows as its
@@ -116,53 +114,6 @@ static task *take_task(level *level, const run *run, store *store) {
     return task;
 }
 
-/* Where the planes next to the parent had an island that this line may cross, or NaN. */
-static double island_in_neighbouring_plane(const job *job) {
-    const breakpoint_list *breakpoints = &job->parent->predicted;
-    for (int64_t i = 0; i + 1 < breakpoints->count; i++) {
-        const breakpoint *first = &breakpoints->items[i], *last = first + 1;
-        const double margin = fabs(last->position - first->position) + first->radius + last->radius;
-        if (!isnan(first->below) && fabs(job->position - first->middle) <= margin)
-            return first->below;
-    }
-    return NAN;
-}
-
-/* A line breaks midway between the breakpoints that it expects, so that a node lands in every
- * chord, however short. */
-static bool gather_breaks(const level *level, line *line, const job *job) {
-    const setting *setting = &level->setting;
-    number_list *breaks = &line->breaks;
-    if (!ARRAY_RESERVE(breaks, level->breaks.count + line->predicted.count + 1))
-        return false;
-    breaks->count = level->breaks.count - 1;
-    memcpy(breaks->items, level->breaks.items, (size_t)breaks->count * sizeof *breaks->items);
-    for (int64_t i = 0; i < line->predicted.count; i++) {
-        breakpoint *breakpoint = &line->predicted.items[i];
-        if (breakpoint->position > setting->lower - breakpoint->radius &&
-            breakpoint->position < setting->upper + breakpoint->radius)
-            breakpoint->position = clamp(breakpoint->position, setting->lower, setting->upper);
-        add_break(breaks, setting, breakpoint->middle);
-    }
-    if (job->parent && line->predicted.count < 2)
-        add_break(breaks, setting, island_in_neighbouring_plane(job));
-    breaks->items[breaks->count++] = setting->upper;
-    sort_distinct(breaks);
-    return true;
-}
-
-static void allow_for_predicted_chords(line *line, const struct line *parent) {
-    const breakpoint *breakpoints = line->predicted.items;
-    line->setting.rounding_gain = 1;
-    line->setting.rounding = line->setting.least_spacing;
-    const int count = (int)line->predicted.count;
-    for (int i = 0; count && i <= count; i++)
-        if (!tracks_is_beside_peak(breakpoints, count, i))
-            rounding_allow_for_chord(
-                &line->setting, 2 * fabs(tracks_half_chord(&parent->tracks, breakpoints, count, i)),
-                tracks_opening(breakpoints, i) * parent->setting.rounding_gain);
-}
-
 bool level_launch(level *level, const run *run, store *store, job job) {
     task *task = take_task(level, run, store);
     if (!task)
@@ -182,16 +133,14 @@ bool level_launch(level *level, const run *run, store *store, job job) {
                 parent->has_target && parent->target[component] > DBL_TRUE_MIN
                     ? clamp(share * parent->target[component], DBL_TRUE_MIN, DBL_MAX)
                     : 0;
-        if (!tracks_predict(&parent->tracks, job.position, &line->predicted, &line->guidance))
-            return false;
     }
     line->setting.least_spacing =
         run->shifted_axes >> axis & 1u ? DBL_EPSILON / run->stretch[axis] : 0;
-    allow_for_predicted_chords(line, parent);
-    if (level->setting.is_outer)
-        tracks_reset(&line->tracks, run->upper[axis] - run->lower[axis], run->lower[axis + 1],
-                     run->upper[axis + 1]);
-    if (!gather_breaks(level, line, &job))
+    line->setting.rounding_gain = 1;
+    line->setting.rounding = line->setting.least_spacing;
+    line_clear(line, (frame){run->ncomp, run->ndim - axis - 1, run->lower + axis, run->upper + axis,
+                             line->target, level->setting.resolution});
+    if (!brief_line(level, line, &job))
         return false;
     line_start(line);
     return line->state != LINE_NO_MEMORY;

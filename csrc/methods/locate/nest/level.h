@@ -7,10 +7,11 @@
 /* A line to be done for an outer one. */
 typedef struct job {
     line *parent;     /* NULL for the outermost line */
-    segment *segment; /* that wants the value; NULL if the line is only being checked */
+    segment *segment; /* that wants the value; NULL for an errand */
     int slot;
     double position;
     double leverage; /* the length that the value stands for */
+    int errand;      /* of the parent, or NO_LINK */
 } job;
 
 typedef struct task {

@@ -5,6 +5,8 @@
 #include "methods/locate/line/bracket.h"
 #include "methods/locate/nest/batch.h"
 #include "methods/locate/nest/diagnosis.h"
+#include "methods/locate/track/guide.h"
+#include "methods/locate/track/pursuit.h"
 
 /* Lines that run at once on an axis: enough for wide batches, few enough to stay in the cache and
  * to let later ones learn from earlier ones. Fewer run when values have many components. */
@@ -14,7 +16,6 @@ enum { MOST_INNERMOST_LINES = 192, MOST_OUTER_LINES = 40, MOST_LINE_COMPONENTS =
 static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 1024;
 
 static const double TAIL_GAIN = 1000; /* by which extrapolation may amplify the errors of shells */
-static const double NEGLIGIBLE_SHARE = 0.05; /* of a segment's goal */
 
 typedef struct sweep {
     run *run;
@@ -43,8 +44,20 @@ static bool add_job(level *level, job job) {
     return true;
 }
 
+static bool add_errands(level *inner, line *line) {
+    for (int i = 0; i < line->errands.seeds.count; i++) {
+        const double position = line->errands.seeds.items[i].position;
+        if (!add_job(inner, (job){.parent = line,
+                                  .position = position,
+                                  .leverage = tracks_leverage(&line->tracks, position),
+                                  .errand = i}))
+            return false;
+    }
+    return true;
+}
+
 static bool add_wanted_lines(level *inner, line *line) {
-    bool has_room = true;
+    bool has_room = add_errands(inner, line);
     for (segment *owner = line->asking; owner; owner = owner->next)
         for (segment *segment = owner; segment; segment = segment->attached)
             for (uint64_t left = segment->wanted; left; left &= left - 1) {
@@ -53,31 +66,29 @@ static bool add_wanted_lines(level *inner, line *line) {
                     segment->kind == BRACKET
                         ? bracket_leverage(segment, &line->setting)
                         : segment->weight[slot] * (owner->kind == TAIL ? TAIL_GAIN : 1);
-                has_room &= add_job(inner, (job){line, segment, slot, segment->x[slot], leverage});
+                has_room &=
+                    add_job(inner, (job){line, segment, slot, segment->x[slot], leverage, NO_LINK});
             }
     return has_room;
 }
 
-static bool add_doubted_lines(level *inner, line *line) {
-    int64_t cursor = 0;
-    for (double position; !isnan(position = tracks_next_doubt(&line->tracks, &cursor));)
-        if (!add_job(inner, (job){.parent = line,
-                                  .position = position,
-                                  .leverage = tracks_span(&line->tracks, position)}))
-            return false;
-    return true;
+static bool add_pursuing_lines(level *inner, line *line) {
+    line_guess_target(line);
+    line->errands.seeds.count = 0;
+    return pursuit_plan(&line->tracks, line->is_closing, &line->errands) &&
+           add_errands(inner, line);
 }
 
-/* Does the lines that are asked for, then again any that missed what a neighbour found. */
+/* Does the lines that are asked for, and then those that it takes to follow what they found. */
 static singint_status sample_inner_lines(sweep *sweep, level *level) {
     struct level *inner = level + 1;
     for (bool is_first = true;; is_first = false) {
         inner->jobs.count = 0;
         for (int64_t k = 0; k < level->running; k++)
-            if (!(is_first ? add_wanted_lines : add_doubted_lines)(inner,
-                                                                   &level->tasks.items[k]->line))
+            if (!(is_first ? add_wanted_lines : add_pursuing_lines)(inner,
+                                                                    &level->tasks.items[k]->line))
                 return SINGINT_NO_MEMORY;
-        if (!inner->jobs.count)
+        if (!inner->jobs.count && !is_first)
             return SINGINT_SUCCESS;
         const singint_status status = do_jobs(sweep, inner);
         if (status != SINGINT_SUCCESS)
@@ -88,7 +99,7 @@ static singint_status sample_inner_lines(sweep *sweep, level *level) {
 /* The point of the box that a position on a line stands for, as far as its inner lines know. */
 static void point_of(const sweep *sweep, int axis, const line *line, double position,
                      double *point) {
-    const breakpoint *inner = tracks_sharpest_near(&line->tracks, position);
+    const breakpoint *inner = guide_sharpest_near(&line->tracks, position);
     memcpy(point, line->fixed, (size_t)axis * sizeof *point);
     point[axis] = position;
     for (int k = axis + 1; k < sweep->run->ndim; k++)
@@ -112,30 +123,14 @@ static void note_singular_points(const sweep *sweep, int axis, const line *line)
     }
 }
 
-static bool is_finite(const line *line) {
-    return line->state != LINE_DIVERGES && line->state != LINE_INFINITE && line->state != LINE_NAN;
-}
-
 /* Whether the integrand itself is to blame, rather than an inner line or rounding. */
 static bool shows_fault(const line *line) {
     return line->state == LINE_DIVERGES || (line->state == LINE_NAN && !line->setting.is_outer);
 }
 
-static void hand_over(const task *task, int ncomp) {
-    const line *line = &task->line;
-    for (int component = 0; task->job.segment && component < ncomp; component++) {
-        const account *total = &line->total[component];
-        double *value = &segment_values(task->job.segment, component)[task->job.slot];
-        if (!is_finite(line) || !isfinite(total->error)) {
-            *value = line->state == LINE_NAN ? NAN : INFINITY;
-            continue;
-        }
-        const bool fell_short =
-            line->state != LINE_CONVERGED && total->error > line->target[component];
-        *value = total->integral;
-        segment_errors(task->job.segment, component)[task->job.slot] = total->error;
-        segment_stuck(task->job.segment, component)[task->job.slot] = fell_short ? total->error : 0;
-    }
+static void hand_over(const task *task) {
+    if (task->job.segment)
+        line_hand_over(&task->line, task->job.segment, task->job.slot);
 }
 
 static singint_status report(sweep *sweep, const line *line) {
@@ -156,14 +151,54 @@ static singint_status conclude(sweep *sweep, const line *line) {
     return diagnose(run, line, place, &sweep->faults);
 }
 
-/* Whether the line, over the length that it stands for, weighs enough to be worth a correction. */
-static bool could_matter(const line *line, const struct line *parent, double position) {
-    const double span = tracks_span(&parent->tracks, position);
-    for (int component = 0; component < line->setting.ncomp; component++)
-        if (span * line->total[component].mass >
-            NEGLIGIBLE_SHARE * parent->setting.grain * parent->target[component])
-            return true;
-    return false;
+static line_sum sum_of(const line *line) {
+    line_sum sum = {0};
+    for (int component = 0; component < line->setting.ncomp; component++) {
+        sum.integral += line->total[component].integral;
+        sum.error += line->total[component].error;
+        sum.mass += line->total[component].mass;
+    }
+    return sum;
+}
+
+/* What a stalled line adds to its prediction may be noise, which must not spread. */
+static bool is_credible(const line *line) {
+    return line->state == LINE_CONVERGED ||
+           (line_is_finite(line) && isfinite(sum_of(line).error) &&
+            line->breakpoints.count <= line->predicted.count + 2 * (line->told.seeds.count + 1));
+}
+
+/* Returns false if memory ran out. */
+static bool record_line(const line *line, const job *job) {
+    struct line *parent = job->parent;
+    if (!is_credible(line)) {
+        if (!job->segment)
+            tracks_add_failure(&parent->tracks, job->position);
+        return true;
+    }
+    const line_report found = {job->position,      job->leverage, sum_of(line),
+                               &line->breakpoints, &line->seeds,  &line->told};
+    bool is_correction;
+    if (!tracks_add(&parent->tracks, &found, &is_correction))
+        return false;
+    if (is_correction)
+        line_correct(parent, job->position, line, job->segment);
+    if (job->segment)
+        return true;
+    const int component = parent->errands.seeds.items[job->errand].component;
+    const account *total = &line->total[component];
+    return audit_keep(&parent->witnesses,
+                      (witness){job->position, total->integral, total->error, component});
+}
+
+static void note_lost_track(sweep *sweep, int axis, const line *line) {
+    const int end = pursuit_find_open_end(&line->tracks);
+    double *place = sweep->faults.lost;
+    sweep->faults.has_lost_track = true;
+    memcpy(place, line->fixed, (size_t)axis * sizeof *place);
+    place[axis] = line->where;
+    for (int k = axis + 1; k < sweep->run->ndim; k++)
+        place[k] = seed_extents(&line->tracks.seeds, end)[k - axis - 1].centre;
 }
 
 /* Passes on what a line that has ended found, and frees its task for the next. */
@@ -175,31 +210,24 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     if (!line_finish(line) || line->state == LINE_NO_MEMORY)
         return SINGINT_NO_MEMORY;
     /* Where a curve of poles meets the boundary, its line sees only one side of it. */
-    if (shows_fault(line) && !(parent && sweep->faults.of_failure == SIMPLE_POLE)) {
+    if (task->job.errand == NO_LINK && shows_fault(line) &&
+        !(parent && sweep->faults.of_failure == SIMPLE_POLE)) {
         point_of(sweep, level->axis, line, line->where, sweep->faults.place);
         sweep->faults.has_failure = true;
         sweep->faults.of_failure = line->obstacle;
     }
     sweep->faults.has_noise |= parent && line->state == LINE_STALLED &&
                                (line->obstacle == NOISE || line->obstacle == CANCELLATION);
+    if (line->state == LINE_STALLED && line->obstacle == LOST_TRACK)
+        note_lost_track(sweep, level->axis, line);
     if (task->job.segment || !parent)
         note_singular_points(sweep, level->axis, line);
     if (!parent) {
         sweep->outcome = conclude(sweep, line);
         return SINGINT_SUCCESS;
     }
-    hand_over(task, sweep->run->ncomp);
-    bool is_correction = false;
-    /* What a stalled line adds to its prediction may be noise, which must not spread. */
-    const bool is_telling =
-        line->state == LINE_CONVERGED ||
-        (is_finite(line) && line->breakpoints.count <= line->predicted.count + 2);
-    if (is_telling && !tracks_add(&parent->tracks, task->job.position, &line->breakpoints,
-                                  line->guidance, &is_correction))
-        return SINGINT_NO_MEMORY;
-    if (is_correction && could_matter(line, parent, task->job.position))
-        line_doubt(parent, task->job.position, task->job.segment);
-    return SINGINT_SUCCESS;
+    hand_over(task);
+    return record_line(line, &task->job) ? SINGINT_SUCCESS : SINGINT_NO_MEMORY;
 }
 
 /* When the run is cut short, every running line gives what it has. */
@@ -209,7 +237,7 @@ static singint_status abandon(sweep *sweep, level *level, singint_status status)
         const bool is_reported = task->line.has_total;
         line_salvage(&task->line);
         if (task->job.parent) {
-            hand_over(task, sweep->run->ncomp);
+            hand_over(task);
             continue;
         }
         double place[SINGINT_MAX_DIMENSIONS];
@@ -283,7 +311,8 @@ static singint_status prepare(sweep *sweep, const double *hints, int64_t nhints)
         if (status != SINGINT_SUCCESS)
             return status;
     }
-    return add_job(&sweep->levels[0], (job){0}) ? SINGINT_SUCCESS : SINGINT_NO_MEMORY;
+    return add_job(&sweep->levels[0], (job){.errand = NO_LINK}) ? SINGINT_SUCCESS
+                                                                : SINGINT_NO_MEMORY;
 }
 
 singint_status lockstep_integrate(run *run, const double *hints, int64_t nhints,

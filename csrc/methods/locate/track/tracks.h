@@ -1,87 +1,100 @@
-/* What the finished inner lines of one line found, to guide the next ones. */
+/* What the finished inner lines of one line found. The rest of this folder reads it:
+ *   guide.h    predicts the breakpoints of a new line, which saves finding them;
+ *   event.h    finds where breakpoints meet or leave, and so where the outer line is singular;
+ *   chain.h    links the seeds of one feature into a track, and tells new lines of it;
+ *   pursuit.h  sees to it that no track just ends;
+ *   summary.h  turns each track into one seed, for the line outside. */
 #ifndef SINGINT_LOCATE_TRACKS_H
 #define SINGINT_LOCATE_TRACKS_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "methods/locate/track/breakpoint.h"
+#include "methods/locate/track/seed.h"
 
-#include "core/memory.h"
+/* Consecutive items of a pool. */
+typedef struct slice {
+    int first, count;
+} slice;
 
-/* A singular point or narrow peak of a line. */
-typedef struct breakpoint {
-    double position;
-    double radius; /* its uncertainty, or the width of the peak */
-    double inner;  /* where the inner line at this position has a breakpoint; NaN if nowhere */
-    double below; /* where the inner line midway to the next breakpoint crosses an island, or NaN */
-    double middle; /* in a prediction: midway to the next breakpoint */
-    /* In a prediction: how fast the chords before and after it grow, over the diagonal's slope.
-     * Only the first breakpoint keeps the one before. */
-    double opening[2];
-    bool is_peak;
-    bool is_flank; /* at the end of a segment: the feature itself may lie beyond */
-} breakpoint;
-
-typedef ARRAY_OF(breakpoint) breakpoint_list;
-
-/* Breakpoints closer than this share of an inner line are one, or the noise around one. */
-#define BREAKPOINT_RESOLUTION 1e-9
-
-/* How well a line was told what to look for. */
-typedef struct guidance {
-    int hidden;      /* the guide's count of breakpoints that nodes could miss */
-    double distance; /* to the guide */
-} guidance;
+/* An inner line's totals, summed over the components. */
+typedef struct line_sum {
+    double integral, error, mass;
+} line_sum;
 
 typedef struct record {
     double position;
-    int first, count; /* of its breakpoints */
-    int inside;       /* the breakpoints that are not at an end */
-    int hidden;
-    guidance guidance;
+    double leverage; /* the length that its value stood for, which set its accuracy */
+    line_sum sum;
+    slice breakpoints, seeds;
+    slice searches; /* the seeds that it was told to look for */
+    int inside;     /* the breakpoints that are not at an end */
+    int hidden;     /* a count of those that nodes could miss */
+    int repeats;    /* times that it was done again */
+    int failures;   /* of scouts between it and the next record */
+    bool is_blind;  /* doing it again failed */
 } record;
 
+/* The part of the box that the tracks lie in. */
+typedef struct frame {
+    int ncomp;
+    int depth;                   /* the number of inner axes */
+    const double *lower, *upper; /* by axis, from that of the outer line on */
+    const double *target;        /* the error allowed to the outer line, by component */
+    double resolution;           /* the widest gap between nodes, as a share of a line */
+} frame;
+
 typedef struct tracks {
+    frame frame;
     ARRAY_OF(record) records; /* by position */
     breakpoint_list breakpoints;
-    double inner_lower, inner_upper;
-    double slope;       /* of the box's diagonal: a guess at that of a curve seen only once */
-    double narrow_peak; /* nodes could miss a peak of less than this width */
-    bool has_doubts;    /* two neighbours may disagree */
+    seed_list seeds, searches;
+    int64_t kept; /* the size of the pools when they were last thinned */
+    bool has_narrow;
 } tracks;
 
-void tracks_reset(tracks *tracks, double outer_length, double inner_lower, double inner_upper);
+/* What a finished inner line hands in. */
+typedef struct line_report {
+    double position, leverage;
+    line_sum sum;
+    const breakpoint_list *breakpoints;
+    const seed_list *seeds; /* in the order of their centres */
+    const seed_list *searches;
+} line_report;
+
+void tracks_reset(tracks *tracks, frame frame);
 void tracks_free(tracks *tracks);
 
-/* Records a line. `is_correction` tells whether it found what an earlier one there had missed. */
-bool tracks_add(tracks *tracks, double position, const breakpoint_list *breakpoints,
-                guidance guidance, bool *is_correction);
+/* Records a line, in place of any earlier one there. `is_correction` tells whether it contradicts
+ * that one. Returns false if memory ran out. */
+bool tracks_add(tracks *tracks, const line_report *report, bool *is_correction);
 
-/* Predicts the breakpoints of the line at `position`; a radius is then the uncertainty. */
-bool tracks_predict(const tracks *tracks, double position, breakpoint_list *breakpoints,
-                    guidance *guidance);
+/* Notes that a line which the pursuit asked for gave nothing that can be believed. */
+void tracks_add_failure(tracks *tracks, double position);
 
-/* The next line after index *cursor that may have missed what its neighbour found, or NaN. */
-double tracks_next_doubt(tracks *tracks, int64_t *cursor);
+/* The index of the first record at or after `position`. */
+int64_t tracks_find(const tracks *tracks, double position);
 
-/* The length between the neighbours of the line at `position`. */
-double tracks_span(const tracks *tracks, double position);
+/* For a line that is to be as accurate as the records around `position`. */
+double tracks_leverage(const tracks *tracks, double position);
 
-/* Where, between two lines in [lower, upper], breakpoints meet or leave the box; NaN if nowhere. */
-double tracks_locate_event(const tracks *tracks, double lower, double upper, double *error);
+/* Axis 0 is that of the outer line. */
+static inline double tracks_length(const tracks *tracks, int axis) {
+    return tracks->frame.upper[axis] - tracks->frame.lower[axis];
+}
 
-/* The sharpest breakpoint of the lines next to `position`, or NULL. */
-const breakpoint *tracks_sharpest_near(const tracks *tracks, double position);
+/* Of the box's diagonal: a guess at that of a curve which was seen only once. */
+static inline double tracks_slope(const tracks *tracks, int axis) {
+    return tracks_length(tracks, axis) / tracks_length(tracks, 0);
+}
 
-/* The middle of the shortest chord on the lines next to `position`, or NaN. */
-double tracks_chord_near(const tracks *tracks, double position);
+/* Half of chord i of an inner line. */
+static inline double tracks_half_chord(const tracks *tracks, const breakpoint *breakpoints,
+                                       int count, int i) {
+    return i == 0       ? breakpoints[0].position - tracks->frame.lower[1]
+           : i == count ? tracks->frame.upper[1] - breakpoints[i - 1].position
+                        : (breakpoints[i].position - breakpoints[i - 1].position) / 2;
+}
 
-/* Chord i lies before breakpoint i. The first and the last reach to the mirror image of their
- * breakpoint in the end of the line, because a symmetric integrand that was cut in half has its
- * tangents there. */
-double tracks_half_chord(const tracks *tracks, const breakpoint *breakpoints, int count, int i);
-bool tracks_is_beside_peak(const breakpoint *breakpoints, int count, int i);
-
-/* How fast chord i of a prediction grows. */
-double tracks_opening(const breakpoint *breakpoints, int i);
+/* Whether a breakpoint is far enough from the ends not to stand for something outside the box. */
+bool tracks_is_inside(const tracks *tracks, const breakpoint *breakpoint);
 
 #endif

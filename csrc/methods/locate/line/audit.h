@@ -1,0 +1,29 @@
+/* Refinement throws samples away, and one of them may be all that touched a narrow feature. Such
+ * samples are kept as witnesses, and the line's panels must agree with them before it ends. */
+#ifndef SINGINT_LOCATE_AUDIT_H
+#define SINGINT_LOCATE_AUDIT_H
+
+#include "core/memory.h"
+#include "methods/locate/line/segment.h"
+
+typedef struct witness {
+    double x;
+    double value, error;
+    int component;
+} witness;
+
+typedef ARRAY_OF(witness) witness_list;
+
+/* Replaces any earlier witness at that place. These return false if memory ran out. */
+bool audit_keep(witness_list *witnesses, witness witness);
+
+/* Keeps the local extremes of a panel that is about to be replaced. */
+bool audit_keep_extremes(witness_list *witnesses, const segment *panel, const setting *setting);
+
+void audit_sort(witness_list *witnesses);
+
+/* The place of a witness that contradicts the segment, or NaN. The list is sorted. A witness speaks
+ * only once. */
+double audit_segment(witness_list *witnesses, const segment *segment, const setting *setting);
+
+#endif

@@ -1,0 +1,36 @@
+/* A bump is a peak or dip whose tails die out close by, so that nodes further off show nothing of
+ * it. Bumps are read from the samples, because a panel may resolve one without remark. */
+#ifndef SINGINT_LOCATE_BUMP_H
+#define SINGINT_LOCATE_BUMP_H
+
+#include "core/memory.h"
+#include "methods/locate/line/segment.h"
+
+typedef struct profile_sample {
+    double x, value, error;
+} profile_sample;
+
+/* The samples of a line's panels and the means of its other segments, in order. */
+typedef struct profile {
+    ARRAY_OF(const segment *) segments;
+    ARRAY_OF(profile_sample) samples;
+} profile;
+
+typedef struct bump {
+    double centre, error;
+    double half;  /* of the width of a block with the same quartiles */
+    double reach; /* beyond which it has died out */
+    double mass;  /* above its background */
+} bump;
+
+/* Over the part around x of a segment that is no panel, and placed in its middle, or at its
+ * singular point. */
+profile_sample profile_mean(const segment *segment, int component, double x);
+
+/* Returns false if memory ran out. */
+bool profile_draw(profile *profile, const segment *segments, const setting *setting, int component);
+
+/* Finds the next bump after sample *cursor whose reach is at most `widest`. */
+bool bump_find_next(const profile *profile, double widest, int64_t *cursor, bump *bump);
+
+#endif

@@ -1,0 +1,162 @@
+/* Seeds are of three kinds: a chord between two breakpoints, a bump among the samples, and a track
+ * of the inner lines. */
+#include "methods/locate/line/harvest.h"
+
+#include "methods/locate/line/bump.h"
+
+#include "methods/locate/line/rounding.h"
+#include "methods/locate/track/summary.h"
+
+/* A chord is only the uncertainty of its ends unless it is this many times as long. */
+static const double RESOLVED_RADII = 8;
+/* An end that makes less than this share of the rise there is only a steep slope. */
+static const double ABRUPT_SHARE = 1.0 / 16;
+/* Rounding makes steps of up to this share of the values, near a tangent. */
+static const double FAINT_SHARE = 1e-3;
+/* Nodes can miss a bump that ends within this share of the widest gap from its summit. Wider ones
+ * are noted too, so that a track is seen to widen. */
+static const double NARROW_BUMP = 0.6;
+
+/* Roughly the value at x, from the segment that holds it. */
+static double level_in(const segment *segment, int component, double x) {
+    if (segment->kind != PANEL)
+        return profile_mean(segment, component, x).value;
+    int nearest = 0;
+    for (int i = 1; i <= segment->panel.degree; i++)
+        nearest = fabs(segment->x[i] - x) < fabs(segment->x[nearest] - x) ? i : nearest;
+    return segment_values(segment, component)[nearest];
+}
+
+/* Gives the seed the mass by which the chord stands out from its surroundings, in the component
+ * where that is the largest share of the target. */
+static void weigh(const line *line, const breakpoint *const ends[2], const extent *chord,
+                  seed *seed) {
+    static const double HALVES[] = {-2, -0.5, 0.5, 2};
+    const segment *holders[4] = {0};
+    for (const segment *segment = line->resting; segment; segment = segment->next)
+        for (int k = 0; k < 4; k++) {
+            const double x = chord->centre + HALVES[k] * chord->half;
+            holders[k] = segment->a < x && x <= segment->b ? segment : holders[k];
+        }
+    double largest = 0;
+    for (int component = 0; component < line->setting.ncomp; component++) {
+        double f[4];
+        for (int k = 0; k < 4; k++) {
+            f[k] = holders[k]
+                       ? level_in(holders[k], component, chord->centre + HALVES[k] * chord->half)
+                       : 0;
+            f[k] = isfinite(f[k]) ? f[k] : 0;
+        }
+        double height = INFINITY;
+        for (int side = 0; side < 2; side++) {
+            const double rise = fabs(f[2 * side] - f[2 * side + 1]);
+            height = lesser(ends[side]->step < ABRUPT_SHARE * rise ? 0 : rise, height);
+        }
+        const double mass = 2 * height * chord->half;
+        const bool is_rounding =
+            height < FAINT_SHARE * fabs(f[1]) && mass < line->total[component].error;
+        if (!is_rounding && mass / line->target[component] > largest) {
+            largest = mass / line->target[component];
+            seed->mass = mass;
+            seed->component = component;
+        }
+    }
+}
+
+static bool add_seed(line *line, seed seed, extent own) {
+    extent extents[SINGINT_MAX_DIMENSIONS];
+    extents[0] = own;
+    for (int axis = 1; axis < line->seeds.depth; axis++)
+        extents[axis] = (extent){.centre = NAN};
+    return seed_add(&line->seeds, seed, extents);
+}
+
+/* The first singular point from index i on, or the end of the list. */
+static int64_t next_point(const breakpoint_list *list, int64_t i) {
+    while (i < list->count && list->items[i].is_peak)
+        i++;
+    return i;
+}
+
+static bool add_chords(line *line) {
+    const setting *setting = &line->setting;
+    const breakpoint_list *list = &line->breakpoints;
+    double before = setting->lower;
+    for (int64_t i = next_point(list, 0), k; (k = next_point(list, i + 1)) < list->count; i = k) {
+        const breakpoint *first = &list->items[i], *last = &list->items[k];
+        const int64_t next = next_point(list, k + 1);
+        const double after = next < list->count ? list->items[next].position : setting->upper;
+        const double length = last->position - first->position;
+        const extent chord = {midway(first->position, last->position), length / 2,
+                              midway(first->radius, last->radius)};
+        /* Among chords of its own length, as on a staircase, none can hide. */
+        seed seed = {.is_chord = true,
+                     .is_narrow =
+                         length < setting->resolution * setting->length &&
+                         2 * length < larger(first->position - before, after - last->position) &&
+                         chord.half > RESOLVED_RADII *
+                                          larger(chord.error, rounding_at(setting, chord.centre)) &&
+                         first->position > setting->lower && last->position < setting->upper};
+        before = first->position;
+        if (seed.is_narrow)
+            weigh(line, (const breakpoint *[]){first, last}, &chord, &seed);
+        seed.is_narrow = seed.mass > 0;
+        if (!add_seed(line, seed, chord))
+            return false;
+    }
+    return true;
+}
+
+static bool holds_seed(const seed_list *seeds, const bump *bump) {
+    for (int64_t i = 0; i < seeds->seeds.count; i++) {
+        const extent *other = seed_extents(seeds, i);
+        if (fabs(other->centre - bump->centre) + other->half <= 2 * bump->reach &&
+            fabs(other->centre - bump->centre) < other->half + bump->half &&
+            RESOLVED_RADII * other->half > bump->half)
+            return true;
+    }
+    return false;
+}
+
+static bool add_bumps(line *line, int component) {
+    const double gap = line->setting.resolution * line->setting.length;
+    profile *profile = &line->store->profile;
+    if (!profile_draw(profile, line->resting, &line->setting, component))
+        return false;
+    bump bump;
+    for (int64_t cursor = 0; bump_find_next(profile, gap, &cursor, &bump);) {
+        const seed seed = {
+            .mass = bump.mass, .component = component, .is_narrow = bump.reach < NARROW_BUMP * gap};
+        if (!holds_seed(&line->seeds, &bump) &&
+            !add_seed(line, seed, (extent){bump.centre, bump.half, bump.error}))
+            return false;
+    }
+    return true;
+}
+
+/* By insertion, as most are in order already. */
+static void sort_seeds(seed_list *list) {
+    for (int64_t i = 1; i < list->seeds.count; i++)
+        for (int64_t k = i; k && seed_extents(list, k)->centre < seed_extents(list, k - 1)->centre;
+             k--) {
+            const seed moved = list->seeds.items[k];
+            list->seeds.items[k] = list->seeds.items[k - 1];
+            list->seeds.items[k - 1] = moved;
+            for (int axis = 0; axis < list->depth; axis++) {
+                const extent own = seed_extents(list, k)[axis];
+                seed_extents(list, k)[axis] = seed_extents(list, k - 1)[axis];
+                seed_extents(list, k - 1)[axis] = own;
+            }
+        }
+}
+
+bool harvest_seeds(line *line) {
+    bool has_room = add_chords(line);
+    for (int component = 0; has_room && line->nsegments > 1 && component < line->setting.ncomp;
+         component++)
+        has_room = add_bumps(line, component);
+    if (has_room && line->setting.is_outer)
+        has_room = summary_add(&line->tracks, &line->breakpoints, &line->seeds);
+    sort_seeds(&line->seeds);
+    return has_room;
+}

@@ -1,0 +1,305 @@
+#include "methods/locate/track/chain.h"
+
+#include "methods/locate/track/forecast.h"
+#include "numerics/numbers.h"
+
+/* A forecast is sure if its error is within this many halves of the feature's width. A search by a
+ * whole plane may take the second number along its innermost lines, as that is still a small part
+ * of its cost. */
+static const double REACH = 16, PLANE_REACH = 1024;
+/* Beyond this multiple of its own length, a track says no more than a lone seed. */
+static const double LONGEST_STRIDE = 8;
+/* Widths that are linked agree within this share and their errors, and in any case this ratio. */
+static const double WIDTH_SHARE = 0.25, WIDTH_RATIO = 8;
+static const double CONCENTRIC_SHARE = 0.25; /* of the wider half */
+/* Two estimates of where a chord closes agree within this share of their distance from it. */
+static const double CLOSURE_SHARE = 0.125;
+static const double NEGLIGIBLE_SHARE = 0.02; /* of the target */
+
+typedef struct links {
+    stencil stencil;
+    const extent *extents[MOST_GUIDES];
+    bool are_chords;
+    bool is_far; /* from the place of the forecast */
+} links;
+
+static const seed *seed_at(const tracks *tracks, int index) {
+    return &tracks->seeds.seeds.items[index];
+}
+
+static void gather(const tracks *tracks, int from, double position, links *links) {
+    int next[2] = {seed_at(tracks, from)->link[0], seed_at(tracks, from)->link[1]};
+    double lowest = INFINITY, highest = -INFINITY;
+    links->stencil.count = 0;
+    links->are_chords = true;
+    for (int scanned = 0; scanned < MOST_SCANNED; scanned++) {
+        const double offset = seed_at(tracks, from)->position - position;
+        if (stencil_admits(&links->stencil, offset)) {
+            links->extents[links->stencil.count] = seed_extents(&tracks->seeds, from);
+            links->are_chords &= seed_at(tracks, from)->is_chord;
+            stencil_add(&links->stencil, offset);
+        }
+        lowest = lesser(offset, lowest);
+        highest = larger(offset, highest);
+        if (links->stencil.count == MOST_GUIDES || (next[0] == NO_LINK && next[1] == NO_LINK))
+            break;
+        const int side =
+            next[0] == NO_LINK ||
+            (next[1] != NO_LINK && fabs(seed_at(tracks, next[1])->position - position) <
+                                       fabs(seed_at(tracks, next[0])->position - position));
+        from = next[side];
+        next[side] = seed_at(tracks, from)->link[side];
+    }
+    links->is_far = fabs(links->stencil.offset[0]) > LONGEST_STRIDE * (highest - lowest);
+}
+
+static extent follow_axis(const tracks *tracks, const links *links, int axis) {
+    const extent *nearest = &links->extents[0][axis];
+    const double slope = tracks_slope(tracks, axis + 1);
+    double centres[MOST_GUIDES], noise = 0;
+    for (int k = 0; k < links->stencil.count; k++) {
+        centres[k] = links->extents[k][axis].centre;
+        noise = k < 2 ? larger(links->extents[k][axis].error, noise) : noise;
+    }
+    forecast centre = extrapolate(&links->stencil, centres, slope, noise);
+    /* The nearest guide may be far sharper than the others. */
+    const double *offset = links->stencil.offset;
+    const double steepest =
+        links->stencil.count > 1
+            ? larger(SOUGHT_ERRORS * fabs((centres[1] - centres[0]) / (offset[1] - offset[0])),
+                     slope)
+            : slope;
+    const double unmoved = nearest->error + steepest * fabs(offset[0]);
+    if (unmoved < centre.error)
+        centre = (forecast){nearest->centre, unmoved};
+    const double drift = links->is_far ? slope * fabs(links->stencil.offset[0]) : 0;
+    return (extent){centre.value, nearest->half,
+                    lesser(larger(centre.error, drift), tracks_length(tracks, axis + 1) / 2)};
+}
+
+static forecast follow_half(const links *links, bool is_squared) {
+    double values[MOST_GUIDES];
+    for (int k = 0; k < links->stencil.count; k++)
+        values[k] = links->extents[k]->half * (is_squared ? links->extents[k]->half : 1);
+    const extent *nearest = links->extents[0];
+    return extrapolate(&links->stencil, values, INFINITY,
+                       nearest->error * (is_squared ? 2 * nearest->half : 1));
+}
+
+/* The square of a chord is smooth both at a tangent and through a tip. */
+static void follow_chord(const links *links, outlook *outlook) {
+    const forecast square = follow_half(links, true);
+    extent *first = outlook->extents;
+    outlook->has_ended = square.value + SOUGHT_ERRORS * square.error < 0;
+    if (square.value > square.error) {
+        first->half = sqrt(square.value);
+        outlook->half_error = square.error / first->half;
+    } else {
+
+        outlook->half_error = sqrt(2 * square.error);
+        first->half = lesser(first->half, outlook->half_error) / 2;
+    }
+}
+
+void chain_foresee(const tracks *tracks, int from, double position, outlook *outlook) {
+    const int depth = tracks->frame.depth;
+    links links;
+    gather(tracks, from, position, &links);
+    for (int axis = 0; axis < depth; axis++)
+        outlook->extents[axis] = follow_axis(tracks, &links, axis);
+    outlook->half_error = links.are_chords ? outlook->extents->error : INFINITY;
+    outlook->has_ended = false;
+    if (links.are_chords && !links.is_far && links.stencil.count > 1)
+        follow_chord(&links, outlook);
+
+    double cost = 1;
+    outlook->is_sure = true;
+    for (int axis = 0; axis < depth && !isnan(outlook->extents[axis].centre); axis++) {
+        const extent *own = &outlook->extents[axis];
+        const double halves = own->error / own->half,
+                     reach = own->half + SOUGHT_ERRORS * own->error;
+        cost *= larger(halves, 1);
+        outlook->is_sure &= axis > 0 && axis + 1 == depth ? cost <= PLANE_REACH : halves <= REACH;
+        outlook->has_ended |= axis == 0 && (own->centre - reach > tracks->frame.upper[1] ||
+                                            own->centre + reach < tracks->frame.lower[1]);
+    }
+    outlook->has_ended &= outlook->extents->error <= REACH * links.extents[0]->half;
+}
+
+/* The next seed away from `side` whose chord is at least twice as long, or NO_LINK. */
+static int find_wider(const tracks *tracks, int index, int side) {
+    const double half = seed_extents(&tracks->seeds, index)->half;
+    while (index != NO_LINK && seed_extents(&tracks->seeds, index)->half < 2 * half)
+        index = seed_at(tracks, index)->link[!side];
+    return index != NO_LINK && seed_at(tracks, index)->is_chord ? index : NO_LINK;
+}
+
+/* Where the given power of a chord vanishes, if it is straight through two seeds. */
+static double find_root(const tracks *tracks, int near, int far, closure closure) {
+    const double ratio =
+        seed_extents(&tracks->seeds, far)->half / seed_extents(&tracks->seeds, near)->half;
+    const double start = seed_at(tracks, near)->position;
+    return start + (start - seed_at(tracks, far)->position) /
+                       (ratio * (closure == TANGENT ? ratio : 1) - 1);
+}
+
+double chain_find_closure(const tracks *tracks, int from, int side, closure closure) {
+    const int middle = seed_at(tracks, from)->is_chord ? find_wider(tracks, from, side) : NO_LINK;
+    const int far = middle == NO_LINK ? NO_LINK : find_wider(tracks, middle, side);
+    if (far == NO_LINK)
+        return NAN;
+    const double root = find_root(tracks, from, middle, closure);
+    return fabs(find_root(tracks, middle, far, closure) - root) <
+                   CLOSURE_SHARE * fabs(root - seed_at(tracks, middle)->position)
+               ? root
+               : NAN;
+}
+
+/* How far a seed is from the outlook, in units of what is allowed. */
+static double misfit(const tracks *tracks, const outlook *outlook, int index) {
+    const extent *found = seed_extents(&tracks->seeds, index), *expected = outlook->extents;
+
+    const double narrower = lesser(found->half, expected->half),
+                 wider = larger(found->half, expected->half);
+    /* At a tangent or a singular point, widths change faster than a forecast can follow. */
+    const bool is_concentric =
+        seed_at(tracks, index)->is_narrow &&
+        fabs(found->centre - expected->centre) <
+            narrower +
+                lesser(SOUGHT_ERRORS * (found->error + expected->error), CONCENTRIC_SHARE * wider);
+    const bool is_as_wide =
+        wider < WIDTH_RATIO * narrower &&
+        (!seed_at(tracks, index)->is_chord ||
+         wider - narrower <= WIDTH_SHARE * expected->half + SOUGHT_ERRORS * outlook->half_error);
+    if (!is_as_wide && !is_concentric)
+        return INFINITY;
+    double worst = 0;
+    for (int axis = 0; axis < tracks->frame.depth; axis++, found++, expected++) {
+        if (isnan(found->centre) || isnan(expected->centre))
+            return isnan(found->centre) && isnan(expected->centre) ? worst : INFINITY;
+        worst = larger(fabs(found->centre - expected->centre) /
+                           (expected->half + SOUGHT_ERRORS * (expected->error + found->error)),
+                       worst);
+    }
+    return worst;
+}
+
+int chain_match(const tracks *tracks, const outlook *outlook, const record *record) {
+    const extent *expected = outlook->extents;
+    const double window = 2 * (expected->half + SOUGHT_ERRORS * expected->error);
+    int first = record->seeds.first, best = NO_LINK;
+    const int end = first + record->seeds.count;
+    for (int high = end; first < high;) {
+        const int middle = (first + high) / 2;
+        if (seed_extents(&tracks->seeds, middle)->centre < expected->centre - window)
+            first = middle + 1;
+        else
+            high = middle;
+    }
+    double least = 1;
+    for (int i = first;
+         i < end && seed_extents(&tracks->seeds, i)->centre <= expected->centre + window; i++) {
+        const double own = misfit(tracks, outlook, i);
+        best = own <= least ? i : best;
+        least = lesser(own, least);
+    }
+    return best;
+}
+
+bool chain_matters(const tracks *tracks, const seed *seed) {
+    return seed->is_narrow && seed->mass * tracks_length(tracks, 0) >
+                                  NEGLIGIBLE_SHARE * tracks->frame.target[seed->component];
+}
+
+/* A free seed of the record that continues the track of `from` on one side, or NO_LINK. */
+static int find_continuation(const tracks *tracks, int from, const record *record, int side) {
+    if (!record->seeds.count)
+        return NO_LINK;
+    outlook outlook;
+    chain_foresee(tracks, from, record->position, &outlook);
+    const int found = outlook.is_sure ? chain_match(tracks, &outlook, record) : NO_LINK;
+    return found != NO_LINK && seed_at(tracks, found)->link[!side] == NO_LINK ? found : NO_LINK;
+}
+
+/* Links the open ends of one record to its neighbour on one side. */
+static void extend(tracks *tracks, const record *record, int side) {
+    for (int i = record->seeds.first; i < record->seeds.first + record->seeds.count; i++) {
+        seed *end = &tracks->seeds.seeds.items[i];
+        end->is_settled[side] = false;
+        if (end->link[side] != NO_LINK)
+            continue;
+        const int found = find_continuation(tracks, i, side ? record + 1 : record - 1, side);
+        if (found != NO_LINK)
+            chain_join(&tracks->seeds, side ? i : found, side ? found : i);
+    }
+}
+
+/* Puts a new record into the tracks that pass its place, or else cuts them. */
+static void splice(tracks *tracks, const record *added) {
+    const slice earlier = added[-1].seeds;
+    for (int before = earlier.first; before < earlier.first + earlier.count; before++) {
+        const int after = seed_at(tracks, before)->link[1];
+        if (after == NO_LINK)
+            continue;
+        const bool is_nearer =
+            added->position - added[-1].position < added[1].position - added->position;
+        const int found = find_continuation(tracks, is_nearer ? before : after, added, 1);
+        chain_join(&tracks->seeds, before, found);
+        chain_join(&tracks->seeds, found, after);
+    }
+}
+
+void chain_insert(tracks *tracks, int64_t index) {
+    const record *added = &tracks->records.items[index];
+    const bool has_left = index > 0, has_right = index + 1 < tracks->records.count;
+    if (has_left && has_right)
+        splice(tracks, added);
+    if (has_left)
+        extend(tracks, added - 1, 1);
+    if (has_right)
+        extend(tracks, added + 1, 0);
+    if (has_left)
+        extend(tracks, added, 0);
+    if (has_right)
+        extend(tracks, added, 1);
+}
+
+void chain_bypass(tracks *tracks, const record *record) {
+    for (int i = record->seeds.first; i < record->seeds.first + record->seeds.count; i++)
+        chain_join(&tracks->seeds, seed_at(tracks, i)->link[0], seed_at(tracks, i)->link[1]);
+}
+
+/* Tells of the seeds of one record, but not of those that a record on the side `known` shares. */
+static bool tell_of(const tracks *tracks, const record *record, int known, double position,
+                    seed_list *told) {
+    for (int i = record->seeds.first; i < record->seeds.first + record->seeds.count; i++) {
+        const seed *own = seed_at(tracks, i);
+        const int shared = known < 0 ? NO_LINK : own->link[known];
+        if (!chain_matters(tracks, own) ||
+            (shared != NO_LINK && chain_matters(tracks, seed_at(tracks, shared))))
+            continue;
+        outlook outlook;
+        chain_foresee(tracks, i, position, &outlook);
+        if (outlook.is_sure && !outlook.has_ended && !seed_add(told, *own, outlook.extents))
+            return false;
+    }
+    return true;
+}
+
+bool chain_tell(const tracks *tracks, double position, seed_list *told) {
+    if (!tracks->has_narrow)
+        return true;
+    const record *records = tracks->records.items;
+    const int64_t count = tracks->records.count, right = tracks_find(tracks, position);
+    /* The nearest record speaks first: the line's own, if it is being done again. */
+    const int64_t nearest =
+        right - (right == count || (right > 0 && position - records[right - 1].position <
+                                                     records[right].position - position));
+    const bool is_again = records[nearest].position == position;
+    bool has_room = tell_of(tracks, &records[nearest], -1, position, told);
+    if (nearest > 0 && (is_again || nearest == right))
+        has_room &= tell_of(tracks, &records[nearest - 1], 1, position, told);
+    if (nearest + 1 < count && (is_again || nearest < right))
+        has_room &= tell_of(tracks, &records[nearest + 1], 0, position, told);
+    return has_room;
+}

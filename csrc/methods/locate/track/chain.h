@@ -1,0 +1,48 @@
+/* A track is a chain of linked seeds on consecutive lines. Two seeds are linked only if the track
+ * so far pointed to the second one within a window small enough to be searched. */
+#ifndef SINGINT_LOCATE_CHAIN_H
+#define SINGINT_LOCATE_CHAIN_H
+
+#include "methods/locate/track/tracks.h"
+#include "singint_core.h"
+
+/* What a track leads one to expect on another line. */
+typedef struct outlook {
+    extent extents[SINGINT_MAX_DIMENSIONS];
+    double half_error; /* of the first extent's half, if it is a chord */
+
+    bool is_sure;   /* a search for it is affordable */
+    bool has_ended; /* it has closed at a tangent, or left the box */
+} outlook;
+
+void chain_foresee(const tracks *tracks, int from, double position, outlook *outlook);
+
+/* A chord falls to nothing evenly at a tip, and its square does at a tangent. */
+typedef enum closure { TIP, TANGENT } closure;
+
+/* Where, on one side of a seed, its chord closes in that way; NaN if it does not. */
+double chain_find_closure(const tracks *tracks, int from, int side, closure closure);
+
+/* The seed of the record that fits the outlook best, or NO_LINK. */
+int chain_match(const tracks *tracks, const outlook *outlook, const record *record);
+
+/* Whether a seed is narrow, and heavy enough for its loss to matter. */
+bool chain_matters(const tracks *tracks, const seed *seed);
+
+/* Links the seeds of a new record to those of its neighbours. */
+void chain_insert(tracks *tracks, int64_t index);
+
+/* Takes a record's seeds out of their tracks. */
+void chain_bypass(tracks *tracks, const record *record);
+
+static inline void chain_join(seed_list *list, int before, int after) {
+    if (before != NO_LINK)
+        list->seeds.items[before].link[1] = after;
+    if (after != NO_LINK)
+        list->seeds.items[after].link[0] = before;
+}
+
+/* Adds the seeds that a line at `position` must look for. Returns false if memory ran out. */
+bool chain_tell(const tracks *tracks, double position, seed_list *told);
+
+#endif

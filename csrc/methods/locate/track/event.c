@@ -1,0 +1,76 @@
+#include "methods/locate/track/event.h"
+
+#include "methods/locate/track/guide.h"
+#include "numerics/numbers.h"
+
+enum { FEWEST_GUIDES = 3, SECANT_STEPS = 6 };
+
+/* What shrinks to zero as the breakpoints of chord i vanish: its square at a tangent, or else its
+ * length. */
+static forecast clearance(const tracks *tracks, const breakpoint *breakpoints, int count, int i,
+                          bool is_tangent) {
+    const double radius = larger(breakpoints[chord_first_end(i)].radius,
+                                 breakpoints[chord_last_end(count, i)].radius);
+    const double half = tracks_half_chord(tracks, breakpoints, count, i);
+    if (chord_is_beside_peak(breakpoints, count, i))
+        return (forecast){NAN, NAN};
+    return is_tangent ? (forecast){half * half, 2 * radius * half} : (forecast){half, radius};
+}
+
+/* The offset at which a clearance vanishes, by the secant method on its extrapolation. */
+static forecast find_root(const stencil *near, const double *track, double noise) {
+    double offset[2] = {near->offset[1], near->offset[0]}, value[2] = {track[1], track[0]};
+    double slope = 0, error = INFINITY;
+    for (int step = 0; step < SECANT_STEPS && fabs(value[1]) < fabs(value[0]); step++) {
+        slope = (value[1] - value[0]) / (offset[1] - offset[0]);
+        offset[0] = offset[1];
+        value[0] = value[1];
+        offset[1] -= value[1] / slope;
+        stencil moved = {0};
+        for (int k = 0; k < near->count; k++)
+            stencil_add(&moved, near->offset[k] - offset[1]);
+        const forecast there = extrapolate(&moved, track, INFINITY, 0);
+        value[1] = there.value;
+        error = fabs(there.value) + there.error + noise;
+        if (fabs(there.value) <= there.error)
+            break;
+    }
+    return (forecast){offset[1], error / fabs(slope)};
+}
+
+/* Where breakpoints of record `rich` vanish on the way to its neighbour `poor`. */
+static forecast find_event(const tracks *tracks, int64_t rich, int64_t poor) {
+    const record *from = &tracks->records.items[rich];
+    const double gap = tracks->records.items[poor].position - from->position;
+    const int count = from->breakpoints.count;
+    forecast best = {NAN, INFINITY};
+    guides guides;
+    guides_gather(tracks, rich, from->position + gap / 2, &guides);
+    for (int i = 0; guides.stencil.count >= FEWEST_GUIDES && i <= count; i++)
+        for (int is_tangent = i > 0 && i < count; is_tangent < 2; is_tangent++) {
+            double track[MOST_GUIDES] = {0};
+            for (int k = 0; k < guides.stencil.count; k++)
+                track[k] = clearance(tracks, guides.breakpoints[k], count, i, is_tangent).value;
+            const double noise =
+                clearance(tracks, guides.breakpoints[0], count, i, is_tangent).error;
+            const forecast root = find_root(&guides.stencil, track, noise);
+            if (fabs(root.value) <= fabs(gap) / 2 && root.error < best.error)
+                best = (forecast){from->position + gap / 2 + root.value, root.error};
+        }
+    return best;
+}
+
+forecast event_locate(const tracks *tracks, double lower, double upper) {
+    const record *records = tracks->records.items;
+    forecast best = {NAN, INFINITY};
+    for (int64_t i = tracks_find(tracks, lower) + 1; i < tracks->records.count; i++) {
+        if (records[i].position > upper)
+            break;
+        const int more = records[i].inside - records[i - 1].inside;
+        if (!more)
+            continue;
+        const forecast event = find_event(tracks, more > 0 ? i : i - 1, more > 0 ? i - 1 : i);
+        best = event.error < best.error ? event : best;
+    }
+    return best;
+}

@@ -1,0 +1,161 @@
+/* At an open end, with the next line in view:
+ *   1. If the forecast is not sure that far, send a scout as far as it is.
+ *   2. If it is, and that line has not looked there, do it again.
+ *   3. If it has looked and has nothing, halve the gap until the end is explained. */
+#include "methods/locate/track/pursuit.h"
+
+#include "methods/locate/track/chain.h"
+#include "numerics/numbers.h"
+
+enum {
+    MOST_REPEATS = 64, /* of one line, each for another feature */
+    /* Scouts that fail in one gap: it lies within the rounding of a singular point. */
+    MOST_FAILURES = 3
+};
+static const double FAILURE_SHIFT = 0.2; /* of the step, to miss what made the last scout fail */
+static const double SHORTEST_STEP_ULPS = 64;
+/* A line has the feature, if not as a seed, when the masses agree within this share of its own. */
+static const double MERGED_SHARE = 0.125;
+/* A band that turns back shows a chord 2h over a length of about h^2 / (2 radius). This is the
+ * share of that length to which an end is pinned down, for a radius as large as the box. */
+static const double TURN_SHARE = 0.125;
+
+typedef enum move { SETTLE, WAIT, REPEAT, SCOUT, SCOUT_AND_SETTLE } move;
+
+typedef struct end {
+    int seed, side;
+    const record *own, *next;
+    double position; /* of the errand */
+    outlook outlook; /* there */
+} end;
+
+static bool has_searched(const tracks *tracks, const record *record, const outlook *outlook) {
+    for (int i = record->searches.first; i < record->searches.first + record->searches.count; i++) {
+        const extent *sought = seed_extents(&tracks->searches, i), *wanted = outlook->extents;
+        bool covers = true;
+        for (int axis = 0; covers && axis < tracks->frame.depth && !isnan(wanted->centre);
+             axis++, sought++, wanted++)
+            covers = sought->half <= 2 * wanted->half &&
+                     fabs(wanted->centre - sought->centre) + SOUGHT_ERRORS * wanted->error <=
+                         SOUGHT_ERRORS * sought->error + wanted->half;
+        if (covers)
+            return true;
+    }
+    return record->is_blind;
+}
+
+static void look_at(const tracks *tracks, end *end, double position) {
+    end->position = position;
+    chain_foresee(tracks, end->seed, position, &end->outlook);
+}
+
+/* A chord that narrows to a tip may open again beyond it, where the mirror image of its end is. */
+static move look_past_tip(const tracks *tracks, end *end, double tip) {
+    const double mirror = tip + (tip - end->own->position);
+    const int64_t beyond = tracks_find(tracks, mirror) - !end->side;
+    if (beyond < 0 || beyond == tracks->records.count)
+        return SETTLE;
+    const record *far = &tracks->records.items[beyond];
+    look_at(tracks, end, far->position);
+    if (end->outlook.is_sure && (chain_match(tracks, &end->outlook, far) != NO_LINK ||
+                                 has_searched(tracks, far, &end->outlook)))
+        return SETTLE;
+    look_at(tracks, end, mirror);
+    return end->outlook.is_sure ? SCOUT_AND_SETTLE : SETTLE;
+}
+
+static double shortest_step(const tracks *tracks, double position) {
+    return SHORTEST_STEP_ULPS * spacing(larger(fabs(position), tracks_length(tracks, 0)));
+}
+
+static bool is_pinned_down(const tracks *tracks, const end *end, double gap) {
+    const double share = seed_extents(&tracks->seeds, end->seed)->half / tracks_length(tracks, 1);
+    return gap <= larger(TURN_SHARE * share * share / 2 * tracks_length(tracks, 0),
+                         shortest_step(tracks, end->own->position));
+}
+
+static move choose_move(const tracks *tracks, end *end, bool is_closing) {
+    const double start = end->own->position, gap = end->next->position - start;
+    const int failures = (end->side ? end->own : end->next)->failures;
+    if (failures >= MOST_FAILURES)
+        return SETTLE;
+    double step = gap;
+    look_at(tracks, end, end->next->position);
+    while (!end->outlook.is_sure && !end->outlook.has_ended &&
+           fabs(step) > shortest_step(tracks, start))
+        look_at(tracks, end, start + (step /= 2));
+    if (end->outlook.has_ended)
+        return SETTLE;
+    const bool is_sure = end->outlook.is_sure, reaches = is_sure && step == gap;
+    if (reaches && chain_match(tracks, &end->outlook, end->next) != NO_LINK)
+        return SETTLE;
+    if (reaches && !has_searched(tracks, end->next, &end->outlook))
+        return end->next->repeats < MOST_REPEATS ? REPEAT : WAIT;
+
+    const double tangent = chain_find_closure(tracks, end->seed, end->side, TANGENT);
+    if (reaches ? !isnan(tangent) : fabs(tangent - start) < fabs(gap))
+        return SETTLE;
+    const double tip = chain_find_closure(tracks, end->seed, end->side, TIP);
+    if (fabs(tip - start) < (1 + MERGED_SHARE) * fabs(gap))
+        return is_closing ? look_past_tip(tracks, end, tip) : WAIT;
+    const double mass = tracks->seeds.seeds.items[end->seed].mass;
+    if (is_pinned_down(tracks, end, fabs(gap)) ||
+        (reaches && fabs(end->next->sum.mass - end->own->sum.mass) < MERGED_SHARE * mass))
+        return SETTLE;
+    if (!is_sure || (reaches && !is_closing))
+        return WAIT;
+    look_at(tracks, end, start + (reaches ? gap / 2 : step) * (1 - FAILURE_SHIFT * failures));
+    return SCOUT;
+}
+
+static bool is_open(const tracks *tracks, int index, int side) {
+    const seed *seed = &tracks->seeds.seeds.items[index];
+    return seed->link[side] == NO_LINK && !seed->is_settled[side] && chain_matters(tracks, seed);
+}
+
+/* One errand serves all the ends in a gap, as its line is told of them too. */
+static bool plan_gap(tracks *tracks, record *left, bool is_closing, seed_list *errands) {
+    for (int side = 1; side >= 0; side--) {
+        record *own = side ? left : left + 1, *next = side ? left + 1 : left;
+        for (int i = own->seeds.first; i < own->seeds.first + own->seeds.count; i++) {
+            if (!is_open(tracks, i, side))
+                continue;
+            end end = {.seed = i, .side = side, .own = own, .next = next};
+            const move move = choose_move(tracks, &end, is_closing);
+            seed *errand = &tracks->seeds.seeds.items[i];
+            errand->is_settled[side] = move == SETTLE || move == SCOUT_AND_SETTLE;
+            const int64_t count = errands->seeds.count;
+            if (move == SETTLE || move == WAIT ||
+                (move == REPEAT && count &&
+                 errands->seeds.items[count - 1].position == end.position))
+                continue;
+            next->repeats += move == REPEAT;
+            if (!seed_add(errands, *errand, end.outlook.extents))
+                return false;
+            errands->seeds.items[count].position = end.position;
+            return true;
+        }
+    }
+    return true;
+}
+
+bool pursuit_plan(tracks *tracks, bool is_closing, seed_list *errands) {
+    for (int64_t i = 0; tracks->has_narrow && i + 1 < tracks->records.count; i++)
+        if (!plan_gap(tracks, &tracks->records.items[i], is_closing, errands))
+            return false;
+    return true;
+}
+
+int pursuit_find_open_end(const tracks *tracks) {
+    const seed *seeds = tracks->seeds.seeds.items;
+    int heaviest = NO_LINK;
+    for (int64_t k = 0; tracks->has_narrow && k < tracks->records.count; k++) {
+        const slice own = tracks->records.items[k].seeds;
+        for (int i = own.first; i < own.first + own.count; i++)
+            if (((k > 0 && is_open(tracks, i, 0)) ||
+                 (k + 1 < tracks->records.count && is_open(tracks, i, 1))) &&
+                (heaviest == NO_LINK || seeds[i].mass > seeds[heaviest].mass))
+                heaviest = i;
+    }
+    return heaviest;
+}

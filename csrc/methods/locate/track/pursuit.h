@@ -1,0 +1,17 @@
+/* Numerical continuation: a narrow track never just ends. It fades, closes, merges or leaves the
+ * box, or its end is pinned down so closely that a turn could not hide there. */
+#ifndef SINGINT_LOCATE_PURSUIT_H
+#define SINGINT_LOCATE_PURSUIT_H
+
+#include "methods/locate/track/tracks.h"
+
+/* Adds an errand for each end that is still open: a line to be done at the seed's position, with a
+ * search in its extents. Unless `is_closing`, ends that the outer line may yet pin down by itself
+ * are left to wait. Returns false if memory ran out. */
+bool pursuit_plan(tracks *tracks, bool is_closing, seed_list *errands);
+
+/* The heaviest seed that matters and whose track has an open end, or NO_LINK. Once a closing plan
+ * has no errands, such a track is lost. */
+int pursuit_find_open_end(const tracks *tracks);
+
+#endif

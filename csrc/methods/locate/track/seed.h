@@ -1,0 +1,64 @@
+/* A seed is a small box in which a line met a feature, or is to look for one. It has an extent on
+ * the line's own axis, and on each axis inside that. */
+#ifndef SINGINT_LOCATE_SEED_H
+#define SINGINT_LOCATE_SEED_H
+
+#include "core/memory.h"
+
+typedef struct extent {
+    double centre; /* NaN if any place will do, on this axis and on those inside it */
+    double half;   /* of the width */
+    double error;  /* of the centre */
+} extent;
+
+enum { NO_LINK = -1 };
+
+typedef struct seed {
+    double position; /* of its line */
+    double mass;     /* in and close around it, of one component; 0 unless it is narrow */
+    int component;
+    int link[2];        /* the same feature on the line before, and on the line after */
+    bool is_chord;      /* its first extent runs from one breakpoint to the next */
+    bool is_narrow;     /* nodes could miss it */
+    bool is_settled[2]; /* its track is known to end on that side */
+} seed;
+
+typedef struct seed_list {
+    int depth; /* the extents of each seed */
+    ARRAY_OF(seed) seeds;
+    ARRAY_OF(extent) extents;
+} seed_list;
+
+/* A feature is looked for this many errors of its forecast away. */
+#define SOUGHT_ERRORS 2
+
+static inline extent *seed_extents(const seed_list *list, int64_t index) {
+    return list->extents.items + index * list->depth;
+}
+
+/* Appends a seed, with no links. `extents` lie outside the list. Returns false if memory ran out.
+ */
+static inline bool seed_add(seed_list *list, seed seed, const extent *extents) {
+    const int64_t index = list->seeds.count;
+    if (!ARRAY_RESERVE(&list->seeds, index + 1) ||
+        !ARRAY_RESERVE(&list->extents, (index + 1) * list->depth))
+        return false;
+    seed.link[0] = seed.link[1] = NO_LINK;
+    seed.is_settled[0] = seed.is_settled[1] = false;
+    list->seeds.items[list->seeds.count++] = seed;
+    for (int axis = 0; axis < list->depth; axis++)
+        seed_extents(list, index)[axis] = extents[axis];
+    return true;
+}
+
+static inline void seed_list_reset(seed_list *list, int depth) {
+    list->depth = depth;
+    list->seeds.count = 0;
+}
+
+static inline void seed_list_free(seed_list *list) {
+    free(list->seeds.items);
+    free(list->extents.items);
+}
+
+#endif

@@ -1,0 +1,140 @@
+#include "methods/locate/track/summary.h"
+
+#include "methods/locate/track/chain.h"
+#include "numerics/numbers.h"
+
+/* A track is taken to end where its mass has fallen to this share of its largest. */
+static const double FADED_SHARE = 1e-3;
+/* A track that ends within so many halves of a longer one, of no more than that ratio of widths, is
+ * a part of the same feature. */
+static const double TOUCHING_HALVES = 2, TOUCHING_RATIO = 16;
+
+/* A seed with this share of its line's mass can be followed by the sums alone. */
+static const double DOMINANT_SHARE = 0.125;
+
+typedef struct course {
+    int end[2]; /* the first and the last seed that have not faded */
+    int heaviest;
+    double mass;
+    double wide_length; /* over which nodes cannot miss it */
+} course;
+
+static int last_of(const tracks *tracks, int index, int side) {
+    const seed *seeds = tracks->seeds.seeds.items;
+    while (seeds[index].link[side] != NO_LINK)
+        index = seeds[index].link[side];
+    return index;
+}
+
+static double length_through(const tracks *tracks, int index) {
+    const seed *seeds = tracks->seeds.seeds.items;
+    return seeds[last_of(tracks, index, 1)].position - seeds[last_of(tracks, index, 0)].position;
+}
+
+static course measure(const tracks *tracks, int first) {
+    const seed *seeds = tracks->seeds.seeds.items;
+    course course = {.end = {NO_LINK, NO_LINK}, .heaviest = first};
+    for (int i = first, next; (next = seeds[i].link[1]) != NO_LINK; i = next) {
+        const double step = seeds[next].position - seeds[i].position;
+        course.mass += step * midway(seeds[i].mass, seeds[next].mass);
+        course.wide_length += seeds[i].is_narrow || seeds[next].is_narrow ? 0 : step;
+        course.heaviest = seeds[next].mass > seeds[course.heaviest].mass ? next : course.heaviest;
+    }
+    for (int i = first; i != NO_LINK; i = seeds[i].link[1])
+        if (!seeds[i].is_narrow || seeds[i].mass >= FADED_SHARE * seeds[course.heaviest].mass) {
+            course.end[0] = course.end[0] == NO_LINK ? i : course.end[0];
+            course.end[1] = i;
+        }
+    return course;
+}
+
+/* The record next to a seed's own, or that one at an end of the line. */
+static const record *record_beside(const tracks *tracks, int index, int side) {
+    const int64_t own = tracks_find(tracks, tracks->seeds.seeds.items[index].position);
+    return &tracks->records.items[side ? own + (own + 1 < tracks->records.count) : own - (own > 0)];
+}
+
+static bool touches_longer(const tracks *tracks, int index, int side, double length) {
+    const extent *own = seed_extents(&tracks->seeds, index);
+    const record *beside = record_beside(tracks, index, side);
+    outlook outlook;
+    chain_foresee(tracks, index, beside->position, &outlook);
+    const double centre = outlook.is_sure ? outlook.extents->centre : own->centre;
+    for (int i = beside->seeds.first; i < beside->seeds.first + beside->seeds.count; i++) {
+        const extent *other = seed_extents(&tracks->seeds, i);
+        if (fabs(other->centre - centre) < TOUCHING_HALVES * (own->half + other->half) &&
+            other->half < TOUCHING_RATIO * own->half && length_through(tracks, i) > length)
+            return true;
+    }
+    return false;
+}
+
+/* Whether the next line has the mass of a track that ends, and no seed for it. */
+static bool runs_into_plain_sight(const tracks *tracks, int index, int side) {
+    const seed *end = &tracks->seeds.seeds.items[index];
+    const record *own = &tracks->records.items[tracks_find(tracks, end->position)],
+                 *beside = record_beside(tracks, index, side);
+    bool has_narrow = false;
+    for (int i = beside->seeds.first; i < beside->seeds.first + beside->seeds.count; i++)
+        has_narrow |= tracks->seeds.seeds.items[i].is_narrow;
+    return !has_narrow && end->mass > DOMINANT_SHARE * own->sum.mass &&
+           beside->sum.mass > own->sum.mass - (1 - DOMINANT_SHARE) * end->mass;
+}
+
+/* Where a track ends: at a breakpoint of its line if there is one, and else between two records. */
+static extent place_end(const tracks *tracks, const breakpoint_list *own, int index, int side) {
+    const double last = tracks->seeds.seeds.items[index].position;
+    const double next = record_beside(tracks, index, side)->position;
+    const extent gap = {midway(last, next), 0, fabs(next - last) / 2};
+    for (int64_t i = 0; i < own->count; i++)
+        if (!own->items[i].is_peak &&
+            fabs(own->items[i].position - gap.centre) <= gap.error + own->items[i].radius)
+            return (extent){own->items[i].position, 0, own->items[i].radius};
+    return gap;
+}
+
+static bool add_track(const tracks *tracks, int first, const breakpoint_list *own,
+                      seed_list *summaries) {
+    const seed *seeds = tracks->seeds.seeds.items;
+    const course course = measure(tracks, first);
+    if (course.end[0] == course.end[1])
+        return true;
+    const extent lower = place_end(tracks, own, course.end[0], 0),
+                 upper = place_end(tracks, own, course.end[1], 1);
+    extent extents[SINGINT_MAX_DIMENSIONS] = {{midway(lower.centre, upper.centre),
+                                               (upper.centre - lower.centre) / 2,
+                                               midway(lower.error, upper.error)}};
+    int middle = first;
+    while (middle != course.end[1] && seeds[middle].position < extents->centre)
+        middle = seeds[middle].link[1];
+    outlook outlook;
+    chain_foresee(tracks, middle, extents->centre, &outlook);
+    for (int axis = 0; axis < tracks->frame.depth; axis++)
+        extents[axis + 1] = outlook.extents[axis];
+
+    const double length = length_through(tracks, first);
+    const bool is_narrow =
+        !runs_into_plain_sight(tracks, first, 0) &&
+        !runs_into_plain_sight(tracks, last_of(tracks, first, 1), 1) &&
+        course.wide_length < tracks->frame.resolution * tracks_length(tracks, 0) &&
+        !touches_longer(tracks, first, 0, length) &&
+        !touches_longer(tracks, last_of(tracks, first, 1), 1, length);
+    return !(extents->half > 0 && outlook.extents->half > 0) ||
+           seed_add(summaries,
+                    (seed){.mass = is_narrow ? course.mass : 0,
+                           .component = seeds[course.heaviest].component,
+                           .is_chord = true,
+                           .is_narrow = is_narrow},
+                    extents);
+}
+
+bool summary_add(const tracks *tracks, const breakpoint_list *own, seed_list *seeds) {
+    for (int64_t k = 0; k < tracks->records.count; k++) {
+        const slice starts = tracks->records.items[k].seeds;
+        for (int i = starts.first; i < starts.first + starts.count; i++)
+            if (tracks->seeds.seeds.items[i].link[0] == NO_LINK &&
+                !add_track(tracks, i, own, seeds))
+                return false;
+    }
+    return true;
+}

@@ -1,0 +1,12 @@
+/* A line passes its tracks on to the line outside it, so that a plane learns from the planes beside
+ * it as a line does from lines. One point of a track is enough: the pursuit finds the rest. */
+#ifndef SINGINT_LOCATE_SUMMARY_H
+#define SINGINT_LOCATE_SUMMARY_H
+
+#include "methods/locate/track/tracks.h"
+
+/* Adds a seed in the middle of each track. `own` are the breakpoints of the line whose tracks these
+ * are. Returns false if memory ran out. */
+bool summary_add(const tracks *tracks, const breakpoint_list *own, seed_list *seeds);
+
+#endif
