@@ -84,6 +84,10 @@ VECTORIZED static void add_rows(const chebyshev_rule *rule, const double *sample
         add_rows_of(rule, samples, rule->degree, result);
 }
 
+/* A peak between two nodes shows in six fourth differences. Past them, this share may be left. */
+enum { LONE_REACH = 5 };
+static const double LONE_SHARE = 0.125;
+
 spectrum chebyshev_analyse(const chebyshev_rule *rule, const double *samples) {
     spectrum result;
     add_rows(rule, samples, &result);
@@ -124,6 +128,28 @@ double spectrum_error(const spectrum *s) {
     if (spectrum_is_rough(s))
         return ROUGH_ERROR * spectrum_tail(s);
     return SMOOTH_ERROR * larger(s->last, EARLIER_WEIGHT * s->before);
+}
+
+int chebyshev_find_lone_spike(const chebyshev_rule *rule, const double *samples,
+                              const double *noise) {
+    const int degree = rule->degree;
+    double difference[MAX_NODES] = {0};
+    for (int i = 2; i + 2 <= degree; i++)
+        difference[i] = (samples[i - 2] + samples[i + 2]) - 4 * (samples[i - 1] + samples[i + 1]) +
+                        6 * samples[i];
+    int spike = -1;
+    for (int i = 3; i + 3 <= degree; i++) {
+        const double size = fabs(difference[i]);
+        if ((difference[i - 1] > 0) == (difference[i] > 0) ||
+            (difference[i + 1] > 0) == (difference[i] > 0) ||
+            size <= 16 * larger(noise[i], larger(noise[i - 1], noise[i + 1])) ||
+            (spike >= 0 && size < fabs(difference[spike])))
+            continue;
+        const double before = i >= LONE_REACH ? fabs(difference[i - LONE_REACH]) : 0,
+                     after = i + LONE_REACH <= degree ? fabs(difference[i + LONE_REACH]) : 0;
+        spike = larger(before, after) < LONE_SHARE * size ? i : spike;
+    }
+    return spike;
 }
 
 spike chebyshev_find_spike(const chebyshev_rule *rule, const double *samples) {

@@ -59,6 +59,11 @@ typedef struct spike {
 
 spike chebyshev_find_spike(const chebyshev_rule *rule, const double *samples);
 
+/* A node at which the samples zigzag by more than `noise`, and far more than a few nodes away: the
+ * foot of a peak between nodes, even if other parts are rougher. Else -1. */
+int chebyshev_find_lone_spike(const chebyshev_rule *rule, const double *samples,
+                              const double *noise);
+
 /* The value at `node` that a polynomial through the other samples takes. */
 double chebyshev_fill(const chebyshev_rule *rule, const double *samples, int node);
 

@@ -7,18 +7,17 @@ enum { MOST_EXTREMES = 8, HEARD = -1 };
 /* The error of an interpolant at one place can be this many times that of its integral. */
 static const double POINTWISE_GAIN = 64;
 
-static bool append(witness_list *witnesses, witness witness) {
+bool audit_keep(witness_list *witnesses, witness witness) {
     if (!ARRAY_RESERVE(witnesses, witnesses->count + 1))
         return false;
     witnesses->items[witnesses->count++] = witness;
     return true;
 }
 
-bool audit_keep(witness_list *witnesses, witness witness) {
+void audit_withdraw(witness_list *witnesses, double x) {
     for (int64_t i = 0; i < witnesses->count; i++)
-        if (witnesses->items[i].x == witness.x)
+        if (witnesses->items[i].x == x)
             witnesses->items[i].component = HEARD;
-    return append(witnesses, witness);
 }
 
 bool audit_keep_extremes(witness_list *witnesses, const segment *panel, const setting *setting) {
@@ -35,7 +34,7 @@ bool audit_keep_extremes(witness_list *witnesses, const segment *panel, const se
             const int i = __builtin_ctzll(extremes);
             const double error = setting->is_outer ? segment_errors(panel, component)[i] : 0;
             if (isfinite(f[i]) &&
-                !append(witnesses, (witness){panel->x[i], f[i], error, component}))
+                !audit_keep(witnesses, (witness){panel->x[i], f[i], error, component}))
                 return false;
         }
     }

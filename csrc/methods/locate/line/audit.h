@@ -14,11 +14,14 @@ typedef struct witness {
 
 typedef ARRAY_OF(witness) witness_list;
 
-/* Replaces any earlier witness at that place. These return false if memory ran out. */
+/* These return false if memory ran out. */
 bool audit_keep(witness_list *witnesses, witness witness);
 
 /* Keeps the local extremes of a panel that is about to be replaced. */
 bool audit_keep_extremes(witness_list *witnesses, const segment *panel, const setting *setting);
+
+/* For a value that has been corrected. */
+void audit_withdraw(witness_list *witnesses, double x);
 
 void audit_sort(witness_list *witnesses);
 

@@ -36,6 +36,7 @@ static const double NOISE_ULPS = 32;
 /* Of the steps of a slope: cancellation can make the first share, and more than the second is a
  * feature. */
 static const double LEAST_UNEVENNESS = 1e-3, MOST_UNEVENNESS = 0.5;
+static const double FLAT_SHARE = 1e-11; /* of level values, that cancellation may change */
 static const double PLATEAU_ROUNDINGS = 16;
 static const double MISS_WIDENING = 8;
 static const double FLANK_FALL = 0.9; /* of the differences, from one sample to the next */
@@ -240,8 +241,9 @@ static bool is_rounded_slope(const segment *segment, const setting *setting, con
     const double *f = segment_values(segment, view->component);
     const double share =
         clamp(rounding_at(setting, segment->x[2]) / step, LEAST_UNEVENNESS, MOST_UNEVENNESS);
-    return view->difference < share * lesser(fabs(f[1] - f[0]), fabs(f[4] - f[3])) &&
-           (f[1] > f[0]) == (f[4] > f[3]);
+    return view->difference < FLAT_SHARE * fabs(f[2]) ||
+           (view->difference < share * lesser(fabs(f[1] - f[0]), fabs(f[4] - f[3])) &&
+            (f[1] > f[0]) == (f[4] > f[3]));
 }
 
 /* The node, or an end of the segment within `radius` of it. */

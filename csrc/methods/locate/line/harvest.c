@@ -16,6 +16,7 @@ static const double FAINT_SHARE = 1e-3;
 /* Nodes can miss a bump that ends within this share of the widest gap from its summit. Wider ones
  * are noted too, so that a track is seen to widen. */
 static const double NARROW_BUMP = 0.6;
+static const double MINOR_SHARE = 1.0 / 16; /* of the mass of all narrow seeds */
 
 /* Roughly the value at x, from the segment that holds it. */
 static double level_in(const segment *segment, int component, double x) {
@@ -47,11 +48,12 @@ static void weigh(const line *line, const breakpoint *const ends[2], const exten
                        : 0;
             f[k] = isfinite(f[k]) ? f[k] : 0;
         }
-        double height = INFINITY;
-        for (int side = 0; side < 2; side++) {
-            const double rise = fabs(f[2 * side] - f[2 * side + 1]);
-            height = lesser(ends[side]->step < ABRUPT_SHARE * rise ? 0 : rise, height);
-        }
+        /* What only lies between its surroundings is a step, which cannot be missed. */
+        double height = larger(larger(f[1], f[2]) - larger(f[0], f[3]),
+                               lesser(f[0], f[3]) - lesser(f[1], f[2]));
+        for (int side = 0; side < 2; side++)
+            height =
+                ends[side]->step < ABRUPT_SHARE * fabs(f[2 * side] - f[2 * side + 1]) ? 0 : height;
         const double mass = 2 * height * chord->half;
         const bool is_rounding =
             height < FAINT_SHARE * fabs(f[1]) && mass < line->total[component].error;
@@ -134,6 +136,15 @@ static bool add_bumps(line *line, int component) {
     return true;
 }
 
+static void mark_minor_seeds(seed_list *list, int component) {
+    seed *seeds = list->seeds.items;
+    double all = 0;
+    for (int64_t i = 0; i < list->seeds.count; i++)
+        all += seeds[i].is_narrow && seeds[i].component == component ? seeds[i].mass : 0;
+    for (int64_t i = 0; i < list->seeds.count; i++)
+        seeds[i].is_minor |= seeds[i].component == component && seeds[i].mass < MINOR_SHARE * all;
+}
+
 /* By insertion, as most are in order already. */
 static void sort_seeds(seed_list *list) {
     for (int64_t i = 1; i < list->seeds.count; i++)
@@ -157,6 +168,8 @@ bool harvest_seeds(line *line) {
         has_room = add_bumps(line, component);
     if (has_room && line->setting.is_outer)
         has_room = summary_add(&line->tracks, &line->breakpoints, &line->seeds);
+    for (int component = 0; line->setting.is_outer && component < line->setting.ncomp; component++)
+        mark_minor_seeds(&line->seeds, component);
     sort_seeds(&line->seeds);
     return has_room;
 }

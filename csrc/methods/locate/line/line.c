@@ -268,7 +268,7 @@ static void open_line(line *line) {
     line->nsegments = line->most_nsegments = line->breakpoints.count = 0;
     line->checkups = line->idle_reviews = 0;
     line->where = line->undefined = NAN;
-    line->has_total = line->has_new_poles = line->has_waves = false;
+    line->has_advanced = line->has_total = line->has_new_poles = line->has_waves = false;
     line->has_target = !line->run;
     line->setting.grain = 1.0 / (double)(FEWEST_SEGMENTS + 3 * line->predicted.count);
     for (int component = 0; component < line->setting.ncomp; component++) {
@@ -303,6 +303,7 @@ void line_guess_target(line *line) {
 
 bool line_advance(line *line) {
     line_guess_target(line);
+    line->has_advanced = true;
     segment *segments = line->asking;
     line->asking = NULL;
     for (segment *segment = segments, *next; segment; segment = next) {
@@ -345,10 +346,9 @@ static void add_up_so_far(line *line) {
 void line_salvage(line *line) {
     line->state = LINE_STALLED;
     /* The inner lines of an outer one have handed over what they had. */
-    if (!line->has_total && !line->has_target && line->setting.is_outer)
-        guess_total(line);
-    else if (!line->has_total)
-        add_up_so_far(line);
+    if (!line->has_total)
+        (line->setting.is_outer && !line->has_advanced ? guess_total : add_up_so_far)(line);
+    allow_for_open_track(line);
 }
 
 bool line_add_pole(line *line, double centre) {
@@ -396,6 +396,7 @@ static bool correct_segment(segment *segment, double position, const line *inner
 }
 
 void line_correct(line *line, double position, const struct line *inner, const segment *spared) {
+    audit_withdraw(&line->witnesses, position);
     for (segment *segment = line->asking; segment; segment = segment->next)
         if (segment != spared && segment->a <= position && position <= segment->b)
             correct_segment(segment, position, inner);

@@ -277,6 +277,7 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
 
 void panel_read(segment *segment, const setting *setting) {
     segment->panel.gaps = 0;
+    segment->panel.is_checked = false;
     segment->panel.suspect = segment->panel.outlier = -1;
     for (int component = 0; component < setting->ncomp; component++)
         segment->panel.gaps |= read_component(segment, setting, component);
@@ -312,6 +313,24 @@ bool panel_may_be_noisy(const segment *segment, const setting *setting, int comp
     double samples[MAX_NODES];
     rounded_samples(segment, setting, component, samples);
     return noise_level(panel_rule(segment, setting), samples) > 0;
+}
+
+int panel_find_lone_spike(const segment *segment, const setting *setting) {
+    int spike = -1;
+    for (int component = 0; spike < 0 && component < setting->ncomp; component++) {
+        const account *own = &segment->accounts[component];
+        if (own->stuck == own->error)
+            continue;
+        double samples[MAX_NODES], noise[MAX_NODES];
+        rounded_samples(segment, setting, component, samples);
+        for (int i = 0; i <= segment->panel.degree; i++)
+            noise[i] =
+                NOISE_ULPS * spacing(own->mass) + NEAR_UNDERFLOW +
+                (setting->is_outer ? segment_errors(segment, component)[i] * segment->weight[i]
+                                   : 0);
+        spike = chebyshev_find_lone_spike(panel_rule(segment, setting), samples, noise);
+    }
+    return spike;
 }
 
 panel_advice panel_advise(const segment *segment, const setting *setting, int component,

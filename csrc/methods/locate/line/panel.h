@@ -46,6 +46,9 @@ bool panel_is_spoilt_by(const segment *segment, const setting *setting, int comp
 /* Whether the roughness of a component is spread like noise. */
 bool panel_may_be_noisy(const segment *segment, const setting *setting, int component);
 
+/* A node beside which a narrow peak may hide, however little it adds to the error; or -1. */
+int panel_find_lone_spike(const segment *segment, const setting *setting);
+
 /* How to lower the error of a component. Sets `spike` for PANEL_AVOID and PANEL_BRACKET. */
 panel_advice panel_advise(const segment *segment, const setting *setting, int component,
                           int *spike);

@@ -115,7 +115,7 @@ static void ask_sequence(segment *segment, int side, double depth) {
 static void ask_check(segment *segment, const setting *setting, int side, double distance) {
     point_side *state = &segment->point.side[side];
     distance = larger(distance, deepest_check(segment, setting, side));
-    state->check = SEQUENCE_RATIO * distance < state->depth
+    state->check = check_is_below(distance, state->depth)
                        ? ask(segment, side, SEQUENCE_LENGTH, distance, ASSUMED_GAIN * distance)
                        : INFINITY;
     if (!setting->is_lone || isinf(state->check))

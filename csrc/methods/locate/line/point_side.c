@@ -109,8 +109,7 @@ static void read_component(const segment *segment, const setting *setting, int s
                              .check_slack = is_rounded ? ROUNDED_SLACK : CHECK_SLACK,
                              .nprobes = gather_probes(segment, setting, side, component, probes),
                              .probes = probes};
-    /* It still counts once the sequence has come down close to it. */
-    if (state->check > 0 && ROUNDED_SLACK * state->check < depth) {
+    if (state->check > 0 && check_is_below(state->check, depth)) {
         sequence.check = values[SEQUENCE_LENGTH];
         sequence.check_depth = state->check / depth;
     }

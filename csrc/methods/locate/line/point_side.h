@@ -31,4 +31,9 @@ static inline double core_goal(const setting *setting, int component) {
  * lie below the check. */
 reading read_sequence(const segment *segment, const setting *setting, int side, bool is_deepest);
 
+/* A check counts if the sequence lies this many times as far out, as it still does at its floor. */
+static inline bool check_is_below(double check, double depth) {
+    return 3 * check < depth;
+}
+
 #endif

@@ -52,11 +52,12 @@ typedef struct account {
 
 typedef struct panel_state {
     int degree;
-    int suspect;   /* a component that is rough above its noise, or -1 */
-    int outlier;   /* a node whose inner line alone is too uncertain and cannot improve, or -1 */
-    int probed;    /* the component for whose sake noise was looked for, or -1 */
-    bool matters;  /* the error of that component is too large, and not just suspect */
-    uint64_t gaps; /* a bit for each node that is not finite */
+    int suspect;     /* a component that is rough above its noise, or -1 */
+    int outlier;     /* a node whose inner line alone is too uncertain and cannot improve, or -1 */
+    int probed;      /* the component for whose sake noise was looked for, or -1 */
+    bool is_checked; /* for a lone spike */
+    bool matters;    /* the error of that component is too large, and not just suspect */
+    uint64_t gaps;   /* a bit for each node that is not finite */
     double u_first, u_last;
 } panel_state;
 

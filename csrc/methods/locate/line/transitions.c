@@ -672,6 +672,15 @@ static bool avoid_empty_end(line *line, segment *panel, int component, int spike
     return true;
 }
 
+static void look_for_lone_spike(line *line, segment *panel) {
+    const int spike = panel_find_lone_spike(panel, &line->setting);
+    panel->panel.is_checked = true;
+    if (spike < 0)
+        line_rest(line, panel);
+    else
+        follow_advice(line, panel, PANEL_BRACKET, spike, false);
+}
+
 /* Unless the error `matters`, only a spike is worth a look. */
 static void improve_panel(line *line, segment *panel, int component, bool matters) {
     int spike;
@@ -681,7 +690,7 @@ static void improve_panel(line *line, segment *panel, int component, bool matter
     if (matters && advice == PANEL_BRACKET && avoid_empty_end(line, panel, component, spike))
         return;
     if (!matters && advice != PANEL_BRACKET) {
-        line_rest(line, panel);
+        look_for_lone_spike(line, panel);
     } else if (panel->panel.probed != component && needs_probe(line, panel, component, advice)) {
         panel->panel.probed = component;
         panel->panel.matters = matters;
@@ -722,6 +731,8 @@ static void check_panel(line *line, segment *panel, bool is_curious) {
         (panel->panel.degree == COARSE_DEGREE ? raise_panel : bisect)(line, panel);
     else if (is_curious && suspect >= 0)
         improve_panel(line, panel, suspect, false);
+    else if (is_curious && !panel->panel.is_checked)
+        look_for_lone_spike(line, panel);
     else
         line_rest(line, panel);
 }

@@ -90,7 +90,8 @@ static bool search_with_scouts(line *line, seed seed, const extent *sought) {
 
 static void allow_for_seed(line *line, const seed *seed) {
     double *allowed = &line->allowed[seed->component];
-    *allowed = lesser(*allowed, larger(ALLOWED_SHARE * seed->mass, DBL_TRUE_MIN));
+    if (!seed->is_minor)
+        *allowed = lesser(*allowed, larger(ALLOWED_SHARE * seed->mass, DBL_TRUE_MIN));
 }
 
 /* A bump is left to the bracket that is about to open there, which breaks would cut up. Should that
@@ -144,14 +145,26 @@ static bool tell(line *line, const job *job) {
     return seed_add(&line->told, parent->errands.seeds.items[job->errand], sought);
 }
 
+/* Of what a sample has hit, nothing is known but the place. */
+static bool tell_of_hits(line *line, const level *level) {
+    for (const double *hit = level->hits; hit < level->hits + level->nhits * line->told.depth;) {
+        extent place[SINGINT_MAX_DIMENSIONS];
+        for (int axis = 0; axis < line->told.depth; axis++, hit++)
+            place[axis] = (extent){.centre = *hit, .half = spacing(*hit) + DBL_MIN};
+        if (!seed_add(&line->told, (seed){.is_minor = true}, place))
+            return false;
+    }
+    return true;
+}
+
 bool brief_line(const level *level, line *line, const job *job) {
     number_list *breaks = &line->breaks;
     if (!ARRAY_RESERVE(breaks, level->breaks.count))
         return false;
     breaks->count = level->breaks.count - 1;
     memcpy(breaks->items, level->breaks.items, (size_t)breaks->count * sizeof *breaks->items);
-    if (job->parent &&
-        !(tell(line, job) && break_in_predicted_chords(line) && search_for_told_seeds(line)))
+    if (!(job->parent ? tell(line, job) : tell_of_hits(line, level)) ||
+        !break_in_predicted_chords(line) || !search_for_told_seeds(line))
         return false;
     if (!ARRAY_RESERVE(breaks, breaks->count + 1))
         return false;

@@ -44,7 +44,9 @@ static void add_break(number_list *breaks, const setting *setting, double x) {
         breaks->items[breaks->count++] = x;
 }
 
-singint_status level_start(level *level, run *run, const double *hints, int64_t nhints) {
+singint_status level_start(level *level, run *run) {
+    const double *hints = run->options.points;
+    const int64_t nhints = run->options.npoints;
     setting *setting = &level->setting;
     const int axis = level->axis;
     setting->is_outer = axis + 1 < run->ndim;

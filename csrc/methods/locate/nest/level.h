@@ -27,10 +27,12 @@ typedef struct level {
     ARRAY_OF(task *) tasks; /* the running ones first */
     int64_t running;
     number_list breaks; /* of every line: the ends, the hints and any even division */
+    const double *hits; /* for the outermost line: rows of places where the integrand is not zero */
+    int64_t nhits;
 } level;
 
 /* Fills in what is particular to the axis, given the rest of `level->setting`. */
-singint_status level_start(level *level, run *run, const double *hints, int64_t nhints);
+singint_status level_start(level *level, run *run);
 void level_free(level *level);
 
 /* Starts a line for the job, as the last running task. Returns false if memory ran out. */

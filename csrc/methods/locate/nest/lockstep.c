@@ -283,7 +283,7 @@ static singint_status do_jobs(sweep *sweep, level *level) {
     return status;
 }
 
-static singint_status prepare(sweep *sweep, const double *hints, int64_t nhints) {
+static singint_status prepare(sweep *sweep) {
     run *run = sweep->run;
     sweep->scratch = malloc((size_t)run->ncomp * (sizeof(account) + sizeof(double)));
     if (!sweep->scratch)
@@ -307,7 +307,7 @@ static singint_status prepare(sweep *sweep, const double *hints, int64_t nhints)
     for (int axis = 0; axis < run->ndim; axis++) {
         sweep->levels[axis].axis = axis;
         sweep->levels[axis].setting = shared;
-        const singint_status status = level_start(&sweep->levels[axis], run, hints, nhints);
+        const singint_status status = level_start(&sweep->levels[axis], run);
         if (status != SINGINT_SUCCESS)
             return status;
     }
@@ -315,10 +315,10 @@ static singint_status prepare(sweep *sweep, const double *hints, int64_t nhints)
                                                                 : SINGINT_NO_MEMORY;
 }
 
-singint_status lockstep_integrate(run *run, const double *hints, int64_t nhints,
+singint_status lockstep_integrate(run *run, const double *hits, int64_t nhits,
                                   bool *saw_only_zeros) {
-    sweep sweep = {.run = run};
-    singint_status status = prepare(&sweep, hints, nhints);
+    sweep sweep = {.run = run, .levels = {{.hits = hits, .nhits = nhits}}};
+    singint_status status = prepare(&sweep);
     if (status == SINGINT_SUCCESS)
         status = do_jobs(&sweep, &sweep.levels[0]);
     *saw_only_zeros = sweep.saw_only_zeros;

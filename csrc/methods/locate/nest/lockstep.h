@@ -6,9 +6,9 @@
 
 #include "core/run.h"
 
-/* Integrates the box, breaking every line at the coordinates of the `nhints` rows of `hints`.
- * `saw_only_zeros` tells whether the result rests on nothing else. */
-singint_status lockstep_integrate(run *run, const double *hints, int64_t nhints,
+/* Integrates the box, with all that is connected to the `nhits` rows of `hits`. `saw_only_zeros`
+ * tells whether the result rests on nothing else. */
+singint_status lockstep_integrate(run *run, const double *hits, int64_t nhits,
                                   bool *saw_only_zeros);
 
 #endif

@@ -119,7 +119,9 @@ void chain_foresee(const tracks *tracks, int from, double position, outlook *out
         const double halves = own->error / own->half,
                      reach = own->half + SOUGHT_ERRORS * own->error;
         cost *= larger(halves, 1);
-        outlook->is_sure &= axis > 0 && axis + 1 == depth ? cost <= PLANE_REACH : halves <= REACH;
+        outlook->is_sure &= seed_at(tracks, from)->is_minor ? halves <= 1
+                            : axis > 0 && axis + 1 == depth ? cost <= PLANE_REACH
+                                                            : halves <= REACH;
         outlook->has_ended |= axis == 0 && (own->centre - reach > tracks->frame.upper[1] ||
                                             own->centre + reach < tracks->frame.lower[1]);
     }
@@ -221,16 +223,20 @@ static int find_continuation(const tracks *tracks, int from, const record *recor
     return found != NO_LINK && seed_at(tracks, found)->link[!side] == NO_LINK ? found : NO_LINK;
 }
 
+bool chain_link(tracks *tracks, int from, const record *next, int side) {
+    const int found = find_continuation(tracks, from, next, side);
+    if (found != NO_LINK)
+        chain_join(&tracks->seeds, side ? from : found, side ? found : from);
+    return found != NO_LINK;
+}
+
 /* Links the open ends of one record to its neighbour on one side. */
 static void extend(tracks *tracks, const record *record, int side) {
     for (int i = record->seeds.first; i < record->seeds.first + record->seeds.count; i++) {
         seed *end = &tracks->seeds.seeds.items[i];
         end->is_settled[side] = false;
-        if (end->link[side] != NO_LINK)
-            continue;
-        const int found = find_continuation(tracks, i, side ? record + 1 : record - 1, side);
-        if (found != NO_LINK)
-            chain_join(&tracks->seeds, side ? i : found, side ? found : i);
+        if (end->link[side] == NO_LINK)
+            chain_link(tracks, i, side ? record + 1 : record - 1, side);
     }
 }
 
@@ -262,6 +268,17 @@ void chain_insert(tracks *tracks, int64_t index) {
         extend(tracks, added, 0);
     if (has_right)
         extend(tracks, added, 1);
+}
+
+void chain_mend(tracks *tracks) {
+    const int64_t count = tracks->records.count;
+    for (int side = 1; side >= 0; side--)
+        for (int64_t k = 0; k + 1 < count; k++) {
+            const record *own = &tracks->records.items[side ? k : count - 1 - k];
+            for (int i = own->seeds.first; i < own->seeds.first + own->seeds.count; i++)
+                if (seed_at(tracks, i)->link[side] == NO_LINK)
+                    chain_link(tracks, i, side ? own + 1 : own - 1, side);
+        }
 }
 
 void chain_bypass(tracks *tracks, const record *record) {

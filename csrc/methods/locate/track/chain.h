@@ -29,8 +29,14 @@ int chain_match(const tracks *tracks, const outlook *outlook, const record *reco
 /* Whether a seed is narrow, and heavy enough for its loss to matter. */
 bool chain_matters(const tracks *tracks, const seed *seed);
 
+/* Links an open end to a free seed of the next record, if one continues it. */
+bool chain_link(tracks *tracks, int from, const record *next, int side);
+
 /* Links the seeds of a new record to those of its neighbours. */
 void chain_insert(tracks *tracks, int64_t index);
+
+/* Tries every open end again, as a track that has grown foresees more. */
+void chain_mend(tracks *tracks);
 
 /* Takes a record's seeds out of their tracks. */
 void chain_bypass(tracks *tracks, const record *record);

@@ -16,6 +16,10 @@ static const double FAILURE_SHIFT = 0.2; /* of the step, to miss what made the l
 static const double SHORTEST_STEP_ULPS = 64;
 /* A line has the feature, if not as a seed, when the masses agree within this share of its own. */
 static const double MERGED_SHARE = 0.125;
+static const double MISSING_SHARE = 0.25; /* of a seed's mass, that counts as its loss */
+/* An earlier search will do if it was within this share of the width that is now expected. */
+static const double SEARCH_SLACK = 0.25;
+static const double SHARP_ERRORS = 64, TIP_MARGIN = 2;
 /* A band that turns back shows a chord 2h over a length of about h^2 / (2 radius). This is the
  * share of that length to which an end is pinned down, for a radius as large as the box. */
 static const double TURN_SHARE = 0.125;
@@ -35,9 +39,9 @@ static bool has_searched(const tracks *tracks, const record *record, const outlo
         bool covers = true;
         for (int axis = 0; covers && axis < tracks->frame.depth && !isnan(wanted->centre);
              axis++, sought++, wanted++)
-            covers = sought->half <= 2 * wanted->half &&
+            covers = sought->half <= (1 + SEARCH_SLACK) * wanted->half &&
                      fabs(wanted->centre - sought->centre) + SOUGHT_ERRORS * wanted->error <=
-                         SOUGHT_ERRORS * sought->error + wanted->half;
+                         SOUGHT_ERRORS * sought->error + SEARCH_SLACK * wanted->half;
         if (covers)
             return true;
     }
@@ -49,9 +53,34 @@ static void look_at(const tracks *tracks, end *end, double position) {
     chain_foresee(tracks, end->seed, position, &end->outlook);
 }
 
-/* A chord that narrows to a tip may open again beyond it, where the mirror image of its end is. */
-static move look_past_tip(const tracks *tracks, end *end, double tip) {
-    const double mirror = tip + (tip - end->own->position);
+/* The last seed of the track that matters and has a sharp width, or NO_LINK. */
+static int find_sound_seed(const tracks *tracks, const end *end) {
+    const seed *seeds = tracks->seeds.seeds.items;
+    int index = end->seed;
+    while (index != NO_LINK && !(chain_matters(tracks, &seeds[index]) &&
+                                 seed_extents(&tracks->seeds, index)->half >
+                                     SHARP_ERRORS * seed_extents(&tracks->seeds, index)->error))
+        index = seeds[index].link[!end->side];
+    return index;
+}
+
+/* Whether the track narrows to a tip before the next line, give or take its unsound part. */
+static bool ends_in_tip(const tracks *tracks, end *end) {
+    const int sound = find_sound_seed(tracks, end);
+    if (sound == NO_LINK)
+        return false;
+    const double start = tracks->seeds.seeds.items[sound].position;
+    const double tip = chain_find_closure(tracks, sound, end->side, TIP);
+    if (!(fabs(tip - start) < TIP_MARGIN * fabs(end->next->position - start)))
+        return false;
+    end->seed = sound;
+    end->position = tip + TIP_MARGIN * (tip - start);
+    return true;
+}
+
+/* A chord may open again beyond its tip, as its own mirror image. */
+static move look_past_tip(const tracks *tracks, end *end) {
+    const double mirror = end->position;
     const int64_t beyond = tracks_find(tracks, mirror) - !end->side;
     if (beyond < 0 || beyond == tracks->records.count)
         return SETTLE;
@@ -74,10 +103,22 @@ static bool is_pinned_down(const tracks *tracks, const end *end, double gap) {
                          shortest_step(tracks, end->own->position));
 }
 
+/* Planes are dear, and cut their tracks in different places. So they are only asked about mass that
+ * is missing, and about that of a minor seed only once the outer line has closed in on the jump. */
+static bool is_missing_from_plane(const seed *seed, const end *end) {
+    const double jump = end->own->sum.mass - end->next->sum.mass;
+    return end->own->seed_mass - end->next->seed_mass > MISSING_SHARE * seed->mass &&
+           (!seed->is_minor ||
+            (jump > MISSING_SHARE * seed->mass && MISSING_SHARE * jump < seed->mass));
+}
+
 static move choose_move(const tracks *tracks, end *end, bool is_closing) {
     const double start = end->own->position, gap = end->next->position - start;
     const int failures = (end->side ? end->own : end->next)->failures;
-    if (failures >= MOST_FAILURES)
+    const seed *seed = &tracks->seeds.seeds.items[end->seed];
+    if (failures >= MOST_FAILURES || !chain_matters(tracks, seed))
+        return ends_in_tip(tracks, end) ? look_past_tip(tracks, end) : SETTLE;
+    if (tracks->frame.depth > 1 && !is_missing_from_plane(seed, end))
         return SETTLE;
     double step = gap;
     look_at(tracks, end, end->next->position);
@@ -95,12 +136,11 @@ static move choose_move(const tracks *tracks, end *end, bool is_closing) {
     const double tangent = chain_find_closure(tracks, end->seed, end->side, TANGENT);
     if (reaches ? !isnan(tangent) : fabs(tangent - start) < fabs(gap))
         return SETTLE;
-    const double tip = chain_find_closure(tracks, end->seed, end->side, TIP);
-    if (fabs(tip - start) < (1 + MERGED_SHARE) * fabs(gap))
-        return is_closing ? look_past_tip(tracks, end, tip) : WAIT;
-    const double mass = tracks->seeds.seeds.items[end->seed].mass;
-    if (is_pinned_down(tracks, end, fabs(gap)) ||
-        (reaches && fabs(end->next->sum.mass - end->own->sum.mass) < MERGED_SHARE * mass))
+    if (ends_in_tip(tracks, end))
+        return is_closing ? look_past_tip(tracks, end) : WAIT;
+
+    if (seed->is_minor || is_pinned_down(tracks, end, fabs(gap)) ||
+        (reaches && fabs(end->next->sum.mass - end->own->sum.mass) < MERGED_SHARE * seed->mass))
         return SETTLE;
     if (!is_sure || (reaches && !is_closing))
         return WAIT;
@@ -108,9 +148,11 @@ static move choose_move(const tracks *tracks, end *end, bool is_closing) {
     return SCOUT;
 }
 
-static bool is_open(const tracks *tracks, int index, int side) {
+/* The end of a chord's track may be a tip, however light it is. */
+static bool is_open(const tracks *tracks, int index, int side, bool counts_tips) {
     const seed *seed = &tracks->seeds.seeds.items[index];
-    return seed->link[side] == NO_LINK && !seed->is_settled[side] && chain_matters(tracks, seed);
+    return seed->link[side] == NO_LINK && !seed->is_settled[side] &&
+           (chain_matters(tracks, seed) || (counts_tips && seed->is_chord));
 }
 
 /* One errand serves all the ends in a gap, as its line is told of them too. */
@@ -118,7 +160,8 @@ static bool plan_gap(tracks *tracks, record *left, bool is_closing, seed_list *e
     for (int side = 1; side >= 0; side--) {
         record *own = side ? left : left + 1, *next = side ? left + 1 : left;
         for (int i = own->seeds.first; i < own->seeds.first + own->seeds.count; i++) {
-            if (!is_open(tracks, i, side))
+
+            if (!is_open(tracks, i, side, is_closing) || chain_link(tracks, i, next, side))
                 continue;
             end end = {.seed = i, .side = side, .own = own, .next = next};
             const move move = choose_move(tracks, &end, is_closing);
@@ -140,6 +183,8 @@ static bool plan_gap(tracks *tracks, record *left, bool is_closing, seed_list *e
 }
 
 bool pursuit_plan(tracks *tracks, bool is_closing, seed_list *errands) {
+    if (is_closing)
+        chain_mend(tracks);
     for (int64_t i = 0; tracks->has_narrow && i + 1 < tracks->records.count; i++)
         if (!plan_gap(tracks, &tracks->records.items[i], is_closing, errands))
             return false;
@@ -152,8 +197,8 @@ int pursuit_find_open_end(const tracks *tracks) {
     for (int64_t k = 0; tracks->has_narrow && k < tracks->records.count; k++) {
         const slice own = tracks->records.items[k].seeds;
         for (int i = own.first; i < own.first + own.count; i++)
-            if (((k > 0 && is_open(tracks, i, 0)) ||
-                 (k + 1 < tracks->records.count && is_open(tracks, i, 1))) &&
+            if (((k > 0 && is_open(tracks, i, 0, false)) ||
+                 (k + 1 < tracks->records.count && is_open(tracks, i, 1, false))) &&
                 (heaviest == NO_LINK || seeds[i].mass > seeds[heaviest].mass))
                 heaviest = i;
     }

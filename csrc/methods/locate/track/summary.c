@@ -12,6 +12,9 @@ static const double TOUCHING_HALVES = 2, TOUCHING_RATIO = 16;
 /* A seed with this share of its line's mass can be followed by the sums alone. */
 static const double DOMINANT_SHARE = 0.125;
 
+/* The seed of a track lies at this share of it: symmetry often pinches a feature in the middle. */
+static const double OFF_CENTRE = 0.45;
+
 typedef struct course {
     int end[2]; /* the first and the last seed that have not faded */
     int heaviest;
@@ -101,9 +104,9 @@ static bool add_track(const tracks *tracks, int first, const breakpoint_list *ow
         return true;
     const extent lower = place_end(tracks, own, course.end[0], 0),
                  upper = place_end(tracks, own, course.end[1], 1);
-    extent extents[SINGINT_MAX_DIMENSIONS] = {{midway(lower.centre, upper.centre),
-                                               (upper.centre - lower.centre) / 2,
-                                               midway(lower.error, upper.error)}};
+    const double span = upper.centre - lower.centre;
+    extent extents[SINGINT_MAX_DIMENSIONS] = {
+        {lower.centre + OFF_CENTRE * span, OFF_CENTRE * span, midway(lower.error, upper.error)}};
     int middle = first;
     while (middle != course.end[1] && seeds[middle].position < extents->centre)
         middle = seeds[middle].link[1];
@@ -121,7 +124,7 @@ static bool add_track(const tracks *tracks, int first, const breakpoint_list *ow
         !touches_longer(tracks, last_of(tracks, first, 1), 1, length);
     return !(extents->half > 0 && outlook.extents->half > 0) ||
            seed_add(summaries,
-                    (seed){.mass = is_narrow ? course.mass : 0,
+                    (seed){.mass = course.mass,
                            .component = seeds[course.heaviest].component,
                            .is_chord = true,
                            .is_narrow = is_narrow},
@@ -129,6 +132,7 @@ static bool add_track(const tracks *tracks, int first, const breakpoint_list *ow
 }
 
 bool summary_add(const tracks *tracks, const breakpoint_list *own, seed_list *seeds) {
+
     for (int64_t k = 0; k < tracks->records.count; k++) {
         const slice starts = tracks->records.items[k].seeds;
         for (int i = starts.first; i < starts.first + starts.count; i++)
@@ -136,5 +140,6 @@ bool summary_add(const tracks *tracks, const breakpoint_list *own, seed_list *se
                 !add_track(tracks, i, own, seeds))
                 return false;
     }
+
     return true;
 }

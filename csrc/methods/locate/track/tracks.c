@@ -171,6 +171,7 @@ static bool fill_record(tracks *tracks, const line_report *report, const record 
     for (int i = 0; i < seeds.count; i++) {
         seed *seed = &tracks->seeds.seeds.items[added->seeds.first + i];
         seed->position = report->position;
+        added->seed_mass += seed->mass;
         tracks->has_narrow |= seed->is_narrow;
     }
     return true;

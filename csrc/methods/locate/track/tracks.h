@@ -24,6 +24,7 @@ typedef struct record {
     double position;
     double leverage; /* the length that its value stood for, which set its accuracy */
     line_sum sum;
+    double seed_mass;
     slice breakpoints, seeds;
     slice searches; /* the seeds that it was told to look for */
     int inside;     /* the breakpoints that are not at an end */
