@@ -97,7 +97,7 @@ void domain_start(domain *domain, const singint_problem *problem) {
         const range given = constant_range(domain, axis);
         domain->infinite_lower |= (uint32_t)(isinf(given.a) != 0) << axis;
         domain->infinite_upper |= (uint32_t)(isinf(given.b) != 0) << axis;
-        domain->shifted_axes |= (uint32_t)(isinf(r.a) != isinf(r.b) && half_line_origin(r) != 0)
+        domain->shifted_axes |= (uint32_t)(!isinf(r.a) != !isinf(r.b) && half_line_origin(r) != 0)
                                 << axis;
         domain->is_empty |= r.a == r.b;
         domain->is_identity &= r.sign > 0 && isfinite(r.a) && isfinite(r.b);

@@ -5,15 +5,14 @@
 
 #include "core/dispatch.h"
 #include "core/domain.h"
-#include "core/random.h"
-#include "core/run.h"
+
+#include "core/undefined.h"
 
 struct evaluator {
     domain domain;
     dispatcher dispatcher;
     buffer mapped; /* the user's points and their Jacobians */
-    buffer probes; /* points around a non-finite value, and their values */
-    random_stream random;
+    undefined_judge judge;
 };
 
 void evaluator_start(evaluator *evaluator, const singint_problem *problem,

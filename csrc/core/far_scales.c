@@ -1,74 +1,117 @@
+/* For each infinite axis in turn:
+ *   1. Sample a line along it, at distances that double.
+ *   2. Find the last distance at which the mass per doubling is near its largest.
+ *   3. If that is far from the unit, and the mass dies out beyond it, make it the map's scale. */
 #include "core/far_scales.h"
 
-#include <math.h>
-
 #include "core/evaluator.h"
+#include "numerics/numbers.h"
 
-/* The scan doubles the distance from 2^NEAREST on. Steps any longer could pass over the whole fall
- * of a Gaussian. It ends near 1e33, beyond the scales of physics in SI units. */
-enum { NEAREST = 24, STEPS = 87, SCAN_STRETCH = NEAREST + STEPS + 8 };
-/* The mass per doubling must stay below this share of its largest, for this many steps at least. */
-static const double FALLEN_SHARE = 0.25;
+/* Exponents of two. A map copes with scales out to USUAL. The scan starts at NEAR, unless the mass
+ * lies further in: closer to zero, formulas cancel. FARTHEST is beyond physics in any units. Steps
+ * longer than a doubling could pass over the whole fall of a Gaussian. */
+enum { USUAL = 12, NEAR = 16, FARTHEST = 128, MOST_STEPS = 2 * FARTHEST, SCAN = FARTHEST + 8 };
+static const double HEAVY_SHARE = 0.9, FALLEN_SHARE = 0.25; /* of the largest mass */
 enum { FALLEN_STEPS = 8 };
-static const double OFF_CENTRE = 0.618; /* of the other axes, where no symmetry makes a zero */
+static const double OFF_CENTRE = 0.618;  /* of the other axes, where no symmetry makes a zero */
+static const double BUDGET_SHARE = 0.05; /* that one scan may take */
 /* In units of the old scale: about what the first panels saw before the stretch. */
 static const double OLD_BREAKS[FAR_SCALE_HINTS] = {0, 1, -1, 16, -16, 256, -256, 4096, -4096};
 
-/* The last step at which the mass is still large, or -1 if it does not then die out. */
-static int last_heavy_step(const double *values) {
-    double mass[STEPS], largest = 0;
-    for (int step = 0; step < STEPS; step++) {
-        mass[step] = ldexp(fabs(values[step]), step - STEPS);
-        largest = fmax(mass[step], largest);
+typedef struct scan {
+    int axis, sign;
+    int first;             /* the exponent of the nearest distance */
+    bool hugs_origin;      /* on the other axes, which may have small scales too */
+    double *numbers;       /* room for the points and their values */
+    bool has_mass;         /* in what it has seen */
+    double farthest_heavy; /* the exponent of the largest scale of any component */
+} scan;
+
+/* The last step at which the mass is heavy, or -1 if it does not then die out. */
+static int last_heavy_step(const double *values, int steps, bool *has_mass) {
+    double mass[MOST_STEPS], largest = 0;
+    for (int step = 0; step < steps; step++) {
+        mass[step] = isfinite(values[step]) ? ldexp(fabs(values[step]), step - steps) : 0;
+        largest = larger(mass[step], largest);
     }
-    int last = STEPS - 1;
-    while (last >= 0 && !(mass[last] > FALLEN_SHARE * largest))
-        last--;
+    *has_mass |= largest > 0;
+    int heavy = -1, last = -1;
+    for (int step = 0; step < steps; step++) {
+        heavy = mass[step] > HEAVY_SHARE * largest ? step : heavy;
+        last = mass[step] > FALLEN_SHARE * largest ? step : last;
+    }
     /* A sudden drop to zero may be an overflow in a formula that diverges. */
-    return last > 0 && last + FALLEN_STEPS < STEPS && mass[last + 1] > 0 ? last : -1;
+    return last >= 0 && last + FALLEN_STEPS < steps && (mass[last + 1] > 0 || last < steps / 2)
+               ? heavy
+               : -1;
 }
 
-/* Raises `stretch` to the distance at which some component dies out towards one end. */
-static singint_status scan(run *run, int axis, int sign, double *numbers, double *stretch) {
+static double place_on_other_axis(const domain *domain, int axis, bool hugs_origin) {
+    const double lower = domain->lower[axis], upper = domain->upper[axis];
+    return hugs_origin && domain->stretch[axis] == 1 && lower <= 0 && upper >= 0
+               ? ldexp(upper > 0 ? upper : lower, -FARTHEST)
+               : lower + OFF_CENTRE * (upper - lower);
+}
+
+static singint_status take_scan(run *run, scan *scan) {
     domain *domain = &run->evaluator->domain;
-    double *t = numbers, *values = numbers + run->ndim * STEPS;
-    for (int other = 0; other < run->ndim; other++)
-        for (int step = 0; step < STEPS; step++)
-            t[other * STEPS + step] =
-                other == axis
-                    ? ldexp(sign, NEAREST + step - SCAN_STRETCH)
-                    : run->lower[other] + OFF_CENTRE * (run->upper[other] - run->lower[other]);
-    domain->stretch[axis] = ldexp(1, SCAN_STRETCH);
-    const singint_status status = run_evaluate_unjudged(run, STEPS, t, values);
-    domain->stretch[axis] = 1;
+    const int steps = FARTHEST - scan->first;
+    if (steps > BUDGET_SHARE * (double)run_evals_left(run))
+        return SINGINT_SUCCESS;
+    double *t = scan->numbers, *values = t + run->ndim * steps;
+    for (int axis = 0; axis < run->ndim; axis++)
+        for (int step = 0; step < steps; step++)
+            t[axis * steps + step] = axis == scan->axis
+                                         ? ldexp(scan->sign, scan->first + step - SCAN)
+                                         : place_on_other_axis(domain, axis, scan->hugs_origin);
+    domain->stretch[scan->axis] = ldexp(1, SCAN);
+    const singint_status status = run_evaluate_unjudged(run, steps, t, values);
+    domain->stretch[scan->axis] = 1;
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++) {
-        const int last = last_heavy_step(values + component * STEPS);
-        *stretch = last < 0 ? *stretch : fmax(ldexp(1, NEAREST + last), *stretch);
+        const int heavy = last_heavy_step(values + component * steps, steps, &scan->has_mass);
+        if (heavy >= 0)
+            scan->farthest_heavy = larger(scan->first + heavy, scan->farthest_heavy);
     }
     return status;
 }
 
-singint_status far_scales_stretch(run *run, bool *is_stretched) {
-    domain *domain = &run->evaluator->domain;
-    const uint32_t constant = ~domain->problem->variable_axes;
-    const uint32_t below = run->infinite_lower & constant, above = run->infinite_upper & constant;
-    *is_stretched = false;
-    if (!(below | above))
+static singint_status scan_both_ways(run *run, scan *scan) {
+    const domain *domain = &run->evaluator->domain;
+    singint_status status = SINGINT_SUCCESS;
+    scan->farthest_heavy = -INFINITY;
+    for (scan->sign = -1; status == SINGINT_SUCCESS && scan->sign <= 1; scan->sign += 2)
+        if ((scan->sign < 0 ? domain->infinite_lower : domain->infinite_upper) >> scan->axis & 1u)
+            status = take_scan(run, scan);
+    return status;
+}
+
+static singint_status stretch_axis(run *run, int axis, double *numbers) {
+    scan scan = {.axis = axis, .first = -NEAR, .numbers = numbers};
+    singint_status status = scan_both_ways(run, &scan);
+    const bool lies_in = isfinite(scan.farthest_heavy) && scan.farthest_heavy < -USUAL;
+    scan.first = -FARTHEST;
+    if (status == SINGINT_SUCCESS && (lies_in || !scan.has_mass))
+        status = scan_both_ways(run, &scan);
+    scan.hugs_origin = true;
+    if (status == SINGINT_SUCCESS && !scan.has_mass)
+        status = scan_both_ways(run, &scan);
+    if (fabs(scan.farthest_heavy) > USUAL && scan.farthest_heavy > -FARTHEST)
+        run->evaluator->domain.stretch[axis] = exp2(scan.farthest_heavy);
+    return status;
+}
+
+singint_status far_scales_stretch(run *run) {
+    const domain *domain = &run->evaluator->domain;
+    const uint32_t axes =
+        (domain->infinite_lower | domain->infinite_upper) & ~domain->problem->variable_axes;
+    if (!axes)
         return SINGINT_SUCCESS;
-    double *numbers = malloc((size_t)(run->ndim + run->ncomp) * STEPS * sizeof *numbers);
+    double *numbers = malloc((size_t)(run->ndim + run->ncomp) * MOST_STEPS * sizeof *numbers);
     singint_status status = numbers ? SINGINT_SUCCESS : SINGINT_NO_MEMORY;
-    double stretch[SINGINT_MAX_DIMENSIONS];
-    for (int axis = 0; axis < run->ndim; axis++) {
-        stretch[axis] = 1;
-        for (int sign = -1; status == SINGINT_SUCCESS && sign <= 1; sign += 2)
-            if ((sign < 0 ? below : above) >> axis & 1u)
-                status = scan(run, axis, sign, numbers, &stretch[axis]);
-    }
+    for (int axis = 0; status == SINGINT_SUCCESS && axis < run->ndim; axis++)
+        if (axes >> axis & 1u)
+            status = stretch_axis(run, axis, numbers);
     free(numbers);
-    for (int axis = 0; status == SINGINT_SUCCESS && axis < run->ndim; axis++) {
-        domain->stretch[axis] = stretch[axis];
-        *is_stretched |= stretch[axis] > 1;
-    }
     return status;
 }
 

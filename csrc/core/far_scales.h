@@ -1,5 +1,5 @@
-/* The map of an infinite axis resolves distances up to about 1e11. An integrand that dies out only
- * further away looks divergent until the map is stretched. */
+/* The map of an infinite axis suits scales near the unit. An integrand that lives much further out
+ * would look divergent, and one that lives much further in would look like zero. */
 #ifndef SINGINT_FAR_SCALES_H
 #define SINGINT_FAR_SCALES_H
 
@@ -8,9 +8,8 @@
 
 enum { FAR_SCALE_HINTS = 9 };
 
-/* Scans each constant infinite axis, and stretches its map to where the integrand dies out, if that
- * is far. Nothing is stretched unless the scan succeeds. */
-singint_status far_scales_stretch(run *run, bool *is_stretched);
+/* Scans each constant infinite axis, and stretches its map to where the integrand lives. */
+singint_status far_scales_stretch(run *run);
 
 /* Writes the hints that keep the old scale of stretched maps in sight, and returns their number:
  * zero or FAR_SCALE_HINTS. */

@@ -47,7 +47,12 @@ static singint_status run_method(run *run, const singint_options *given, double 
     run->infinite_upper = domain->infinite_upper;
     run->shifted_axes = domain->shifted_axes;
     run->stretch = domain->stretch;
-    singint_status status = convert_hints(run, given, hints);
+    /* A lone line searches all scales by itself. */
+    const bool is_lone_line =
+        run->ndim == 1 && (run->method == SINGINT_AUTO || run->method == SINGINT_LOCATE);
+    singint_status status = is_lone_line ? SINGINT_SUCCESS : far_scales_stretch(run);
+    if (status == SINGINT_SUCCESS)
+        status = convert_hints(run, given, hints);
     if (status == SINGINT_SUCCESS)
         status = catalog_find(run->options.method)->integrate(run);
     if (status == SINGINT_SUCCESS && !run_converged(run, run->integral, run->error))
@@ -56,21 +61,6 @@ static singint_status run_method(run *run, const singint_options *given, double 
     if (status == SINGINT_DIVERGENT || status == SINGINT_UNDEFINED)
         fill(run->error, run->ncomp, INFINITY);
     return status;
-}
-
-/* Starts again if `locate` failed only because the integrand lives too far out for the maps. */
-static singint_status run_at_any_scale(run *run, const singint_options *given, double *hints) {
-    const singint_status verdict = run_method(run, given, hints);
-    if ((verdict != SINGINT_DIVERGENT && verdict != SINGINT_ROUNDOFF) || run->ndim == 1 ||
-        run->method != SINGINT_LOCATE || !run->has_where)
-        return verdict;
-    bool is_stretched;
-    const singint_status status = far_scales_stretch(run, &is_stretched);
-    if (!is_stretched)
-        return status == SINGINT_SUCCESS || status == SINGINT_BUDGET ? verdict : status;
-    run_fail(run, verdict, NULL, NULL);
-    run->singular = (singular_log){run->singular.rows, run->singular.capacity, .stride = 1};
-    return run_method(run, given, hints);
 }
 
 static singint_status publish_places(const run *run, singint_result *result) {
@@ -139,7 +129,7 @@ static void serve(const request *request, int64_t part_evals, singint_result *re
         .given_points = request->options.points,
         .evaluator = &evaluator,
     };
-    publish(&run, run_at_any_scale(&run, &request->options, numbers + 2 * problem->ncomp), result);
+    publish(&run, run_method(&run, &request->options, numbers + 2 * problem->ncomp), result);
     evaluator_free(&evaluator);
     free(numbers);
 }

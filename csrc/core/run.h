@@ -50,6 +50,10 @@ singint_status run_evaluate(run *run, int64_t npoints, const double *x, double *
 /* Likewise, but values that are not finite stay so. */
 singint_status run_evaluate_raw(run *run, int64_t npoints, const double *x, double *values);
 
+/* Likewise, and the lines of `locate` are left to judge them where they can: on a lone line, and
+ * near the faces and zero. Elsewhere nested lines could step around a small region. */
+singint_status run_evaluate_for_lines(run *run, int64_t npoints, const double *x, double *values);
+
 /* Likewise, and a whole region of such values is no failure. */
 singint_status run_evaluate_unjudged(run *run, int64_t npoints, const double *x, double *values);
 

@@ -86,7 +86,7 @@ static singint_status read_grid(run *run, grid *grid, bool *is_usable) {
     double *x = grid->numbers.data, *weights = x + run->ndim * npoints, *values = weights + npoints;
     double *integral = values + run->ncomp * npoints, *error = integral + run->ncomp, all_mass = 0;
     lay_points(run, grid, x, weights);
-    const singint_status status = run_evaluate_raw(run, npoints, x, values);
+    const singint_status status = run_evaluate_for_lines(run, npoints, x, values);
     if (status != SINGINT_SUCCESS)
         return status;
     for (int component = 0; component < run->ncomp; component++, values += npoints) {
@@ -133,7 +133,7 @@ singint_status survey_one_line(run *run, bool *is_rough) {
             x[axis * MAX_NODES + i] = lesser(
                 run->lower[axis] + share * (run->upper[axis] - run->lower[axis]), run->upper[axis]);
         }
-    const singint_status status = run_evaluate_raw(run, MAX_NODES, x, values);
+    const singint_status status = run_evaluate_for_lines(run, MAX_NODES, x, values);
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++) {
         const spectrum s = chebyshev_analyse(&rule, values + component * MAX_NODES);
         *is_rough |= !isfinite(s.mass) ||

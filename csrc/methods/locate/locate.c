@@ -11,7 +11,7 @@ singint_status locate_integrate(run *run) {
     if (run->ndim == 1)
         run_unmap(run);
     singint_status status = lockstep_integrate(run, NULL, 0, &saw_only_zeros);
-    if (status != SINGINT_SUCCESS || !saw_only_zeros)
+    if (!saw_only_zeros)
         return status;
 
     /* Zero is believed only after a wider search. */

@@ -18,6 +18,10 @@ enum { ENCORE = 4 };
  * this many halvings of the distance. */
 static const double CROWDED_HALVINGS = 32;
 
+/* Below this size, the differences of values come close to underflow. */
+static const double FAINTEST = 1e-250;
+enum { CLIMB_POINTS = 64, CLIMB_ROUNDS = 8 };
+
 /* The steps of a Kronecker sequence: powers of the inverse root of x^(ndim + 1) = x + 1. */
 static void find_steps(int ndim, double *step) {
     double root = 2;
@@ -50,7 +54,7 @@ static double crowd(const run *run, int axis, random_stream *random) {
         const double distance = exp2(-FAR_HALVINGS * u * u);
         return is_open[choice % 2] == choice % 2 ? upper - distance : lower + distance;
     }
-    const bool reaches_zero = run->ndim == 1 && lower <= 0 && upper >= 0 && bits / 4 % 2;
+    const bool reaches_zero = lower <= 0 && upper >= 0 && bits / 4 % 2;
     const double share =
         reaches_zero ? pow(FARTHEST_SCALE, -2 * u) : exp2(-CROWDED_HALVINGS * u * u);
     if (choice < 2)
@@ -101,13 +105,48 @@ static void keep_hits(const run *run, search *search, int64_t npoints, const dou
     }
 }
 
+static double size_at(const run *run, const double *values, int64_t npoints, int64_t i) {
+    double size = 0;
+    for (int component = 0; component < run->ncomp; component++)
+        size += fabs(values[component * npoints + i]);
+    return isfinite(size) ? size : 0;
+}
+
+/* A hit may lie so far down a flank that its value has no digits. Moves it up, by trying steps of
+ * all sizes. The first trial is the hit itself. */
+static singint_status climb(run *run, random_stream *random, double *hit, double *x) {
+    double *values = x + run->ndim * CLIMB_POINTS;
+    for (int round = 0; round < CLIMB_ROUNDS; round++) {
+        for (int i = 0; i < CLIMB_POINTS; i++) {
+            const double share = i ? exp2(-CROWDED_HALVINGS * random_uniform(random)) : 0;
+            for (int axis = 0; axis < run->ndim; axis++) {
+                const double length = lesser(run->upper[axis] - run->lower[axis], fabs(hit[axis]));
+                x[axis * CLIMB_POINTS + i] =
+                    clamp(hit[axis] + share * length * (2 * random_uniform(random) - 1),
+                          run->lower[axis], run->upper[axis]);
+            }
+        }
+        const singint_status status = run_evaluate_unjudged(run, CLIMB_POINTS, x, values);
+        if (status != SINGINT_SUCCESS || !(size_at(run, values, CLIMB_POINTS, 0) < FAINTEST))
+            return status;
+        int best = 0;
+        for (int i = 1; i < CLIMB_POINTS; i++)
+            best = size_at(run, values, CLIMB_POINTS, i) > size_at(run, values, CLIMB_POINTS, best)
+                       ? i
+                       : best;
+        for (int axis = 0; axis < run->ndim; axis++)
+            hit[axis] = x[axis * CLIMB_POINTS + best];
+    }
+    return SINGINT_SUCCESS;
+}
+
 static singint_status doubt_zero(run *run, const char *reason) {
     return run_fail_unbounded(run, SINGINT_BUDGET, reason, NULL);
 }
 
 singint_status search_for_support(run *run, double *rows, int *hits) {
     const int64_t wanted = SEARCH_POINTS[run->ndim - 1 < LAST_SIZE ? run->ndim - 1 : LAST_SIZE];
-    const int64_t widest = 1 + BATCH_NUMBERS / (run->ndim + run->ncomp);
+    const int64_t widest = CLIMB_POINTS + BATCH_NUMBERS / (run->ndim + run->ncomp);
     int64_t limit = wanted < run_evals_left(run) / 2 ? wanted : run_evals_left(run) / 2, done = 0;
     search search = {.random = random_start(run->options.seed, SEARCH_STREAM)};
     find_steps(run->ndim, search.step);
@@ -129,8 +168,10 @@ singint_status search_for_support(run *run, double *rows, int *hits) {
         if (search.hits && ENCORE * done < limit)
             limit = ENCORE * done;
     }
-    free(batch.data);
     *hits = search.hits < MOST_SEARCH_HITS ? (int)search.hits : MOST_SEARCH_HITS;
+    for (int i = 0; status == SINGINT_SUCCESS && i < *hits; i++)
+        status = climb(run, &search.random, rows + i * run->ndim, batch.data);
+    free(batch.data);
     if (status == SINGINT_SUCCESS && !*hits && done < FEWEST_POINTS)
         return doubt_zero(run, "Every value was zero, but the budget is too small to believe that "
                                "of the whole box. Raise max_evals.");

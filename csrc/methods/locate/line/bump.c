@@ -50,6 +50,17 @@ static void add_sample(profile *profile, profile_sample sample) {
     }
 }
 
+static void add_blind_end(profile *profile, const setting *setting, int component, int side) {
+    const segment *own = profile->segments.items[side ? profile->segments.count - 1 : 0];
+    const int node = (own->map.sign < 0) == side ? 0 : own->panel.degree;
+    const double end = side ? setting->upper : setting->lower;
+    profile->is_blind[side] =
+        own->kind == POINT ? own->point.place.is_nan && own->point.place.centre == end
+                           : own->kind == PANEL && isnan(segment_values(own, component)[node]);
+    if (profile->is_blind[side])
+        add_sample(profile, (profile_sample){end, 0, 0});
+}
+
 bool profile_draw(profile *profile, const segment *segments, const setting *setting,
                   int component) {
     profile->segments.count = profile->samples.count = 0;
@@ -58,9 +69,10 @@ bool profile_draw(profile *profile, const segment *segments, const setting *sett
             return false;
         profile->segments.items[profile->segments.count++] = segments;
     }
-    if (!ARRAY_RESERVE(&profile->samples, profile->segments.count * MAX_NODES))
+    if (!ARRAY_RESERVE(&profile->samples, profile->segments.count * MAX_NODES + 2))
         return false;
     sort_segments(profile->segments.items, profile->segments.count);
+    add_blind_end(profile, setting, component, 0);
     for (int64_t k = 0; k < profile->segments.count; k++) {
         const segment *own = profile->segments.items[k];
         if (own->kind != PANEL) {
@@ -75,6 +87,7 @@ bool profile_draw(profile *profile, const segment *segments, const setting *sett
                                     setting->is_outer ? segment_errors(own, component)[node] : 0});
         }
     }
+    add_blind_end(profile, setting, component, 1);
     return true;
 }
 
@@ -121,13 +134,24 @@ static double largest_excess_between(const profile_sample *samples, double summi
     return largest;
 }
 
+static bool is_overtopped(const profile_sample *samples, const profile_sample *top,
+                          const window *window) {
+    const double sign = top->value > top[-1].value ? 1 : -1;
+    for (int64_t i = window->first; i <= window->last; i++)
+        if (sign * samples[i].value > sign * top->value ||
+            (samples[i].value == top->value && samples + i < top))
+            return true;
+    return false;
+}
+
 /* What stands out at an end of the line cannot be missed, as every line samples its ends. */
 static bool shows_at_end(const profile *profile, double summit, const window *window,
                          double least) {
     for (int side = 0; side < 2; side++) {
         const profile_sample *end =
             profile->samples.items + (side ? profile->samples.count - 1 : 0);
-        if (fabs(end->x - summit) < window->half && excess(window, 0, end->value) > least)
+        if (!profile->is_blind[side] && fabs(end->x - summit) < window->half &&
+            excess(window, 0, end->value) > least)
             return true;
     }
     return false;
@@ -160,7 +184,8 @@ static bool is_bump(const profile *profile, int64_t first, int64_t last, double 
                     bump *bump) {
     const profile_sample *samples = profile->samples.items, *top = &samples[first];
     const double summit = midway(top->x, samples[last].x);
-    const double noise = NOISE_ULPS * spacing(top->value) + NOISE_ERRORS * top->error;
+    const double noise =
+        NOISE_ULPS * spacing(top->value) + NOISE_ERRORS * top->error + NEAR_UNDERFLOW;
     window inner = {.first = first, .last = last}, outer;
     const double start = larger(summit - top[-1].x, samples[last + 1].x - summit);
     widen(profile, summit, start, &inner);
@@ -171,6 +196,9 @@ static bool is_bump(const profile *profile, int64_t first, int64_t last, double 
         widen(profile, summit, 2 * inner.half, &outer);
         const double own = excess(&outer, 0, top->value);
         const double around = largest_excess_between(samples, summit, &inner, &outer);
+        /* On a noisy plateau, only the highest ripple goes on. */
+        if (own <= noise && is_overtopped(samples, top, &outer))
+            return false;
         if (own <= noise)
             continue;
         if (around > RIVAL_RATIO * own)

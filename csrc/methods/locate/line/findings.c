@@ -61,7 +61,8 @@ bool findings_void_is_suspect(const line *line, const segment *hole) {
             has_mass |= mass > 0;
             is_dense |= mass * distance > line->target[component] * (other->b - other->a);
         }
-        has_lived |= has_mass;
+        /* An inner line may lie where the integrand has died out along another axis. */
+        has_lived |= has_mass || (!line->run && other->kind == PANEL);
         if (has_mass && (other->a < middle) == (origin < middle) &&
             (!nearest || distance < fabs(edge - nearest->a))) {
             nearest = other;

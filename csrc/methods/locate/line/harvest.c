@@ -9,13 +9,16 @@
 
 /* A chord is only the uncertainty of its ends unless it is this many times as long. */
 static const double RESOLVED_RADII = 8;
+static const double RESOLVED_ERRORS = 4;
 /* An end that makes less than this share of the rise there is only a steep slope. */
 static const double ABRUPT_SHARE = 1.0 / 16;
-/* Rounding makes steps of up to this share of the values, near a tangent. */
+/* Rounding makes steps of up to this share of the values, near a tangent. A seed is nothing, too,
+ * if its mass is this share of its line's error. */
 static const double FAINT_SHARE = 1e-3;
 /* Nodes can miss a bump that ends within this share of the widest gap from its summit. Wider ones
  * are noted too, so that a track is seen to widen. */
 static const double NARROW_BUMP = 0.6;
+static const double CARRIED_SHARE = 0.25;   /* of the mass that a line was told of */
 static const double MINOR_SHARE = 1.0 / 16; /* of the mass of all narrow seeds */
 
 /* Roughly the value at x, from the segment that holds it. */
@@ -30,8 +33,7 @@ static double level_in(const segment *segment, int component, double x) {
 
 /* Gives the seed the mass by which the chord stands out from its surroundings, in the component
  * where that is the largest share of the target. */
-static void weigh(const line *line, const breakpoint *const ends[2], const extent *chord,
-                  seed *seed) {
+static void weigh(const line *line, const double steps[2], const extent *chord, seed *seed) {
     static const double HALVES[] = {-2, -0.5, 0.5, 2};
     const segment *holders[4] = {0};
     for (const segment *segment = line->resting; segment; segment = segment->next)
@@ -52,11 +54,10 @@ static void weigh(const line *line, const breakpoint *const ends[2], const exten
         double height = larger(larger(f[1], f[2]) - larger(f[0], f[3]),
                                lesser(f[0], f[3]) - lesser(f[1], f[2]));
         for (int side = 0; side < 2; side++)
-            height =
-                ends[side]->step < ABRUPT_SHARE * fabs(f[2 * side] - f[2 * side + 1]) ? 0 : height;
+            height = steps[side] < ABRUPT_SHARE * fabs(f[2 * side] - f[2 * side + 1]) ? 0 : height;
         const double mass = 2 * height * chord->half;
-        const bool is_rounding =
-            height < FAINT_SHARE * fabs(f[1]) && mass < line->total[component].error;
+        const bool is_rounding = height < FAINT_SHARE * fabs(f[1]) + NEAR_UNDERFLOW &&
+                                 mass < line->total[component].error + NEAR_UNDERFLOW;
         if (!is_rounding && mass / line->target[component] > largest) {
             largest = mass / line->target[component];
             seed->mass = mass;
@@ -66,6 +67,7 @@ static void weigh(const line *line, const breakpoint *const ends[2], const exten
 }
 
 static bool add_seed(line *line, seed seed, extent own) {
+    seed.is_narrow &= seed.mass > FAINT_SHARE * line->total[seed.component].error;
     extent extents[SINGINT_MAX_DIMENSIONS];
     extents[0] = own;
     for (int axis = 1; axis < line->seeds.depth; axis++)
@@ -101,8 +103,8 @@ static bool add_chords(line *line) {
                          first->position > setting->lower && last->position < setting->upper};
         before = first->position;
         if (seed.is_narrow)
-            weigh(line, (const breakpoint *[]){first, last}, &chord, &seed);
-        seed.is_narrow = seed.mass > 0;
+            weigh(line, (double[]){first->step, last->step}, &chord, &seed);
+
         if (!add_seed(line, seed, chord))
             return false;
     }
@@ -120,6 +122,15 @@ static bool holds_seed(const seed_list *seeds, const bump *bump) {
     return false;
 }
 
+/* Noise has bumps too, but no heavier than the error that it makes. */
+static bool is_resolved(const line *line, int component, const bump *bump) {
+    double error = 0;
+    for (const segment *segment = line->resting; segment; segment = segment->next)
+        if (segment->a < bump->centre + bump->half && bump->centre - bump->half < segment->b)
+            error += segment->accounts[component].error;
+    return bump->mass > RESOLVED_ERRORS * error;
+}
+
 static bool add_bumps(line *line, int component) {
     const double gap = line->setting.resolution * line->setting.length;
     profile *profile = &line->store->profile;
@@ -129,8 +140,29 @@ static bool add_bumps(line *line, int component) {
     for (int64_t cursor = 0; bump_find_next(profile, gap, &cursor, &bump);) {
         const seed seed = {
             .mass = bump.mass, .component = component, .is_narrow = bump.reach < NARROW_BUMP * gap};
-        if (!holds_seed(&line->seeds, &bump) &&
+        if (is_resolved(line, component, &bump) && !holds_seed(&line->seeds, &bump) &&
             !add_seed(line, seed, (extent){bump.centre, bump.half, bump.error}))
+            return false;
+    }
+    return true;
+}
+
+/* A line may have a feature that it was told of, and yet make no narrow seed of it. The track must
+ * not end there. */
+static bool carry_told_seeds(line *line) {
+    for (int64_t i = 0; i < line->told.seeds.count; i++) {
+        const seed *told = &line->told.seeds.items[i];
+        extent sought = *seed_extents(&line->told, i);
+        if (told->is_chord ||
+            holds_seed(&line->seeds, &(bump){sought.centre, 0, sought.half, INFINITY, 0}))
+            continue;
+        seed carried = {.is_narrow = true};
+        weigh(line, (double[]){INFINITY, INFINITY}, &sought, &carried);
+        if (carried.mass < CARRIED_SHARE * told->mass || carried.component != told->component)
+            continue;
+        carried.mass = told->mass;
+        sought.error = sought.half / 2;
+        if (!add_seed(line, carried, sought))
             return false;
     }
     return true;
@@ -166,6 +198,7 @@ bool harvest_seeds(line *line) {
     for (int component = 0; has_room && line->nsegments > 1 && component < line->setting.ncomp;
          component++)
         has_room = add_bumps(line, component);
+    has_room = has_room && carry_told_seeds(line);
     if (has_room && line->setting.is_outer)
         has_room = summary_add(&line->tracks, &line->breakpoints, &line->seeds);
     for (int component = 0; line->setting.is_outer && component < line->setting.ncomp; component++)

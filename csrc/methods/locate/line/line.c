@@ -33,6 +33,9 @@ enum { MOST_IDLE_REVIEWS = 32 };
 /* Harmless roughness is looked into this often: endless oscillations would never run out of it. */
 enum { MOST_CHECKUPS = 6 };
 
+/* More singular points than this beyond those that were predicted may be noise. */
+enum { MOST_SURPRISES = 12 };
+
 static double pair_mass(const line *line, int component) {
     return line->total[component].mass + (line->is_complex ? line->total[component ^ 1].mass : 0);
 }
@@ -54,7 +57,8 @@ static double target_of(const line *line, int component) {
         return FIRST_ACCURACY * mass + NEAR_UNDERFLOW;
     if (!line->run)
         return mass > 0 ? lesser(allowed, LEAST_ACCURACY * mass + NEAR_UNDERFLOW) : allowed;
-    const double tolerance = run_tolerance(line->run, line->integral, component);
+    const double tolerance = run_tolerance(line->run, line->integral, component) +
+                             (line->setting.is_lone ? 0 : NEAR_UNDERFLOW);
     if (!is_zero_within_error(line, component))
         return tolerance;
     /* While the integral is smaller than its error, the error is the better guess at its size. */
@@ -167,9 +171,9 @@ static void conclude(line *line) {
     line->state = line->has_new_poles ? LINE_REOPENS : final_state(line);
     if (line->state == LINE_STALLED && !has_lost_track)
         findings_blame_worst(line);
-    if (!line->setting.is_lone || line->state == LINE_REOPENS)
+    if (line->state == LINE_REOPENS)
         return;
-    if (line->state == LINE_STALLED && !line->has_straddled &&
+    if (line->setting.is_lone && line->state == LINE_STALLED && !line->has_straddled &&
         opening_straddle_break(line, line->where)) {
         line->has_straddled = true;
         line->state = LINE_REOPENS;
@@ -267,6 +271,7 @@ static void open_line(line *line) {
     line->obstacle = NO_OBSTACLE;
     line->nsegments = line->most_nsegments = line->breakpoints.count = 0;
     line->checkups = line->idle_reviews = 0;
+    line->npoints = 0;
     line->where = line->undefined = NAN;
     line->has_advanced = line->has_total = line->has_new_poles = line->has_waves = false;
     line->has_target = !line->run;
@@ -301,6 +306,13 @@ void line_guess_target(line *line) {
     }
 }
 
+/* Cancellation can make noise that passes for singular points, and below that a clean pole. */
+static bool has_met_trouble(const line *line) {
+    return line->state == LINE_ASKING
+               ? line->npoints > line->predicted.count + MOST_SURPRISES
+               : line->state == LINE_DIVERGES && line->obstacle != NOT_FINITE;
+}
+
 bool line_advance(line *line) {
     line_guess_target(line);
     line->has_advanced = true;
@@ -314,7 +326,10 @@ bool line_advance(line *line) {
             line_rest(line, segment);
     }
     const bool is_at_rest = line->state == LINE_ASKING && !line->asking;
-    if (is_at_rest && line->has_new_poles)
+    if (!line->setting.is_careful && has_met_trouble(line)) {
+        line->setting.is_careful = true;
+        line->state = LINE_REOPENS;
+    } else if (is_at_rest && line->has_new_poles)
         line->state = LINE_REOPENS;
     else if (is_at_rest)
         review(line);
@@ -370,6 +385,7 @@ void line_hand_over(const line *inner, segment *segment, int slot) {
         double *value = &segment_values(segment, component)[slot];
         if (!line_is_finite(inner) || !isfinite(total->error)) {
             *value = inner->state == LINE_NAN ? NAN : INFINITY;
+            segment_errors(segment, component)[slot] = inner->state == LINE_DIVERGES ? INFINITY : 0;
             continue;
         }
         const bool fell_short =

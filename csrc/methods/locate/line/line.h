@@ -47,6 +47,7 @@ typedef struct line {
     double undefined; /* a place where values that are not finite were passed over, or NaN */
     segment *asking, *resting;
     int64_t nsegments, most_nsegments;
+    int64_t npoints;  /* singular ones that it has found */
     int idle_reviews; /* in a row, with no more segments than the most so far */
     int checkups;     /* reviews in a row at which no error was too large */
 
@@ -86,7 +87,7 @@ void line_salvage(line *line);
  * than `spared` that have already acted on those start again. */
 void line_correct(line *line, double position, const struct line *inner, const segment *spared);
 
-/* Writes the totals of an inner line into a slot. */
+/* Writes the totals of an inner line into a slot. Only one that diverges has an infinite error. */
 void line_hand_over(const line *inner, segment *segment, int slot);
 
 static inline bool line_is_finite(const line *line) {

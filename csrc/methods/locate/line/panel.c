@@ -176,23 +176,44 @@ static uint64_t non_finite_nodes(const double *samples, int degree) {
     return nodes;
 }
 
-/* An integrand that has died out before an infinite limit is not sampled further out, where its
- * formula may overflow. */
-static void close_dead_ends(const segment *segment, const setting *setting, double *samples) {
+/* Whether the two nodes from `node` on are negligible, or there are none on that side. One alone
+ * may be the zero at the end of a domain. */
+static bool is_dead_side(const double *samples, int degree, int node, int step, double least) {
+    return node < 0 || node > degree ||
+           (node + step >= 0 && node + step <= degree && fabs(samples[node]) <= least &&
+            fabs(samples[node + step]) <= least);
+}
+
+/* An integrand that has died out is not sampled closer to where its formula overflows. A lone line
+ * can afford to look. */
+static void close_dead_runs(const segment *segment, const setting *setting, int component,
+                            double *samples) {
     const int degree = segment->panel.degree;
-    double largest = 0;
-    for (int i = 1; i < degree; i++)
-        largest = larger(fabs(samples[i]), largest);
-    for (int end = 0; end <= degree; end += degree)
-        if (setting_is_mapped_end(setting, segment->x[end]) &&
-            fabs(samples[end ? end - 1 : 1]) <= DBL_EPSILON * DBL_EPSILON * largest)
-            samples[end] = 0;
+    double least =
+        DBL_EPSILON * setting->target[component] * ((segment->b - segment->a) / setting->length);
+    for (int i = 0; i <= degree; i++)
+        least = isfinite(samples[i]) ? larger(DBL_EPSILON * DBL_EPSILON * fabs(samples[i]), least)
+                                     : least;
+    for (int first = 0, last; first <= degree; first = last + 1) {
+        for (last = first;
+             last < degree && !isfinite(samples[last]) && !isfinite(samples[last + 1]);)
+            last++;
+        if (isfinite(samples[first]) || last - first == degree)
+            continue;
+        if (last == first ? setting_is_mapped_end(setting, segment->x[first]) &&
+                                fabs(samples[first ? first - 1 : 1]) <= least
+                          : is_dead_side(samples, degree, first - 1, -1, least) &&
+                                is_dead_side(samples, degree, last + 1, 1, least))
+            memset(samples + first, 0, (size_t)(last - first + 1) * sizeof *samples);
+    }
 }
 
 /* Fills a lone 0/0 from its neighbours, if they are smooth. Returns the nodes left unfilled. */
-static uint64_t mend(const segment *segment, const setting *setting, double *samples) {
+static uint64_t mend(const segment *segment, const setting *setting, int component,
+                     double *samples) {
     const chebyshev_rule *rule = panel_rule(segment, setting);
-    close_dead_ends(segment, setting, samples);
+    if (!setting->is_lone)
+        close_dead_runs(segment, setting, component, samples);
     const uint64_t nodes = non_finite_nodes(samples, rule->degree);
     if (!nodes || nodes & (nodes - 1))
         return nodes;
@@ -235,7 +256,7 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
     spectrum s = chebyshev_analyse(rule, samples);
     const bool is_whole = isfinite(s.mass);
     if (!is_whole) {
-        const uint64_t nodes = mend(segment, setting, samples);
+        const uint64_t nodes = mend(segment, setting, component, samples);
         s = chebyshev_analyse(rule, samples);
         if (nodes || !isfinite(s.mass))
             return nodes ? nodes : first_slots(rule->degree + 1);
@@ -289,7 +310,7 @@ static bool rounded_samples(const segment *segment, const setting *setting, int 
     weigh(segment, segment_values(segment, component), samples);
     const bool is_whole = !non_finite_nodes(samples, segment->panel.degree);
     if (!is_whole)
-        mend(segment, setting, samples);
+        mend(segment, setting, component, samples);
     return is_whole;
 }
 
@@ -354,7 +375,7 @@ panel_advice panel_advise(const segment *segment, const setting *setting, int co
         return PANEL_RAISE;
     const struct spike found = chebyshev_find_spike(rule, samples);
     /* Seventeen samples of noise or waves often have few rivals. A lone line can afford more. */
-    const bool is_confined = is_coarse && setting->is_lone ? !found.rivals : found.is_confined;
+    const bool is_confined = is_coarse && setting->is_careful ? !found.rivals : found.is_confined;
     *spike = found.node;
     if (segment->map.roots && *spike <= ANCHOR_NODES)
         return is_coarse ? PANEL_RAISE : PANEL_PEEL;

@@ -118,7 +118,7 @@ static void ask_check(segment *segment, const setting *setting, int side, double
     state->check = check_is_below(distance, state->depth)
                        ? ask(segment, side, SEQUENCE_LENGTH, distance, ASSUMED_GAIN * distance)
                        : INFINITY;
-    if (!setting->is_lone || isinf(state->check))
+    if (!setting->is_careful || isinf(state->check))
         return;
     state->probe_ratio = exp((log(state->depth) - log(distance)) / (PROBES + 1));
     for (int i = 1; i <= PROBES; i++)
@@ -141,7 +141,7 @@ static void open_side(segment *segment, const setting *setting, int side) {
     if (!state->is_open)
         return;
     /* A formula that gives 0/0 loses digits on the way there, which five samples cannot tell. */
-    if (setting->is_lone && segment->point.place.is_nan && leave_to_tail(segment, setting, side))
+    if (setting->is_careful && segment->point.place.is_nan && leave_to_tail(segment, setting, side))
         return;
     const double longest = longest_core(segment, setting, segment->point.place.centre, side);
     const double shortest = shortest_core(&segment->point.place);
@@ -203,7 +203,9 @@ static void keep_if_best(segment *segment, const setting *setting, int side,
  * from which a shallower sequence may be clear. */
 static point_finding meet_non_finite(segment *segment, const setting *setting, int side) {
     point_side *state = &segment->point.side[side];
-    if (setting->is_lone && leave_to_tail(segment, setting, side))
+    if ((setting->is_careful || segment->point.place.centre == 0 ||
+         setting_is_mapped_end(setting, segment->point.place.centre)) &&
+        leave_to_tail(segment, setting, side))
         return POINT_GOES_ON;
     const double longest = longest_core(segment, setting, segment->point.place.centre, side);
     if (state->core == 0 && 2 * state->depth <= longest) {
@@ -215,7 +217,7 @@ static point_finding meet_non_finite(segment *segment, const setting *setting, i
     state->is_open = false;
     if (state->core > 0)
         return state->looks_divergent ? POINT_DIVERGES : POINT_GOES_ON;
-    return POINT_NOT_FINITE;
+    return leave_to_tail(segment, setting, side) ? POINT_GOES_ON : POINT_NOT_FINITE;
 }
 
 /* Whether a side that misses its goal is worth a tail. Nested lines pay for one only at zero, where
@@ -223,14 +225,15 @@ static point_finding meet_non_finite(segment *segment, const setting *setting, i
 static bool short_cut_fails(const segment *segment, const setting *setting, int side,
                             const reading *reading, bool is_spent) {
     const edge *place = &segment->point.place;
-    if (setting->is_lone)
+    if (setting->is_careful)
         return reading->is_cut_off || is_spent ||
                segment->point.side[side].attempts >= MOST_LONE_ATTEMPTS;
     const bool spoils_line =
         best_size(segment, setting, side) * CORE_SHARE * setting->grain > 1.0 / 2;
     return place->is_final &&
            ((place->centre == 0 &&
-             (reading->is_cut_off || (place->is_nan && reading->roots == PLAIN_ROOTS))) ||
+             (reading->is_cut_off || (place->is_nan && (reading->roots == PLAIN_ROOTS ||
+                                                        segment->point.side[side].setbacks)))) ||
             (setting->is_outer && is_spent && spoils_line));
 }
 
@@ -250,6 +253,7 @@ static point_finding read_side(segment *segment, const setting *setting, int sid
         if (isfinite(state->check))
             return POINT_GOES_ON;
     }
+
     /* Only a check as deep as can be, and a second sequence, prove a divergence. */
     const bool is_deepest = is_check_deepest(segment, setting, side);
     if (reading.diverges && state->looks_divergent && is_deepest)
@@ -349,10 +353,11 @@ static point_finding conclude(segment *segment, const setting *setting) {
 
 edge edge_at_slot(const segment *segment, const setting *setting, int slot) {
     const bool is_nan = segment_is_nan(segment, setting->ncomp, slot);
-    return (edge){.centre = segment->x[slot],
-                  .is_final = true,
-                  .is_nan = is_nan,
-                  .summit = segment->x[slot] == 0 && !is_nan ? INFINITY : 0};
+    double summit = 0;
+    for (int component = 0; segment->x[slot] == 0 && !is_nan && component < setting->ncomp;
+         component++)
+        summit = larger(fabs(segment_values(segment, component)[slot]), summit);
+    return (edge){.centre = segment->x[slot], .is_final = true, .is_nan = is_nan, .summit = summit};
 }
 
 void point_place(segment *segment, edge place, point_history history) {

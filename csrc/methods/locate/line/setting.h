@@ -13,8 +13,9 @@ static const double FARTHEST_SCALE = 0x1p128;
 
 typedef struct setting {
     int ncomp;
-    bool is_outer; /* its samples are integrals over inner lines, and have errors */
-    bool is_lone;  /* the only line: it is cheap, and no neighbour checks it */
+    bool is_outer;   /* its samples are integrals over inner lines, and have errors */
+    bool is_lone;    /* the only line: it is cheap, and no neighbour checks it */
+    bool is_careful; /* about noise, as a lone line always is, and a nested one after trouble */
     bool takes_principal_value;
 
     double lower, upper;                   /* infinite only on a lone line */

@@ -50,6 +50,7 @@ static const double MOST_ROUNDING = 1.0 / 64;
 /* A panel at an end that is still divided at this share of the range has met endless detail. */
 static const double ENDLESS_SHARE = 0x1p-8;
 static const double LEVEL_SHARE = 0.9; /* of the next sample, in one that is not on its way to 0 */
+static const double ODD_RATIO = 2; /* of a first step to the next, which is three times as long */
 /* A tail can bridge values that are not finite over this share of its length, at most. */
 static const double WIDEST_BRIDGE = 0.25;
 /* By this factor a pole shrinks, and the unit of a line whose waves start before it. */
@@ -354,7 +355,7 @@ static bool is_special(const line *line, double x) {
  * that value alone is odd, or the panel next to it is divided without end. */
 static bool approach_broken_end(line *line, segment *panel, int component) {
     const setting *setting = &line->setting;
-    for (int node = 0; setting->is_lone && node <= panel->panel.degree;
+    for (int node = 0; setting->is_careful && node <= panel->panel.degree;
          node += panel->panel.degree) {
         const edge end = {.centre = panel->x[node]};
         if (is_special(line, end.centre) && tail_length(setting, &end, panel->b - panel->a) &&
@@ -433,6 +434,7 @@ static void follow_point(line *line, segment *point, point_finding finding) {
 }
 
 static void start_point(line *line, segment *point) {
+    line->npoints += !point->point.history.visits;
     part_from_anchor(line, point, point->point.place.centre, 0);
     follow_point(line, point, point_start(point, &line->setting));
 }
@@ -541,6 +543,7 @@ static void read_bracket(line *line, segment *segment) {
         start_point(line, segment);
         break;
     case BRACKET_WEAK:
+        line->npoints++;
         point_place_weak(segment, found, history, segment->x[0], segment->x[last]);
         part_from_anchor(line, segment, segment->point.place.centre,
                          larger(segment->point.side[0].core, segment->point.side[1].core));
@@ -571,6 +574,11 @@ static void read_void(line *line, segment *hole) {
     const double first = hole->hole.finite[0], last = hole->hole.finite[1];
     if (finding == VOID_GOES_ON) {
         ask(line, hole);
+    } else if (finding == VOID_BROKEN) {
+        split(line, hole, hole->hole.finite[0]);
+    } else if (finding == VOID_DIVERGES) {
+
+        end_line(line, hole, LINE_DIVERGES, void_place(hole));
     } else if (finding == VOID_UNDEFINED) {
         end_line(line, hole, hole->hole.is_nan ? LINE_NAN : LINE_INFINITE, void_place(hole));
     } else {
@@ -589,11 +597,8 @@ static void meet_run(line *line, segment *panel, int first) {
     while (panel->panel.gaps >> (last + 1) & 1)
         last++;
     const int end = first == 0 ? 0 : degree;
-    if (!line->setting.is_lone) {
-        const bool is_nan = segment_is_nan(panel, line->setting.ncomp, first);
-        end_line(line, panel, is_nan ? LINE_NAN : LINE_INFINITE, panel->x[first]);
-    } else if ((first == 0 || last == degree) && is_special(line, panel->x[end]) &&
-               fabs(panel->x[last] - panel->x[first]) < WIDEST_BRIDGE * (panel->b - panel->a)) {
+    if ((first == 0 || last == degree) && is_special(line, panel->x[end]) &&
+        fabs(panel->x[last] - panel->x[first]) < WIDEST_BRIDGE * (panel->b - panel->a)) {
         start_point_at_slot(line, panel, end);
     } else {
         void_start(panel, &line->setting, first, last);
@@ -654,19 +659,21 @@ static void follow_advice(line *line, segment *panel, panel_advice advice, int s
 static bool needs_probe(const line *line, const segment *panel, int component,
                         panel_advice advice) {
     if (advice == PANEL_BRACKET)
-        return line->setting.is_lone && panel->panel.degree == FINE_DEGREE;
+        return line->setting.is_careful && panel->panel.degree == FINE_DEGREE;
     return (advice == PANEL_BISECT || advice == PANEL_TRIM || advice == PANEL_PEEL) &&
            panel_may_be_noisy(panel, &line->setting, component);
 }
 
-/* Where variable limits meet, the inner line is empty, and those beside it are all rounding. */
-static bool avoid_empty_end(line *line, segment *panel, int component, int spike) {
+/* An inner line on a face can be unlike those beside it, which are then all rounding: it is empty
+ * where variable limits meet, and misses a singular corner. */
+static bool avoid_odd_end(line *line, segment *panel, int component, int spike) {
     if (!line->setting.is_outer || !setting_is_end(&line->setting, panel->x[spike]))
         return false;
     const double *end = segment_values(panel, component) + spike;
     const int step = spike ? -1 : 1;
-    if (spike % panel->panel.degree || *end != 0 ||
-        fabs(end[step]) <= LEVEL_SHARE * fabs(end[2 * step]))
+    if (spike % panel->panel.degree ||
+        (*end == 0 ? fabs(end[step]) <= LEVEL_SHARE * fabs(end[2 * step])
+                   : fabs(*end - end[step]) <= ODD_RATIO * fabs(end[step] - end[2 * step])))
         return false;
     start_point_at_slot(line, panel, spike);
     return true;
@@ -687,7 +694,7 @@ static void improve_panel(line *line, segment *panel, int component, bool matter
     const panel_advice advice = panel_advise(panel, &line->setting, component, &spike);
     if (matters && advice != PANEL_RAISE && approach_broken_end(line, panel, component))
         return;
-    if (matters && advice == PANEL_BRACKET && avoid_empty_end(line, panel, component, spike))
+    if (matters && advice == PANEL_BRACKET && avoid_odd_end(line, panel, component, spike))
         return;
     if (!matters && advice != PANEL_BRACKET) {
         look_for_lone_spike(line, panel);

@@ -1,16 +1,15 @@
-/*   1. Find both edges, by dividing the gap between a finite sample and one that is not.
- *   2. Sample just outside them. An overflow strikes without warning, so the values are level
- * there, whereas those of sqrt(1 - x) change up to the edge of its domain.
- *   3. The error is what the void would hold, if the values stayed at that level. */
+/*   1. See that the values between the nodes are not finite either.
+ *   2. Find both edges, by dividing the gap between a finite sample and one that is not.
+ *   3. Sample just outside them, to tell an overflow from the end of a domain.
+ *   4. The error is what the void would hold, if the values stayed at that level. */
 #include "methods/locate/line/void.h"
 
-enum { SIDE_SLOTS = 14 };
-/* Of the edges, as a share of the panel. Samples outside, each four times as far as the last, then
- * pass the second node of the next panel. */
-static const double PRECISION = 0x1p-30, OUTSIDE_RATIO = 4, LEAST_ULPS = 4;
-/* Values that grow by this factor at each of so many such steps are neither level nor noise. */
-static const double LEVEL_RATIO = 1.05;
-enum { TELLING_STEPS = 6 };
+#include "numerics/edge.h"
+
+/* The samples outside an edge then pass the second node of the next panel. */
+enum { SIDE_SLOTS = 14, INSIDE_SLOT = 2 * SIDE_SLOTS };
+static const double INSIDE_SHARE = 0.382; /* of a gap between nodes: no simple fraction */
+static const double LEAST_ULPS = 4;       /* of the precision of an edge */
 /* On an infinite range, the level counts over this multiple of the distance. */
 static const double REACH = 16;
 static const double INSET_SHARE = 1e-4; /* so that a place stays inside when it is printed */
@@ -26,7 +25,7 @@ static void ask(segment *hole, const setting *setting) {
     for (int side = 0; side < 2; side++) {
         const double from = state->finite[side], gap = state->undefined[side] - from;
         double distance = (side ? 1 : -1) * state->precision;
-        for (int i = 0; i < SIDE_SLOTS; i++, distance *= OUTSIDE_RATIO) {
+        for (int i = 0; i < SIDE_SLOTS; i++, distance *= EDGE_RATIO) {
             const double x =
                 from + (state->is_bounded ? distance : gap * (i + 1) / (SIDE_SLOTS + 1));
             if (state->is_bounded ? setting->lower < x && x < setting->upper : is_open(state, side))
@@ -46,10 +45,12 @@ void void_start(segment *panel, const setting *setting, int first, int last) {
     panel->hole =
         (void_state){.finite = {x[ascends ? before : after], x[ascends ? after : before]},
                      .undefined = {x[ascends ? first : last], x[ascends ? last : first]},
-                     .precision = larger(PRECISION * (panel->b - panel->a), LEAST_ULPS * ulp),
+                     .precision = larger(EDGE_PRECISION * (panel->b - panel->a), LEAST_ULPS * ulp),
                      .is_nan = segment_is_nan(panel, setting->ncomp, first)};
     segment_clear_accounts(panel, setting->ncomp);
-    ask(panel, setting);
+    const double inside = x[first] + INSIDE_SHARE * (x[first + 1] - x[first]);
+    panel->wanted = 0;
+    segment_ask(panel, INSIDE_SLOT, inside, panel->b - panel->a);
 }
 
 static void narrow(segment *hole, const setting *setting, int side) {
@@ -78,11 +79,11 @@ static bool is_level(segment *hole, const setting *setting, int side) {
         const double *values = segment_values(hole, component) + slot;
         account *own = &hole->accounts[component];
         own->stuck = own->error += reach * fabs(values[0]);
-        int steps = 0;
-        while (slot == first && steps < TELLING_STEPS && hole->wanted >> (slot + steps + 1) & 1 &&
-               fabs(values[steps + 1]) > LEVEL_RATIO * fabs(values[steps]))
-            steps++;
-        if (steps == TELLING_STEPS)
+        if (slot == first && hole->wanted >> (slot + EDGE_SAMPLES - 1) & 1 &&
+            edge_ends_domain(values) &&
+            /* Inner lines shrink too, as an overflow eats them up. */
+            !(setting->is_outer &&
+              reach * fabs(values[EDGE_SAMPLES - 1]) < DBL_EPSILON * setting->target[component]))
             return false;
     }
     return true;
@@ -97,6 +98,17 @@ double void_place(const segment *hole) {
 }
 
 void_finding void_read(segment *hole, const setting *setting) {
+    if (hole->wanted >> INSIDE_SLOT & 1) {
+        if (segment_is_finite(hole, setting->ncomp, INSIDE_SLOT)) {
+            hole->hole.finite[0] = hole->x[INSIDE_SLOT];
+            return VOID_BROKEN;
+        }
+        /* Inner lines that diverge are dear, and no overflow. */
+        if (setting->is_outer && isinf(segment_errors(hole, 0)[INSIDE_SLOT]))
+            return VOID_DIVERGES;
+        ask(hole, setting);
+        return VOID_GOES_ON;
+    }
     if (hole->hole.is_bounded)
         return is_level(hole, setting, 0) && is_level(hole, setting, 1) ? VOID_BOUNDED
                                                                         : VOID_UNDEFINED;

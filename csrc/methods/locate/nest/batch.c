@@ -80,9 +80,7 @@ static singint_status serve_requests(batch *batch, run *run) {
     for (int axis = 0; axis + 1 < run->ndim; axis++)
         fill_fixed(batch, axis, x + axis * npoints);
     memcpy(values - npoints, batch->own.data, (size_t)npoints * sizeof *x);
-    /* A lone line judges for itself where the values are not finite. */
-    const singint_status status =
-        (run->ndim == 1 ? run_evaluate_unjudged : run_evaluate_raw)(run, npoints, x, values);
+    const singint_status status = run_evaluate_for_lines(run, npoints, x, values);
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++)
         unpack_requests(batch, component, values + component * npoints);
     return status;

@@ -145,15 +145,12 @@ static bool tell(line *line, const job *job) {
     return seed_add(&line->told, parent->errands.seeds.items[job->errand], sought);
 }
 
-/* Of what a sample has hit, nothing is known but the place. */
-static bool tell_of_hits(line *line, const level *level) {
-    for (const double *hit = level->hits; hit < level->hits + level->nhits * line->told.depth;) {
-        extent place[SINGINT_MAX_DIMENSIONS];
-        for (int axis = 0; axis < line->told.depth; axis++, hit++)
-            place[axis] = (extent){.centre = *hit, .half = spacing(*hit) + DBL_MIN};
-        if (!seed_add(&line->told, (seed){.is_minor = true}, place))
+/* Only the lines through a hit break there. Their tracks lead the others to the rest. */
+static bool break_at_hits(line *line, const level *level, int ndim) {
+    for (const double *hit = level->hits; hit < level->hits + level->nhits * ndim; hit += ndim)
+        if (!memcmp(hit, line->fixed, (size_t)level->axis * sizeof *hit) &&
+            !add_break(line, hit[level->axis]))
             return false;
-    }
     return true;
 }
 
@@ -163,8 +160,9 @@ bool brief_line(const level *level, line *line, const job *job) {
         return false;
     breaks->count = level->breaks.count - 1;
     memcpy(breaks->items, level->breaks.items, (size_t)breaks->count * sizeof *breaks->items);
-    if (!(job->parent ? tell(line, job) : tell_of_hits(line, level)) ||
-        !break_in_predicted_chords(line) || !search_for_told_seeds(line))
+    if (!break_at_hits(line, level, level->axis + line->told.depth) ||
+        (job->parent &&
+         !(tell(line, job) && break_in_predicted_chords(line) && search_for_told_seeds(line))))
         return false;
     if (!ARRAY_RESERVE(breaks, breaks->count + 1))
         return false;

@@ -40,7 +40,7 @@ singint_status diagnose(run *run, const line *line, const double *place, const f
                 run,
                 "The tolerance was met. The integrand is NaN or infinite on a part of the "
                 "range, as by overflow; its trend beside that part was continued through it.",
-                &line->undefined);
+                place);
         return SINGINT_SUCCESS;
     case LINE_CANCELLED:
         return run_fail_cancelled(run);
@@ -54,12 +54,12 @@ singint_status diagnose(run *run, const line *line, const double *place, const f
             return run_fail(run, SINGINT_UNDEFINED, NULL, place);
         /* fall through */
     case LINE_DIVERGES:
-        if (faults->has_failure)
+        if (faults->divergences > 0 || line->state == LINE_DIVERGES)
             return run_fail(run, SINGINT_DIVERGENT, DIVERGENCES[faults->of_failure], faults->place);
         /* Some line could not bound its error, but none was seen to diverge. */
         return run_fail_unbounded(run, SINGINT_ROUNDOFF, NULL, place);
     case LINE_NAN:
-        return run_fail(run, SINGINT_UNDEFINED, NULL, faults->place);
+        return run_fail(run, SINGINT_UNDEFINED, NULL, faults->undefined);
     default:
         if (faults->has_lost_track)
             return explain_stall(run, LOST_TRACK, faults->lost);

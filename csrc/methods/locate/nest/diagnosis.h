@@ -6,12 +6,12 @@
 
 /* What went wrong on any line, the outermost included. */
 typedef struct faults {
-    bool has_failure;                     /* a line diverged, or was not finite */
-    double place[SINGINT_MAX_DIMENSIONS]; /* of the last one that did */
-    obstacle of_failure;
-    bool has_noise; /* an inner line stalled on it */
-    bool has_lost_track;
-    double lost[SINGINT_MAX_DIMENSIONS]; /* where it was last seen */
+    int64_t divergences; /* of lines, less those lines that only could not bound their error */
+    obstacle of_failure; /* of one that diverged */
+    bool has_noise, has_lost_track;
+    /* Points of the box, with NaN for any. */
+    double place[SINGINT_MAX_DIMENSIONS]; /* of that divergence */
+    double undefined[SINGINT_MAX_DIMENSIONS], lost[SINGINT_MAX_DIMENSIONS];
 } faults;
 
 /* Gives the run its reason and place, and returns its status. `place` is that of the line's end. */

@@ -138,6 +138,7 @@ bool level_launch(level *level, const run *run, store *store, job job) {
     }
     line->setting.least_spacing =
         run->shifted_axes >> axis & 1u ? DBL_EPSILON / run->stretch[axis] : 0;
+    line->setting.is_careful = line->setting.is_lone;
     line->setting.rounding_gain = 1;
     line->setting.rounding = line->setting.least_spacing;
     line_clear(line, (frame){run->ncomp, run->ndim - axis - 1, run->lower + axis, run->upper + axis,

@@ -27,7 +27,7 @@ typedef struct level {
     ARRAY_OF(task *) tasks; /* the running ones first */
     int64_t running;
     number_list breaks; /* of every line: the ends, the hints and any even division */
-    const double *hits; /* for the outermost line: rows of places where the integrand is not zero */
+    const double *hits; /* rows of places where the integrand is not zero */
     int64_t nhits;
 } level;
 

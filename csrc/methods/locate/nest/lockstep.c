@@ -123,9 +123,31 @@ static void note_singular_points(const sweep *sweep, int axis, const line *line)
     }
 }
 
-/* Whether the integrand itself is to blame, rather than an inner line or rounding. */
-static bool shows_fault(const line *line) {
-    return line->state == LINE_DIVERGES || (line->state == LINE_NAN && !line->setting.is_outer);
+static line_sum sum_of(const line *line) {
+    line_sum sum = {0};
+    for (int component = 0; component < line->setting.ncomp; component++) {
+        sum.integral += line->total[component].integral;
+        sum.error += line->total[component].error;
+        sum.mass += line->total[component].mass;
+    }
+    return sum;
+}
+
+/* Keeps what the integrand itself is to blame for, rather than an inner line or rounding. */
+static void note_fault(sweep *sweep, int axis, const line *line) {
+    faults *faults = &sweep->faults;
+    if ((line->state == LINE_NAN || line->state == LINE_INFINITE) && !line->setting.is_outer)
+        point_of(sweep, axis, line, line->where, faults->undefined);
+    faults->divergences -= line_is_finite(line) && !isfinite(sum_of(line).error);
+    /* With that obstacle, a line only passes on the verdict of its inner lines. */
+    if (line->state != LINE_DIVERGES || line->obstacle == NOT_FINITE)
+        return;
+    faults->divergences = axis ? faults->divergences + 1 : 1;
+    /* Where a curve of poles meets the boundary, its line sees only one side of it. */
+    if (axis && faults->of_failure == SIMPLE_POLE)
+        return;
+    point_of(sweep, axis, line, line->where, faults->place);
+    faults->of_failure = line->obstacle;
 }
 
 static void hand_over(const task *task) {
@@ -144,21 +166,12 @@ static singint_status report(sweep *sweep, const line *line) {
 static singint_status conclude(sweep *sweep, const line *line) {
     run *run = sweep->run;
     double place[SINGINT_MAX_DIMENSIONS];
-    point_of(sweep, 0, line, line->where, place);
-    sweep->saw_only_zeros = line->state == LINE_CONVERGED;
+    point_of(sweep, 0, line, line->state == LINE_CONVERGED ? line->undefined : line->where, place);
+    sweep->saw_only_zeros = line->state == LINE_CONVERGED || line->state == LINE_STALLED;
     for (int component = 0; component < run->ncomp; component++)
-        sweep->saw_only_zeros &= line->total[component].mass == 0;
+        sweep->saw_only_zeros &=
+            line->total[component].mass <= (line->setting.is_lone ? 0 : NEAR_UNDERFLOW);
     return diagnose(run, line, place, &sweep->faults);
-}
-
-static line_sum sum_of(const line *line) {
-    line_sum sum = {0};
-    for (int component = 0; component < line->setting.ncomp; component++) {
-        sum.integral += line->total[component].integral;
-        sum.error += line->total[component].error;
-        sum.mass += line->total[component].mass;
-    }
-    return sum;
 }
 
 /* What a stalled line adds to its prediction may be noise, which must not spread. */
@@ -209,13 +222,8 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     level->tasks.items[level->running] = task;
     if (!line_finish(line) || line->state == LINE_NO_MEMORY)
         return SINGINT_NO_MEMORY;
-    /* Where a curve of poles meets the boundary, its line sees only one side of it. */
-    if (task->job.errand == NO_LINK && shows_fault(line) &&
-        !(parent && sweep->faults.of_failure == SIMPLE_POLE)) {
-        point_of(sweep, level->axis, line, line->where, sweep->faults.place);
-        sweep->faults.has_failure = true;
-        sweep->faults.of_failure = line->obstacle;
-    }
+    if (task->job.errand == NO_LINK)
+        note_fault(sweep, level->axis, line);
     sweep->faults.has_noise |= parent && line->state == LINE_STALLED &&
                                (line->obstacle == NOISE || line->obstacle == CANCELLATION);
     if (line->state == LINE_STALLED && line->obstacle == LOST_TRACK)
@@ -283,7 +291,7 @@ static singint_status do_jobs(sweep *sweep, level *level) {
     return status;
 }
 
-static singint_status prepare(sweep *sweep) {
+static singint_status prepare(sweep *sweep, const double *hits, int64_t nhits) {
     run *run = sweep->run;
     sweep->scratch = malloc((size_t)run->ncomp * (sizeof(account) + sizeof(double)));
     if (!sweep->scratch)
@@ -305,8 +313,8 @@ static singint_status prepare(sweep *sweep) {
         .scratch = sweep->scratch,
     };
     for (int axis = 0; axis < run->ndim; axis++) {
-        sweep->levels[axis].axis = axis;
-        sweep->levels[axis].setting = shared;
+        sweep->levels[axis] =
+            (level){.axis = axis, .setting = shared, .hits = hits, .nhits = nhits};
         const singint_status status = level_start(&sweep->levels[axis], run);
         if (status != SINGINT_SUCCESS)
             return status;
@@ -317,8 +325,8 @@ static singint_status prepare(sweep *sweep) {
 
 singint_status lockstep_integrate(run *run, const double *hits, int64_t nhits,
                                   bool *saw_only_zeros) {
-    sweep sweep = {.run = run, .levels = {{.hits = hits, .nhits = nhits}}};
-    singint_status status = prepare(&sweep);
+    sweep sweep = {.run = run};
+    singint_status status = prepare(&sweep, hits, nhits);
     if (status == SINGINT_SUCCESS)
         status = do_jobs(&sweep, &sweep.levels[0]);
     *saw_only_zeros = sweep.saw_only_zeros;

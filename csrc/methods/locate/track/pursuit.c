@@ -130,8 +130,11 @@ static move choose_move(const tracks *tracks, end *end, bool is_closing) {
     const bool is_sure = end->outlook.is_sure, reaches = is_sure && step == gap;
     if (reaches && chain_match(tracks, &end->outlook, end->next) != NO_LINK)
         return SETTLE;
-    if (reaches && !has_searched(tracks, end->next, &end->outlook))
-        return end->next->repeats < MOST_REPEATS ? REPEAT : WAIT;
+    const bool is_unsought = reaches && !has_searched(tracks, end->next, &end->outlook);
+    if (is_unsought && end->next->repeats < MOST_REPEATS)
+        return REPEAT;
+    if (is_unsought && fabs(gap) > shortest_step(tracks, start))
+        return WAIT;
 
     const double tangent = chain_find_closure(tracks, end->seed, end->side, TANGENT);
     if (reaches ? !isnan(tangent) : fabs(tangent - start) < fabs(gap))

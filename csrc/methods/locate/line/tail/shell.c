@@ -51,7 +51,7 @@ static shell_summary summarise(segment *shell, const setting *setting, const hea
     summary.half[!heading->is_outward] = inner;
     summary.half[heading->is_outward] = s.mean - inner;
     for (int i = 0; i <= rule->degree; i++)
-        summary.peak = larger(fabs(values[i]), summary.peak);
+        summary.peak = isfinite(values[i]) ? larger(fabs(values[i]), summary.peak) : summary.peak;
     summary.is_cut = is_cut(shell, heading, values, summary.peak);
     return summary;
 }

@@ -1,0 +1,29 @@
+/* Judges values that are not finite. On a set of measure zero they are harmless, and so they are on
+ * a region where the formula overflows after the integrand has died out. */
+#ifndef SINGINT_UNDEFINED_H
+#define SINGINT_UNDEFINED_H
+
+#include "core/memory.h"
+#include "core/random.h"
+#include "core/run.h"
+
+typedef struct undefined_judge {
+    buffer probes; /* points, then their values */
+    random_stream random;
+    bool has_live_point;
+    double live[SINGINT_MAX_DIMENSIONS]; /* where the integrand is finite and not zero */
+    int64_t spent;                       /* evaluations on regions that were harmless */
+} undefined_judge;
+
+typedef enum undefined_policy {
+    READ_AS_ZERO,
+    KEEP,
+    LEAVE_FRINGES /* keep them, and do not judge those near a face or zero */
+} undefined_policy;
+
+/* Looks at a batch that has been evaluated. Returns SINGINT_UNDEFINED if it has met a region that
+ * may matter. */
+singint_status undefined_review(run *run, undefined_policy policy, int64_t npoints, const double *t,
+                                double *values);
+
+#endif
