@@ -9,8 +9,9 @@
  *   HALF_POWER  (c0 + c1 s + c2 s^2 + c3 s^3) / s, with s = sqrt(t)
  *   LOGARITHM   c0 + c1 j + (c2 + c3 j) t, with j = log4(t)
  *   POWER       c0 + c1 (t^-p - 1) / (1 - 4^-p), with c2 = 4^-p and c3 = p
+ *   TWO_POWERS  a t^-p + b t^-q, or its limit (a + b j) t^-p: see fit_two_powers
  * Each is fitted to the lowest samples, and again one sample up: the difference gives the error. */
-typedef enum form { REGULAR, HALF_POWER, LOGARITHM, POWER } form;
+typedef enum form { REGULAR, HALF_POWER, LOGARITHM, POWER, TWO_POWERS } form;
 
 typedef struct model {
     form form;
@@ -39,6 +40,10 @@ static const double WEAK_EXPONENT = 0.15;
 static const double LEAST_RATE = 1e-7;
 static const double LOGARITHMIC_DRIFT = 1e-3, LOGARITHMIC_STEPS = 25; /* down to the last digit */
 static const double POLE_STEP = 3.84; /* steps that grow by 4 are a pole's, to within rounding */
+
+/* Two powers are fitted up to this exponent, and this far into waves in the logarithm. */
+static const double STEEPEST_PAIR = 0.9, MOST_TURNING = 1e-2;
+static const double NUDGE = 1e-9; /* of a sample, to measure the gain of a fit */
 
 /* The cubic through (1, g0), (r, g1), (r^2, g2) and (r^3, g3). */
 static inline void fit_cubic(double g0, double g1, double g2, double g3, double r, double *c) {
@@ -93,6 +98,36 @@ static double power_mean(const model *m, int samples_up) {
     return m->c[0] + m->c[1] * sum / (1 - p);
 }
 
+/* Prony's method. Each step down multiplies the two terms by c2 exp(+-angle), where c3 is the
+ * square of that angle. Rounding can make it negative if the powers are equal. */
+static model fit_two_powers(const double *f) {
+    const double determinant = f[2] * f[2] - f[1] * f[3];
+    const double mean = (f[1] * f[2] - f[0] * f[3]) / determinant / 2,
+                 product = (f[1] * f[1] - f[0] * f[2]) / determinant;
+    const double ratio = sqrt(product), cosine = mean / ratio;
+    const double angle = cosine > 1 ? acosh(cosine) : acos(cosine);
+    const double sine = angle == 0 ? 1 : (cosine > 1 ? sinh(angle) : sin(angle)) / angle;
+    return (model){
+        TWO_POWERS,
+        {f[0], (cosine * f[0] - ratio * f[1]) / sine, ratio, copysign(angle * angle, cosine - 1)}};
+}
+
+/* The two coefficients of a model, `steps` further down. */
+static model descend_two_powers(const model *m, double steps) {
+    const double *c = m->c, angle = sqrt(fabs(c[3])), growth = pow(c[2], steps);
+    const double even = c[3] > 0 ? cosh(steps * angle) : cos(steps * angle);
+    const double odd =
+        angle == 0 ? steps : (c[3] > 0 ? sinh(steps * angle) : sin(steps * angle)) / angle;
+    return (model){TWO_POWERS,
+                   {growth * (c[0] * even + c[1] * odd), growth * (c[1] * even + c[0] * odd * c[3]),
+                    c[2], c[3]}};
+}
+
+static double two_powers_mean(const model *m) {
+    const double rate = LOG_4 - log(m->c[2]);
+    return LOG_4 * (m->c[0] * rate + m->c[1]) / (rate * rate - m->c[3]);
+}
+
 static inline double value_at(const model *m, double t) {
     const double *c = m->c;
     if (m->form == REGULAR)
@@ -100,6 +135,8 @@ static inline double value_at(const model *m, double t) {
     if (m->form == HALF_POWER)
         return c[0] / sqrt(t) + c[1] + sqrt(t) * (c[2] + sqrt(t) * c[3]);
     const double j = log(t) * (1 / LOG_4);
+    if (m->form == TWO_POWERS)
+        return descend_two_powers(m, -j).c[0];
     if (m->form == LOGARITHM)
         return c[0] + c[1] * j + (c[2] + c[3] * j) * t;
     return c[0] + c[1] * (c[2] == 1 ? -j : expm1(-c[3] * LOG_4 * j) / (1 - c[2]));
@@ -207,6 +244,28 @@ static form_fit try_power(const form_samples *sequence) {
     return result;
 }
 
+static form_fit try_two_powers(const form_samples *sequence) {
+    const double *f = sequence->sample;
+    const model low = fit_two_powers(f), up = fit_two_powers(f + 1),
+                high = descend_two_powers(&up, 1);
+    const double p = (log(low.c[2]) + sqrt(larger(low.c[3], 0))) / LOG_4;
+    form_fit result = {
+        .integral = two_powers_mean(&low), .error = INFINITY, .exponent = p, .roots = STRONG_ROOTS};
+    if (!(p > WEAK_EXPONENT && p < STEEPEST_PAIR && low.c[3] > -MOST_TURNING))
+        return result;
+    for (int i = 0; i + 1 < SEQUENCE_LENGTH; i++) {
+        double nudged[] = {f[0], f[1], f[2], f[3]};
+        nudged[i] += NUDGE * f[i];
+        const model moved = fit_two_powers(nudged);
+        /* Errors are as a rule in proportion to the samples, and the lowest has the largest. */
+        result.gain += fabs((two_powers_mean(&moved) - result.integral) / (NUDGE * f[0]));
+    }
+    const double apart = fabs(result.integral - two_powers_mean(&high));
+    result.misfit = SAFETY * apart / result.gain;
+    result.error = SAFETY * DRIFT_FOLDS * apart + check_error(&low, sequence, p);
+    return result;
+}
+
 /* No bounded error may be claimed for an integrand that steadily grows like 1/t or faster. Noise
  * can mimic that on a sample or two, but not on all of them and at the check. */
 static bool grows_steeply(const form_samples *sequence) {
@@ -245,6 +304,11 @@ form_fit form_fit_best(const form_samples *sequence) {
     if (!isfinite(power.error) && grows_steeply(sequence))
         return power;
     keep_better(&best, power);
+    if (sequence->is_integral && best.error > enough) {
+        const form_fit pair = try_two_powers(sequence);
+        if (pair.error + pair.gain * sequence->noise < CLEAR_GAIN * best.error)
+            best = pair;
+    }
     best.is_pole = power.is_pole;
     return best;
 }

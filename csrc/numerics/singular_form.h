@@ -22,7 +22,8 @@ typedef struct form_samples {
     double check_noise;
     int nprobes; /* further samples, from the check up */
     const probe *probes;
-    double goal; /* an error that is good enough */
+    bool is_integral; /* the samples are integrals across a crossing, maybe, where two powers mix */
+    double goal;      /* an error that is good enough */
 } form_samples;
 
 typedef struct form_fit {

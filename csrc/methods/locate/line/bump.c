@@ -61,17 +61,34 @@ static void add_blind_end(profile *profile, const setting *setting, int componen
         add_sample(profile, (profile_sample){end, 0, 0});
 }
 
-bool profile_draw(profile *profile, const segment *segments, const setting *setting,
-                  int component) {
-    profile->segments.count = profile->samples.count = 0;
+bool profile_start(profile *profile, const segment *segments) {
+    profile->segments.count = 0;
     for (; segments; segments = segments->next) {
         if (!ARRAY_RESERVE(&profile->segments, profile->segments.count + 1))
             return false;
-        profile->segments.items[profile->segments.count++] = segments;
+        profile->segments.items[profile->segments.count] = segments;
+        profile->segments.count += segments->a < segments->b;
     }
     if (!ARRAY_RESERVE(&profile->samples, profile->segments.count * MAX_NODES + 2))
         return false;
     sort_segments(profile->segments.items, profile->segments.count);
+    return true;
+}
+
+int64_t profile_find(const profile *profile, double x) {
+    int64_t first = 0;
+    for (int64_t last = profile->segments.count - 1; first < last;) {
+        const int64_t middle = (first + last) / 2;
+        if (profile->segments.items[middle]->b < x)
+            first = middle + 1;
+        else
+            last = middle;
+    }
+    return first;
+}
+
+void profile_draw(profile *profile, const setting *setting, int component) {
+    profile->samples.count = 0;
     add_blind_end(profile, setting, component, 0);
     for (int64_t k = 0; k < profile->segments.count; k++) {
         const segment *own = profile->segments.items[k];
@@ -88,7 +105,6 @@ bool profile_draw(profile *profile, const segment *segments, const setting *sett
         }
     }
     add_blind_end(profile, setting, component, 1);
-    return true;
 }
 
 /* The samples from `first` to `last` lie within `half` of the summit. */

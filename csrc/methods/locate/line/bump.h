@@ -28,8 +28,13 @@ typedef struct bump {
  * singular point. */
 profile_sample profile_mean(const segment *segment, int component, double x);
 
-/* Returns false if memory ran out. */
-bool profile_draw(profile *profile, const segment *segments, const setting *setting, int component);
+/* Takes the segments of a line. Returns false if memory ran out. */
+bool profile_start(profile *profile, const segment *segments);
+
+/* The index of the first segment that ends at or after x, or else of the last. */
+int64_t profile_find(const profile *profile, double x);
+
+void profile_draw(profile *profile, const setting *setting, int component);
 
 /* Finds the next bump after sample *cursor whose reach is at most `widest`. */
 bool bump_find_next(const profile *profile, double widest, int64_t *cursor, bump *bump);

@@ -73,6 +73,9 @@ bool findings_void_is_suspect(const line *line, const segment *hole) {
                           fabs(nearest->a - origin) > OVERFLOW_SHARE * fabs(edge - origin));
 }
 
+/* A peak this close to a singular point is only its flank. */
+static const double FLANK_RADII = 8;
+
 static int by_position(const void *one, const void *other) {
     const double a = ((const breakpoint *)one)->position, b = ((const breakpoint *)other)->position;
     return (a > b) - (a < b);
@@ -87,7 +90,10 @@ static void tidy_breakpoints(breakpoint_list *breakpoints, double resolution) {
     for (int64_t i = 0; i < breakpoints->count; i++) {
         const breakpoint next = breakpoints->items[i];
         breakpoint *last = kept ? &breakpoints->items[kept - 1] : NULL;
-        if (!last || next.position - last->position > 2 * (next.radius + last->radius) + resolution)
+        if (!last ||
+            next.position - last->position >
+                (next.is_peak == last->is_peak ? 2 : FLANK_RADII) * (next.radius + last->radius) +
+                    resolution)
             breakpoints->items[kept++] = next;
         else if (last->is_peak ? !next.is_peak || last->is_flank
                                : !next.is_peak && next.radius < last->radius)

@@ -19,6 +19,7 @@ static const double FAINT_SHARE = 1e-3;
  * are noted too, so that a track is seen to widen. */
 static const double NARROW_BUMP = 0.6;
 static const double CARRIED_SHARE = 0.25;   /* of the mass that a line was told of */
+static const double TAILED_HALVES = 16;     /* a Gaussian ends within 5, and a resonance after 50 */
 static const double MINOR_SHARE = 1.0 / 16; /* of the mass of all narrow seeds */
 
 /* Roughly the value at x, from the segment that holds it. */
@@ -35,19 +36,16 @@ static double level_in(const segment *segment, int component, double x) {
  * where that is the largest share of the target. */
 static void weigh(const line *line, const double steps[2], const extent *chord, seed *seed) {
     static const double HALVES[] = {-2, -0.5, 0.5, 2};
-    const segment *holders[4] = {0};
-    for (const segment *segment = line->resting; segment; segment = segment->next)
-        for (int k = 0; k < 4; k++) {
-            const double x = chord->centre + HALVES[k] * chord->half;
-            holders[k] = segment->a < x && x <= segment->b ? segment : holders[k];
-        }
+    const profile *profile = &line->store->profile;
+    const segment *holders[4];
+    for (int k = 0; k < 4; k++)
+        holders[k] =
+            profile->segments.items[profile_find(profile, chord->centre + HALVES[k] * chord->half)];
     double largest = 0;
     for (int component = 0; component < line->setting.ncomp; component++) {
         double f[4];
         for (int k = 0; k < 4; k++) {
-            f[k] = holders[k]
-                       ? level_in(holders[k], component, chord->centre + HALVES[k] * chord->half)
-                       : 0;
+            f[k] = level_in(holders[k], component, chord->centre + HALVES[k] * chord->half);
             f[k] = isfinite(f[k]) ? f[k] : 0;
         }
         /* What only lies between its surroundings is a step, which cannot be missed. */
@@ -67,7 +65,9 @@ static void weigh(const line *line, const double steps[2], const extent *chord, 
 }
 
 static bool add_seed(line *line, seed seed, extent own) {
-    seed.is_narrow &= seed.mass > FAINT_SHARE * line->total[seed.component].error;
+    const account *total = &line->total[seed.component];
+    seed.is_narrow &= seed.mass > FAINT_SHARE * total->error &&
+                      (line->state == LINE_CONVERGED || total->error < FAINT_SHARE * total->mass);
     extent extents[SINGINT_MAX_DIMENSIONS];
     extents[0] = own;
     for (int axis = 1; axis < line->seeds.depth; axis++)
@@ -114,7 +114,8 @@ static bool add_chords(line *line) {
 static bool holds_seed(const seed_list *seeds, const bump *bump) {
     for (int64_t i = 0; i < seeds->seeds.count; i++) {
         const extent *other = seed_extents(seeds, i);
-        if (fabs(other->centre - bump->centre) + other->half <= 2 * bump->reach &&
+        if (seeds->seeds.items[i].mass > 0 &&
+            fabs(other->centre - bump->centre) + other->half <= 2 * bump->reach &&
             fabs(other->centre - bump->centre) < other->half + bump->half &&
             RESOLVED_RADII * other->half > bump->half)
             return true;
@@ -124,22 +125,25 @@ static bool holds_seed(const seed_list *seeds, const bump *bump) {
 
 /* Noise has bumps too, but no heavier than the error that it makes. */
 static bool is_resolved(const line *line, int component, const bump *bump) {
+    const profile *profile = &line->store->profile;
+    const int64_t last = profile_find(profile, bump->centre + bump->half);
     double error = 0;
-    for (const segment *segment = line->resting; segment; segment = segment->next)
-        if (segment->a < bump->centre + bump->half && bump->centre - bump->half < segment->b)
-            error += segment->accounts[component].error;
+    for (int64_t i = profile_find(profile, bump->centre - bump->half); i <= last; i++)
+        error += profile->segments.items[i]->accounts[component].error;
     return bump->mass > RESOLVED_ERRORS * error;
 }
 
 static bool add_bumps(line *line, int component) {
     const double gap = line->setting.resolution * line->setting.length;
     profile *profile = &line->store->profile;
-    if (!profile_draw(profile, line->resting, &line->setting, component))
-        return false;
+    profile_draw(profile, &line->setting, component);
     bump bump;
     for (int64_t cursor = 0; bump_find_next(profile, gap, &cursor, &bump);) {
         const seed seed = {
-            .mass = bump.mass, .component = component, .is_narrow = bump.reach < NARROW_BUMP * gap};
+            .mass = bump.mass,
+            .component = component,
+            .is_narrow =
+                bump.reach<NARROW_BUMP * gap, .has_tails = bump.reach> TAILED_HALVES * bump.half};
         if (is_resolved(line, component, &bump) && !holds_seed(&line->seeds, &bump) &&
             !add_seed(line, seed, (extent){bump.centre, bump.half, bump.error}))
             return false;
@@ -156,7 +160,7 @@ static bool carry_told_seeds(line *line) {
         if (told->is_chord ||
             holds_seed(&line->seeds, &(bump){sought.centre, 0, sought.half, INFINITY, 0}))
             continue;
-        seed carried = {.is_narrow = true};
+        seed carried = {.is_narrow = true, .has_tails = told->has_tails};
         weigh(line, (double[]){INFINITY, INFINITY}, &sought, &carried);
         if (carried.mass < CARRIED_SHARE * told->mass || carried.component != told->component)
             continue;
@@ -194,7 +198,7 @@ static void sort_seeds(seed_list *list) {
 }
 
 bool harvest_seeds(line *line) {
-    bool has_room = add_chords(line);
+    bool has_room = profile_start(&line->store->profile, line->resting) && add_chords(line);
     for (int component = 0; has_room && line->nsegments > 1 && component < line->setting.ncomp;
          component++)
         has_room = add_bumps(line, component);

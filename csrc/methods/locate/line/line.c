@@ -181,7 +181,8 @@ static void conclude(line *line) {
     }
     line->undefined = findings_undefined(line);
     for (const segment *segment = line->resting; segment; segment = segment->next)
-        if (segment->kind == VOID && findings_void_is_suspect(line, segment)) {
+        if (segment->kind == VOID && segment->obstacle == NOT_FINITE &&
+            findings_void_is_suspect(line, segment)) {
             line->state = LINE_NAN;
             line->where = line->undefined;
             return;
@@ -310,7 +311,8 @@ void line_guess_target(line *line) {
 static bool has_met_trouble(const line *line) {
     return line->state == LINE_ASKING
                ? line->npoints > line->predicted.count + MOST_SURPRISES
-               : line->state == LINE_DIVERGES && line->obstacle != NOT_FINITE;
+               : line->state == LINE_DIVERGES && line->obstacle != NOT_FINITE &&
+                     setting_is_special(&line->setting, line->where);
 }
 
 bool line_advance(line *line) {

@@ -47,7 +47,7 @@ typedef struct line {
     double undefined; /* a place where values that are not finite were passed over, or NaN */
     segment *asking, *resting;
     int64_t nsegments, most_nsegments;
-    int64_t npoints;  /* singular ones that it has found */
+    int64_t npoints;  /* singular ones that it has found close to an end or zero */
     int idle_reviews; /* in a row, with no more segments than the most so far */
     int checkups;     /* reviews in a row at which no error was too large */
 

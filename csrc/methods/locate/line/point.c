@@ -118,7 +118,7 @@ static void ask_check(segment *segment, const setting *setting, int side, double
     state->check = check_is_below(distance, state->depth)
                        ? ask(segment, side, SEQUENCE_LENGTH, distance, ASSUMED_GAIN * distance)
                        : INFINITY;
-    if (!setting->is_careful || isinf(state->check))
+    if (!setting_is_careful_at(setting, segment->point.place.centre) || isinf(state->check))
         return;
     state->probe_ratio = exp((log(state->depth) - log(distance)) / (PROBES + 1));
     for (int i = 1; i <= PROBES; i++)
@@ -141,7 +141,8 @@ static void open_side(segment *segment, const setting *setting, int side) {
     if (!state->is_open)
         return;
     /* A formula that gives 0/0 loses digits on the way there, which five samples cannot tell. */
-    if (setting->is_careful && segment->point.place.is_nan && leave_to_tail(segment, setting, side))
+    if (setting_is_careful_at(setting, segment->point.place.centre) &&
+        segment->point.place.is_nan && leave_to_tail(segment, setting, side))
         return;
     const double longest = longest_core(segment, setting, segment->point.place.centre, side);
     const double shortest = shortest_core(&segment->point.place);
@@ -203,7 +204,8 @@ static void keep_if_best(segment *segment, const setting *setting, int side,
  * from which a shallower sequence may be clear. */
 static point_finding meet_non_finite(segment *segment, const setting *setting, int side) {
     point_side *state = &segment->point.side[side];
-    if ((setting->is_careful || segment->point.place.centre == 0 ||
+    if ((setting_is_careful_at(setting, segment->point.place.centre) ||
+         segment->point.place.centre == 0 ||
          setting_is_mapped_end(setting, segment->point.place.centre)) &&
         leave_to_tail(segment, setting, side))
         return POINT_GOES_ON;
@@ -225,16 +227,15 @@ static point_finding meet_non_finite(segment *segment, const setting *setting, i
 static bool short_cut_fails(const segment *segment, const setting *setting, int side,
                             const reading *reading, bool is_spent) {
     const edge *place = &segment->point.place;
-    if (setting->is_careful)
+    if (setting_is_careful_at(setting, segment->point.place.centre))
         return reading->is_cut_off || is_spent ||
                segment->point.side[side].attempts >= MOST_LONE_ATTEMPTS;
     const bool spoils_line =
         best_size(segment, setting, side) * CORE_SHARE * setting->grain > 1.0 / 2;
-    return place->is_final &&
-           ((place->centre == 0 &&
-             (reading->is_cut_off || (place->is_nan && (reading->roots == PLAIN_ROOTS ||
-                                                        segment->point.side[side].setbacks)))) ||
-            (setting->is_outer && is_spent && spoils_line));
+    return (place->is_final && place->centre == 0 &&
+            (reading->is_cut_off || (place->is_nan && (reading->roots == PLAIN_ROOTS ||
+                                                       segment->point.side[side].setbacks)))) ||
+           (setting->is_outer && is_spent && spoils_line);
 }
 
 static point_finding read_side(segment *segment, const setting *setting, int side) {

@@ -106,6 +106,7 @@ static void read_component(const segment *segment, const setting *setting, int s
         state->check < ROUNDED_SLACK * rounding_at(setting, segment->point.place.centre);
     probe probes[PROBES];
     form_samples sequence = {.goal = goal / depth,
+                             .is_integral = setting->is_outer,
                              .check_slack = is_rounded ? ROUNDED_SLACK : CHECK_SLACK,
                              .nprobes = gather_probes(segment, setting, side, component, probes),
                              .probes = probes};

@@ -15,7 +15,8 @@ typedef struct setting {
     int ncomp;
     bool is_outer;   /* its samples are integrals over inner lines, and have errors */
     bool is_lone;    /* the only line: it is cheap, and no neighbour checks it */
-    bool is_careful; /* about noise, as a lone line always is, and a nested one after trouble */
+    bool is_careful; /* about cancellation, as a lone line always is, and a nested one after trouble
+                      */
     bool takes_principal_value;
 
     double lower, upper;                   /* infinite only on a lone line */
@@ -49,6 +50,15 @@ static inline bool setting_is_infinite(const setting *setting) {
 
 static inline bool setting_is_end(const setting *setting, double x) {
     return x == setting->lower || x == setting->upper;
+}
+
+/* An end of the line, or zero, is where formulas break down. */
+static inline bool setting_is_special(const setting *setting, double x) {
+    return x == 0 || setting_is_end(setting, x);
+}
+
+static inline bool setting_is_careful_at(const setting *setting, double x) {
+    return setting->is_lone || (setting->is_careful && setting_is_special(setting, x));
 }
 
 static inline bool setting_is_mapped_end(const setting *setting, double x) {

@@ -51,6 +51,7 @@ static const double MOST_ROUNDING = 1.0 / 64;
 static const double ENDLESS_SHARE = 0x1p-8;
 static const double LEVEL_SHARE = 0.9; /* of the next sample, in one that is not on its way to 0 */
 static const double ODD_RATIO = 2; /* of a first step to the next, which is three times as long */
+static const double SHARPER_EVENT = 1.0 / 16; /* than before, for a point to be placed anew */
 /* A tail can bridge values that are not finite over this share of its length, at most. */
 static const double WIDEST_BRIDGE = 0.25;
 /* By this factor a pole shrinks, and the unit of a line whose waves start before it. */
@@ -346,11 +347,6 @@ static void deepen_tail(line *line, segment *tail) {
     start_tail(line, tail, was.heading, was.radius, start);
 }
 
-/* An end of the line, or zero, is where formulas break down. */
-static bool is_special(const line *line, double x) {
-    return x == 0 || setting_is_end(&line->setting, x);
-}
-
 /* A formula can break down at such a place and still give a value there, as behind a guard. Then
  * that value alone is odd, or the panel next to it is divided without end. */
 static bool approach_broken_end(line *line, segment *panel, int component) {
@@ -358,7 +354,8 @@ static bool approach_broken_end(line *line, segment *panel, int component) {
     for (int node = 0; setting->is_careful && node <= panel->panel.degree;
          node += panel->panel.degree) {
         const edge end = {.centre = panel->x[node]};
-        if (is_special(line, end.centre) && tail_length(setting, &end, panel->b - panel->a) &&
+        if (setting_is_special(setting, end.centre) &&
+            tail_length(setting, &end, panel->b - panel->a) &&
             (panel->b - panel->a < ENDLESS_SHARE * setting->length ||
              panel_is_spoilt_by(panel, setting, component, node))) {
             approach(line, &end, panel->x[panel->panel.degree - node]);
@@ -411,6 +408,18 @@ static void surround(line *line, segment *point) {
     (a < b ? line_rest : give_up)(line, point);
 }
 
+/* The lines that a point has sampled may fix its event as sharply as rounding allows. */
+static edge sharpen_event(const line *line, const segment *point) {
+    const forecast event = event_locate(&line->tracks, point->a, point->b);
+    const double rounding = rounding_at(&line->setting, event.value);
+    return event.error <= rounding ? (edge){event.value, rounding, .is_final = true}
+           : event.error < SHARPER_EVENT * point->point.place.radius
+               ? (edge){.centre = event.value, .radius = event.error}
+               : point->point.place;
+}
+
+static void refine_point(line *line, segment *point);
+
 static void follow_point(line *line, segment *point, point_finding finding) {
     const edge *place = &point->point.place;
     switch (finding) {
@@ -422,8 +431,7 @@ static void follow_point(line *line, segment *point, point_finding finding) {
         break;
     case POINT_TOO_VAGUE:
         point->point.history.is_thorough = true;
-        bracket_start_at(point, place->centre, place->radius, false, point->point.history);
-        ask(line, point);
+        refine_point(line, point);
         break;
     case POINT_DIVERGES:
         diverge(line, point, place->centre, point_may_be_simple_pole(point, &line->setting));
@@ -433,8 +441,16 @@ static void follow_point(line *line, segment *point, point_finding finding) {
     }
 }
 
+static void count_point(line *line, const segment *point) {
+    const setting *setting = &line->setting;
+    const double x = point->point.place.centre;
+    line->npoints += !point->point.history.visits &&
+                     lesser(fabs(x), lesser(x - setting->lower, setting->upper - x)) <
+                         ENDLESS_SHARE * setting->length;
+}
+
 static void start_point(line *line, segment *point) {
-    line->npoints += !point->point.history.visits;
+    count_point(line, point);
     part_from_anchor(line, point, point->point.place.centre, 0);
     follow_point(line, point, point_start(point, &line->setting));
 }
@@ -490,21 +506,15 @@ static void bracket_spike(line *line, segment *panel, int spike, bool matters) {
     ask(line, panel);
 }
 
-/* The lines that a point has sampled may fix its event as sharply as rounding allows. */
-static edge sharpen_event(const line *line, const segment *point) {
-    const forecast event = event_locate(&line->tracks, point->a, point->b);
-    const double rounding = rounding_at(&line->setting, event.value);
-    return event.error <= rounding ? (edge){event.value, rounding, .is_final = true}
-                                   : point->point.place;
-}
-
 static void refine_point(line *line, segment *point) {
     point_state was = point->point;
     if (was.is_event)
         was.place = sharpen_event(line, point);
-    if (was.place.is_final) {
+    if (was.place.is_final || was.place.radius < point->point.place.radius) {
         segment_clear_accounts(point, line->setting.ncomp);
         point_place(point, was.place, was.history);
+        point->point.is_event = !was.place.is_final;
+        point->point.doubt = was.place.radius;
         start_point(line, point);
     } else {
         bracket_start_at(point, was.place.centre, was.place.radius, was.is_event, was.history);
@@ -543,7 +553,7 @@ static void read_bracket(line *line, segment *segment) {
         start_point(line, segment);
         break;
     case BRACKET_WEAK:
-        line->npoints++;
+        count_point(line, segment);
         point_place_weak(segment, found, history, segment->x[0], segment->x[last]);
         part_from_anchor(line, segment, segment->point.place.centre,
                          larger(segment->point.side[0].core, segment->point.side[1].core));
@@ -597,7 +607,7 @@ static void meet_run(line *line, segment *panel, int first) {
     while (panel->panel.gaps >> (last + 1) & 1)
         last++;
     const int end = first == 0 ? 0 : degree;
-    if ((first == 0 || last == degree) && is_special(line, panel->x[end]) &&
+    if ((first == 0 || last == degree) && setting_is_special(&line->setting, panel->x[end]) &&
         fabs(panel->x[last] - panel->x[first]) < WIDEST_BRIDGE * (panel->b - panel->a)) {
         start_point_at_slot(line, panel, end);
     } else {

@@ -12,10 +12,17 @@ static const double INSIDE_SHARE = 0.382; /* of a gap between nodes: no simple f
 static const double LEAST_ULPS = 4;       /* of the precision of an edge */
 /* On an infinite range, the level counts over this multiple of the distance. */
 static const double REACH = 16;
-static const double INSET_SHARE = 1e-4; /* so that a place stays inside when it is printed */
+static const double SMEAR_SHARE = 0x1p-22; /* of the line */
+static const double INSET_SHARE = 1e-4;    /* so that a place stays inside when it is printed */
 
 static bool is_open(const void_state *state, int side) {
     return fabs(state->finite[side] - state->undefined[side]) > state->precision;
+}
+
+/* Rounding smears a singular point into a short stretch, on nested lines by much. */
+static bool is_smear(const segment *hole, const setting *setting) {
+    return !setting->is_lone &&
+           hole->hole.finite[1] - hole->hole.finite[0] < SMEAR_SHARE * setting->length;
 }
 
 static void ask(segment *hole, const setting *setting) {
@@ -72,14 +79,16 @@ static bool is_level(segment *hole, const setting *setting, int side) {
         slot++;
     if (slot == end || !(hole->wanted >> slot & 1))
         return true;
-    const double reach = setting_is_infinite(setting)
+    const bool is_rounding = hole->obstacle != NOT_FINITE;
+    const double reach = is_rounding ? REACH * hole->hole.precision
+                         : setting_is_infinite(setting)
                              ? REACH * fabs(hole->x[slot] - setting->origin)
                              : setting->length;
     for (int component = 0; component < setting->ncomp; component++) {
         const double *values = segment_values(hole, component) + slot;
         account *own = &hole->accounts[component];
         own->stuck = own->error += reach * fabs(values[0]);
-        if (slot == first && hole->wanted >> (slot + EDGE_SAMPLES - 1) & 1 &&
+        if (!is_rounding && slot == first && hole->wanted >> (slot + EDGE_SAMPLES - 1) & 1 &&
             edge_ends_domain(values) &&
             /* Inner lines shrink too, as an overflow eats them up. */
             !(setting->is_outer &&
@@ -104,8 +113,12 @@ void_finding void_read(segment *hole, const setting *setting) {
             return VOID_BROKEN;
         }
         /* Inner lines that diverge are dear, and no overflow. */
-        if (setting->is_outer && isinf(segment_errors(hole, 0)[INSIDE_SLOT]))
+        if (is_smear(hole, setting)) {
+            hole->obstacle = NO_OBSTACLE;
+            hole->hole.precision = fabs(hole->hole.finite[1] - hole->hole.finite[0]);
+        } else if (setting->is_outer && isinf(segment_errors(hole, 0)[INSIDE_SLOT])) {
             return VOID_DIVERGES;
+        }
         ask(hole, setting);
         return VOID_GOES_ON;
     }

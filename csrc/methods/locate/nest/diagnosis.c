@@ -52,12 +52,10 @@ singint_status diagnose(run *run, const line *line, const double *place, const f
     case LINE_INFINITE:
         if (line->setting.is_lone)
             return run_fail(run, SINGINT_UNDEFINED, NULL, place);
-        /* fall through */
-    case LINE_DIVERGES:
-        if (faults->divergences > 0 || line->state == LINE_DIVERGES)
-            return run_fail(run, SINGINT_DIVERGENT, DIVERGENCES[faults->of_failure], faults->place);
-        /* Some line could not bound its error, but none was seen to diverge. */
+        /* Some lines could not bound their errors, but none was seen to diverge steadily. */
         return run_fail_unbounded(run, SINGINT_ROUNDOFF, NULL, place);
+    case LINE_DIVERGES:
+        return run_fail(run, SINGINT_DIVERGENT, DIVERGENCES[faults->of_failure], faults->place);
     case LINE_NAN:
         return run_fail(run, SINGINT_UNDEFINED, NULL, faults->undefined);
     default:

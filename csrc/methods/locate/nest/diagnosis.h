@@ -6,8 +6,8 @@
 
 /* What went wrong on any line, the outermost included. */
 typedef struct faults {
-    int64_t divergences; /* of lines, less those lines that only could not bound their error */
-    obstacle of_failure; /* of one that diverged */
+
+    obstacle of_failure; /* of a line that diverged */
     bool has_noise, has_lost_track;
     /* Points of the box, with NaN for any. */
     double place[SINGINT_MAX_DIMENSIONS]; /* of that divergence */

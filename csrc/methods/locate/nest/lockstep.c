@@ -138,11 +138,11 @@ static void note_fault(sweep *sweep, int axis, const line *line) {
     faults *faults = &sweep->faults;
     if ((line->state == LINE_NAN || line->state == LINE_INFINITE) && !line->setting.is_outer)
         point_of(sweep, axis, line, line->where, faults->undefined);
-    faults->divergences -= line_is_finite(line) && !isfinite(sum_of(line).error);
+
     /* With that obstacle, a line only passes on the verdict of its inner lines. */
     if (line->state != LINE_DIVERGES || line->obstacle == NOT_FINITE)
         return;
-    faults->divergences = axis ? faults->divergences + 1 : 1;
+
     /* Where a curve of poles meets the boundary, its line sees only one side of it. */
     if (axis && faults->of_failure == SIMPLE_POLE)
         return;

@@ -213,13 +213,24 @@ bool chain_matters(const tracks *tracks, const seed *seed) {
                                   NEGLIGIBLE_SHARE * tracks->frame.target[seed->component];
 }
 
+/* Whether two seeds are counterparts on lines that have as many. */
+static bool is_in_same_place(const tracks *tracks, int from, const record *other, int found) {
+    const slice own =
+        tracks->records.items[tracks_find(tracks, seed_at(tracks, from)->position)].seeds;
+    return own.count == other->seeds.count && from - own.first == found - other->seeds.first;
+}
+
 /* A free seed of the record that continues the track of `from` on one side, or NO_LINK. */
 static int find_continuation(const tracks *tracks, int from, const record *record, int side) {
     if (!record->seeds.count)
         return NO_LINK;
     outlook outlook;
     chain_foresee(tracks, from, record->position, &outlook);
-    const int found = outlook.is_sure ? chain_match(tracks, &outlook, record) : NO_LINK;
+    const int found = outlook.is_sure || seed_at(tracks, from)->has_tails
+                          ? chain_match(tracks, &outlook, record)
+                          : NO_LINK;
+    if (found != NO_LINK && !outlook.is_sure && !is_in_same_place(tracks, from, record, found))
+        return NO_LINK;
     return found != NO_LINK && seed_at(tracks, found)->link[!side] == NO_LINK ? found : NO_LINK;
 }
 

@@ -3,6 +3,8 @@
 #include "methods/locate/track/guide.h"
 #include "numerics/numbers.h"
 
+/* Of the outer line: so long before two breakpoints meet, they may already count as one. */
+static const double MERGED_REACH = 16 * BREAKPOINT_RESOLUTION;
 enum { FEWEST_GUIDES = 3, SECANT_STEPS = 6 };
 
 /* What shrinks to zero as the breakpoints of chord i vanish: its square at a tangent, or else its
@@ -39,25 +41,47 @@ static forecast find_root(const stencil *near, const double *track, double noise
 }
 
 /* Where breakpoints of record `rich` vanish on the way to its neighbour `poor`. */
-static forecast find_event(const tracks *tracks, int64_t rich, int64_t poor) {
+static forecast find_event(const tracks *tracks, int64_t rich, int64_t poor, bool is_crossing) {
     const record *from = &tracks->records.items[rich];
     const double gap = tracks->records.items[poor].position - from->position;
     const int count = from->breakpoints.count;
     forecast best = {NAN, INFINITY};
     guides guides;
-    guides_gather(tracks, rich, from->position + gap / 2, &guides);
+    guides_gather(tracks, rich, from->position + gap / 2, false, &guides);
     for (int i = 0; guides.stencil.count >= FEWEST_GUIDES && i <= count; i++)
-        for (int is_tangent = i > 0 && i < count; is_tangent < 2; is_tangent++) {
+        for (int is_tangent = 0; is_tangent < 2; is_tangent++) {
+            const bool is_inner = i > 0 && i < count;
+            if (is_crossing && (is_tangent || !is_inner))
+                continue;
             double track[MOST_GUIDES] = {0};
             for (int k = 0; k < guides.stencil.count; k++)
                 track[k] = clearance(tracks, guides.breakpoints[k], count, i, is_tangent).value;
             const double noise =
                 clearance(tracks, guides.breakpoints[0], count, i, is_tangent).error;
             const forecast root = find_root(&guides.stencil, track, noise);
-            if (fabs(root.value) <= fabs(gap) / 2 && root.error < best.error)
+            if (fabs(root.value) <= fabs(gap) / 2 + MERGED_REACH * tracks_length(tracks, 0) &&
+                root.error < best.error)
                 best = (forecast){from->position + gap / 2 + root.value, root.error};
         }
     return best;
+}
+
+/* Whether a chord that shrinks on the way to the next record would be gone by then. If that has as
+ * many breakpoints, two of them have crossed. */
+static bool may_cross(const tracks *tracks, int64_t index) {
+    const record *own = &tracks->records.items[index], *before = own - 1;
+    const int count = own->breakpoints.count;
+    if (index == 0 || before->breakpoints.count != count)
+        return false;
+    const breakpoint *now = tracks->breakpoints.items + own->breakpoints.first,
+                     *then = tracks->breakpoints.items + before->breakpoints.first;
+    const double steps = (own[1].position - own->position) / (own->position - before->position);
+    for (int i = 1; i < count; i++) {
+        const double half = tracks_half_chord(tracks, now, count, i);
+        if (half < steps * (tracks_half_chord(tracks, then, count, i) - half))
+            return true;
+    }
+    return false;
 }
 
 forecast event_locate(const tracks *tracks, double lower, double upper) {
@@ -67,9 +91,10 @@ forecast event_locate(const tracks *tracks, double lower, double upper) {
         if (records[i].position > upper)
             break;
         const int more = records[i].inside - records[i - 1].inside;
-        if (!more)
+        if (!more && !may_cross(tracks, i - 1))
             continue;
-        const forecast event = find_event(tracks, more > 0 ? i : i - 1, more > 0 ? i - 1 : i);
+        const forecast event =
+            find_event(tracks, more > 0 ? i : i - 1, more > 0 ? i - 1 : i, !more);
         best = event.error < best.error ? event : best;
     }
     return best;

@@ -43,3 +43,12 @@ forecast extrapolate(const stencil *stencil, const double *values, double slope,
     }
     return best;
 }
+
+double extrapolate_slope(const stencil *stencil, const double *values) {
+    const double *offset = stencil->offset;
+    const double first = (values[1] - values[0]) / (offset[1] - offset[0]);
+    if (stencil->count == 2)
+        return first;
+    const double second = (values[2] - values[1]) / (offset[2] - offset[1]);
+    return first - (offset[0] + offset[1]) * (second - first) / (offset[2] - offset[0]);
+}

@@ -29,4 +29,8 @@ void stencil_add(stencil *stencil, double offset);
  * guide may drift at `slope`. Each value is uncertain by `noise`. */
 forecast extrapolate(const stencil *stencil, const double *values, double slope, double noise);
 
+/* The slope at offset zero, of the parabola through the first three guides, or the line through
+ * two. */
+double extrapolate_slope(const stencil *stencil, const double *values);
+
 #endif

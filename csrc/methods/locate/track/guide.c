@@ -4,6 +4,7 @@
 
 /* A breakpoint within this share of its line from an end may be on its way to a tangent there. */
 static const double NEAR_END = 0.25;
+
 enum { MISSABLE = 2 }; /* a chord that no node hits hides two breakpoints */
 
 /* The neighbour with more breakpoints, or else the nearer; -1 if there is none. */
@@ -35,15 +36,18 @@ static void add_guide(const tracks *tracks, const record *guide, double position
     stencil_add(&guides->stencil, guide->position - position);
 }
 
-void guides_gather(const tracks *tracks, int64_t index, double position, guides *guides) {
+void guides_gather(const tracks *tracks, int64_t index, double position, bool may_surround,
+                   guides *guides) {
     const record *records = tracks->records.items, *guide = &records[index];
     const record *left = guide, *right = guide, *end = records + tracks->records.count - 1;
     guides->stencil.count = 0;
     add_guide(tracks, guide, position, guides);
     for (int scanned = 0; scanned < MOST_SCANNED && guides->stencil.count < MOST_GUIDES;
          scanned++) {
-        const bool has_left = left > records && are_alike(left - 1, guide);
-        const bool has_right = right < end && are_alike(right + 1, guide);
+        const bool has_left = left > records && (may_surround || guide->position < position) &&
+                              are_alike(left - 1, guide);
+        const bool has_right = right < end && (may_surround || guide->position > position) &&
+                               are_alike(right + 1, guide);
         if (!has_left && !has_right)
             return;
         const bool goes_left =
@@ -82,7 +86,7 @@ static void follow_chord(const tracks *tracks, const guides *guides, breakpoint 
     const double half = sqrt(fabs(square.value));
     const double error = middle.error + (square.value > square.error ? square.error / half
                                                                      : sqrt(square.error) + half);
-    const double growth = (track[1] - track[0]) / (offset[1] - offset[0]);
+    const double growth = extrapolate_slope(&guides->stencil, track);
     for (int k = chord_first_end(i); k <= chord_last_end(count, i); k++) {
         if (offset[0] != 0 && error < breakpoints[k].radius) {
             breakpoints[k].position = middle.value + (k == i ? half : -half);
@@ -102,7 +106,7 @@ bool guide_predict(const tracks *tracks, double position, breakpoint_list *break
     if (!ARRAY_RESERVE(breakpoints, count))
         return false;
     guides guides;
-    guides_gather(tracks, index, position, &guides);
+    guides_gather(tracks, index, position, true, &guides);
     /* Until it is measured: a tangent's chord would have opened this far on the way from the guide.
      */
     const double likely_opening = sqrt(tracks_length(tracks, 0) / fabs(guides.stencil.offset[0]));

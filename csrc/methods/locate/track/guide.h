@@ -10,8 +10,10 @@ typedef struct guides {
     const breakpoint *breakpoints[MOST_GUIDES];
 } guides;
 
-/* Starts from record `index`, for a line at `position`. */
-void guides_gather(const tracks *tracks, int64_t index, double position, guides *guides);
+/* Starts from record `index`, for a line at `position`. Unless `may_surround`, all guides lie on
+ * one side of it. */
+void guides_gather(const tracks *tracks, int64_t index, double position, bool may_surround,
+                   guides *guides);
 
 /* A radius is then the uncertainty. Returns false if memory ran out. */
 bool guide_predict(const tracks *tracks, double position, breakpoint_list *breakpoints);

@@ -145,7 +145,8 @@ static move choose_move(const tracks *tracks, end *end, bool is_closing) {
     if (seed->is_minor || is_pinned_down(tracks, end, fabs(gap)) ||
         (reaches && fabs(end->next->sum.mass - end->own->sum.mass) < MERGED_SHARE * seed->mass))
         return SETTLE;
-    if (!is_sure || (reaches && !is_closing))
+    /* The outer line closes in on a jump by itself, and its lines will see what has tails. */
+    if (!is_sure || ((reaches || seed->has_tails) && !is_closing))
         return WAIT;
     look_at(tracks, end, start + (reaches ? gap / 2 : step) * (1 - FAILURE_SHIFT * failures));
     return SCOUT;

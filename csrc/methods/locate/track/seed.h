@@ -20,6 +20,7 @@ typedef struct seed {
     int link[2];        /* the same feature on the line before, and on the line after */
     bool is_chord;      /* its first extent runs from one breakpoint to the next */
     bool is_narrow;     /* nodes could miss it */
+    bool has_tails;     /* which show from afar, so that lines seldom miss it */
     bool is_minor;      /* light beside the others of its plane: as a rule a shred of one of them */
     bool is_settled[2]; /* its track is known to end on that side */
 } seed;

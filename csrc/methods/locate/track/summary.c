@@ -126,6 +126,7 @@ static bool add_track(const tracks *tracks, int first, const breakpoint_list *ow
            seed_add(summaries,
                     (seed){.mass = course.mass,
                            .component = seeds[course.heaviest].component,
+                           .has_tails = seeds[middle].has_tails,
                            .is_chord = true,
                            .is_narrow = is_narrow},
                     extents);
