@@ -262,7 +262,7 @@ static form_fit try_two_powers(const form_samples *sequence) {
     }
     const double apart = fabs(result.integral - two_powers_mean(&high));
     result.misfit = SAFETY * apart / result.gain;
-    result.error = SAFETY * DRIFT_FOLDS * apart + check_error(&low, sequence, p);
+    result.error = SAFETY * apart / (1 - p) + check_error(&low, sequence, p);
     return result;
 }
 

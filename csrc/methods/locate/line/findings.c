@@ -1,6 +1,7 @@
 #include "methods/locate/line/findings.h"
 
 #include "methods/locate/line/point.h"
+
 #include "methods/locate/line/void.h"
 #include "methods/locate/track/guide.h"
 
@@ -102,6 +103,7 @@ static void tidy_breakpoints(breakpoint_list *breakpoints, double resolution) {
                                  .step = next.step,
                                  .is_peak = next.is_peak};
     }
+
     breakpoints->count = 0;
     for (int64_t i = 0; i < kept; i++)
         if (!breakpoints->items[i].is_flank)

@@ -35,6 +35,7 @@ enum { MOST_CHECKUPS = 6 };
 
 /* More singular points than this beyond those that were predicted may be noise. */
 enum { MOST_SURPRISES = 12 };
+enum { MOST_FUTILE_SEGMENTS = 24 };
 
 static double pair_mass(const line *line, int component) {
     return line->total[component].mass + (line->is_complex ? line->total[component ^ 1].mass : 0);
@@ -110,6 +111,20 @@ static bool goes_in_circles(line *line) {
     line->idle_reviews = line->nsegments > line->most_nsegments ? 0 : line->idle_reviews + 1;
     line->most_nsegments = line->idle_reviews ? line->most_nsegments : line->nsegments;
     return line->idle_reviews > MOST_IDLE_REVIEWS;
+}
+
+/* A nested line that lies in rounding would never end. So a large one stops if the outer line needs
+ * no more of it, and a plane also if it will miss its target anyway. */
+static bool is_futile(const line *line) {
+    if (line->run || line->nsegments <= MOST_FUTILE_SEGMENTS)
+        return false;
+    bool is_stuck = false, suffices = true;
+    for (int component = 0; component < line->setting.ncomp; component++) {
+        is_stuck |= line->total[component].stuck > line->target[component];
+        suffices &= line->total[component].error > line->target[component] &&
+                    line->total[component].error < line->allowed[component];
+    }
+    return (is_stuck && line->setting.is_outer) || suffices;
 }
 
 static bool is_full(const line *line) {
@@ -199,12 +214,21 @@ static void review_waves(line *line) {
         }
 }
 
+/* In noise, every witness would contradict its panel. */
+static bool is_drowned(const line *line) {
+    bool is_drowned = false;
+    for (int component = 0; component < line->setting.ncomp; component++)
+        is_drowned |= line->total[component].stuck >
+                      line->target[component] + LEAST_ACCURACY * line->total[component].mass;
+    return is_drowned;
+}
+
 /* Before the line ends, its tracks must have ended and its witnesses be satisfied. Returns whether
  * that takes more work. */
 static bool has_loose_ends(line *line) {
     if (line->tracks.has_narrow && !line->is_closing)
         return line->is_closing = true;
-    if (!line->witnesses.count)
+    if (!line->witnesses.count || is_drowned(line))
         return false;
     audit_sort(&line->witnesses);
     segment *segments = line->resting;
@@ -236,7 +260,7 @@ static void review(line *line) {
         line->state = LINE_FULL;
         return;
     }
-    if (goes_in_circles(line)) {
+    if (goes_in_circles(line) || is_futile(line)) {
         conclude(line);
         return;
     }

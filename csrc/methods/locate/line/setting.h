@@ -11,6 +11,9 @@ static const double RESOLVED_UNITS = 1e8;
  * system of units. */
 static const double FARTHEST_SCALE = 0x1p128;
 
+/* Of a line. Near a tangent, rounding reaches as far as the square root of an ulp. */
+static const double SMEAR_SHARE = 0x1p-22;
+
 typedef struct setting {
     int ncomp;
     bool is_outer;   /* its samples are integrals over inner lines, and have errors */
@@ -59,6 +62,11 @@ static inline bool setting_is_special(const setting *setting, double x) {
 
 static inline bool setting_is_careful_at(const setting *setting, double x) {
     return setting->is_lone || (setting->is_careful && setting_is_special(setting, x));
+}
+
+/* Rounding can smear a singular point into so short a stretch of a nested line. */
+static inline bool setting_is_smear(const setting *setting, double width) {
+    return !setting->is_lone && width < SMEAR_SHARE * setting->length;
 }
 
 static inline bool setting_is_mapped_end(const setting *setting, double x) {

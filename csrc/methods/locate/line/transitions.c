@@ -36,6 +36,7 @@
 enum { WINDOW_NODES = 2 }; /* on each side of a spike */
 /* For the other end of a chord: more would cost their square. */
 enum { MOST_SCANNED_SEGMENTS = 32 };
+enum { CROWDED_SEGMENTS = 64 }; /* more than any few singular points need */
 /* A prediction that is less certain than this share of its segment is no better than a panel. */
 static const double VAGUE_PREDICTION = 0.06;
 /* A prediction at zero is tested on this share of its segment, which a bracket takes for zero. */
@@ -690,8 +691,9 @@ static bool avoid_odd_end(line *line, segment *panel, int component, int spike) 
 }
 
 static void look_for_lone_spike(line *line, segment *panel) {
-    const int spike = panel_find_lone_spike(panel, &line->setting);
-    panel->panel.is_checked = true;
+    /* Not before the line is within its target: noise is full of spikes. */
+    const int spike = line->checkups ? panel_find_lone_spike(panel, &line->setting) : -1;
+    panel->panel.is_checked = line->checkups > 0;
     if (spike < 0)
         line_rest(line, panel);
     else
@@ -763,6 +765,15 @@ static bool renew_if_stale(line *line, segment *segment) {
     return true;
 }
 
+/* A smear has jumps without end. */
+static bool give_up_in_smear(line *line, segment *segment) {
+    if (line->nsegments < CROWDED_SEGMENTS ||
+        !setting_is_smear(&line->setting, segment->b - segment->a))
+        return false;
+    give_up(line, segment);
+    return true;
+}
+
 void transition_read(line *line, segment *segment) {
     if (renew_if_stale(line, segment))
         return;
@@ -796,7 +807,7 @@ void transition_split(line *line, segment *segment, double at) {
 }
 
 void transition_refine(line *line, segment *segment, int component) {
-    if (renew_if_stale(line, segment))
+    if (renew_if_stale(line, segment) || give_up_in_smear(line, segment))
         return;
     switch (segment->kind) {
     case PANEL:
@@ -821,7 +832,7 @@ void transition_refine(line *line, segment *segment, int component) {
 }
 
 void transition_check(line *line, segment *segment, bool is_curious) {
-    if (renew_if_stale(line, segment))
+    if (renew_if_stale(line, segment) || give_up_in_smear(line, segment))
         return;
     if (segment->kind == PANEL)
         check_panel(line, segment, is_curious);

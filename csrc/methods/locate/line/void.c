@@ -12,17 +12,11 @@ static const double INSIDE_SHARE = 0.382; /* of a gap between nodes: no simple f
 static const double LEAST_ULPS = 4;       /* of the precision of an edge */
 /* On an infinite range, the level counts over this multiple of the distance. */
 static const double REACH = 16;
-static const double SMEAR_SHARE = 0x1p-22; /* of the line */
-static const double INSET_SHARE = 1e-4;    /* so that a place stays inside when it is printed */
+
+static const double INSET_SHARE = 1e-4; /* so that a place stays inside when it is printed */
 
 static bool is_open(const void_state *state, int side) {
     return fabs(state->finite[side] - state->undefined[side]) > state->precision;
-}
-
-/* Rounding smears a singular point into a short stretch, on nested lines by much. */
-static bool is_smear(const segment *hole, const setting *setting) {
-    return !setting->is_lone &&
-           hole->hole.finite[1] - hole->hole.finite[0] < SMEAR_SHARE * setting->length;
 }
 
 static void ask(segment *hole, const setting *setting) {
@@ -45,7 +39,7 @@ void void_start(segment *panel, const setting *setting, int first, int last) {
     const double *x = panel->x;
     const int before = first ? first - 1 : first,
               after = last < panel->panel.degree ? last + 1 : last;
-    const bool ascends = x[first] < x[last];
+    const bool ascends = panel->map.sign >= 0;
     const double ulp = spacing(larger(fabs(panel->a), fabs(panel->b)));
     panel->kind = VOID;
     panel->obstacle = NOT_FINITE;
@@ -113,7 +107,7 @@ void_finding void_read(segment *hole, const setting *setting) {
             return VOID_BROKEN;
         }
         /* Inner lines that diverge are dear, and no overflow. */
-        if (is_smear(hole, setting)) {
+        if (setting_is_smear(setting, hole->hole.finite[1] - hole->hole.finite[0])) {
             hole->obstacle = NO_OBSTACLE;
             hole->hole.precision = fabs(hole->hole.finite[1] - hole->hole.finite[0]);
         } else if (setting->is_outer && isinf(segment_errors(hole, 0)[INSIDE_SLOT])) {

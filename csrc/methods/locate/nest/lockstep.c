@@ -15,6 +15,7 @@ enum { MOST_INNERMOST_LINES = 192, MOST_OUTER_LINES = 40, MOST_LINE_COMPONENTS =
  * accuracy: about where the forms that it is fitted to become that accurate. */
 static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 1024;
 
+enum { FEW_RECORDS = 48 };            /* with which a line may not yet know how its chords open */
 static const double TAIL_GAIN = 1000; /* by which extrapolation may amplify the errors of shells */
 
 typedef struct sweep {
@@ -66,8 +67,8 @@ static bool add_wanted_lines(level *inner, line *line) {
                     segment->kind == BRACKET
                         ? bracket_leverage(segment, &line->setting)
                         : segment->weight[slot] * (owner->kind == TAIL ? TAIL_GAIN : 1);
-                has_room &=
-                    add_job(inner, (job){line, segment, slot, segment->x[slot], leverage, NO_LINK});
+                has_room &= add_job(
+                    inner, (job){line, segment, slot, segment->x[slot], leverage, NO_LINK, false});
             }
     return has_room;
 }
@@ -189,8 +190,13 @@ static bool record_line(const line *line, const job *job) {
             tracks_add_failure(&parent->tracks, job->position);
         return true;
     }
-    const line_report found = {job->position,      job->leverage, sum_of(line),
-                               &line->breakpoints, &line->seeds,  &line->told};
+    const line_report found = {job->position,
+                               job->leverage,
+                               line->setting.rounding_gain / parent->setting.rounding_gain,
+                               sum_of(line),
+                               &line->breakpoints,
+                               &line->seeds,
+                               &line->told};
     bool is_correction;
     if (!tracks_add(&parent->tracks, &found, &is_correction))
         return false;
@@ -235,6 +241,14 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
         return SINGINT_SUCCESS;
     }
     hand_over(task);
+    /* A line with no guides takes a short chord for a tangent, and may give up too soon. */
+    if (line->state != LINE_CONVERGED && line->setting.rounding_gain > 1 && task->job.segment &&
+        !task->job.is_second_try && parent->tracks.records.count < FEW_RECORDS) {
+        job again = task->job;
+        again.is_second_try = true;
+        if (!add_job(level, again))
+            return SINGINT_NO_MEMORY;
+    }
     return record_line(line, &task->job) ? SINGINT_SUCCESS : SINGINT_NO_MEMORY;
 }
 

@@ -88,8 +88,13 @@ static void follow_chord(const tracks *tracks, const guides *guides, breakpoint 
                                                                      : sqrt(square.error) + half);
     const double growth = extrapolate_slope(&guides->stencil, track);
     for (int k = chord_first_end(i); k <= chord_last_end(count, i); k++) {
-        if (offset[0] != 0 && error < breakpoints[k].radius) {
-            breakpoints[k].position = middle.value + (k == i ? half : -half);
+        const double position = middle.value + (k == i ? half : -half);
+        /* Past a crossing the ends have changed places, however sure their own forecasts are. */
+        const bool has_crossed =
+            square.value > square.error &&
+            fabs(position - breakpoints[k].position) > half + SOUGHT_ERRORS * error;
+        if (offset[0] != 0 && (error < breakpoints[k].radius || has_crossed)) {
+            breakpoints[k].position = position;
             breakpoints[k].radius = larger(error, guides->breakpoints[0][k].radius);
         }
     }
@@ -107,9 +112,7 @@ bool guide_predict(const tracks *tracks, double position, breakpoint_list *break
         return false;
     guides guides;
     guides_gather(tracks, index, position, true, &guides);
-    /* Until it is measured: a tangent's chord would have opened this far on the way from the guide.
-     */
-    const double likely_opening = sqrt(tracks_length(tracks, 0) / fabs(guides.stencil.offset[0]));
+
     for (int i = 0; i < count; i++) {
         breakpoint *breakpoint = &breakpoints->items[breakpoints->count++];
         const forecast place = follow(tracks, &guides, i, i);
@@ -119,7 +122,7 @@ bool guide_predict(const tracks *tracks, double position, breakpoint_list *break
             larger(breakpoint->is_peak ? breakpoint->radius / 2 : breakpoint->radius, place.error);
         breakpoint->middle = NAN;
         breakpoint->opening[0] = 0;
-        breakpoint->opening[1] = i + 1 < count ? likely_opening : 0;
+        breakpoint->opening[1] = i + 1 < count ? tracks->records.items[index].opening : 0;
     }
     for (int i = 0; i <= count; i++) {
         forecast middle = {i ? tracks->frame.upper[1] : tracks->frame.lower[1], 0};

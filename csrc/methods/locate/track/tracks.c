@@ -157,6 +157,7 @@ static bool fill_record(tracks *tracks, const line_report *report, const record 
     *added =
         (record){.position = report->position,
                  .leverage = report->leverage,
+                 .opening = report->opening,
                  .sum = report->sum,
                  .breakpoints = {(int)tracks->breakpoints.count, breakpoints.count},
                  .seeds = {(int)tracks->seeds.seeds.count, seeds.count},

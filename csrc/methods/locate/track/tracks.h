@@ -23,6 +23,7 @@ typedef struct line_sum {
 typedef struct record {
     double position;
     double leverage; /* the length that its value stood for, which set its accuracy */
+    double opening;  /* of its chords, for which it allowed; that serves until it is measured */
     line_sum sum;
     double seed_mass;
     slice breakpoints, seeds;
@@ -54,7 +55,7 @@ typedef struct tracks {
 
 /* What a finished inner line hands in. */
 typedef struct line_report {
-    double position, leverage;
+    double position, leverage, opening;
     line_sum sum;
     const breakpoint_list *breakpoints;
     const seed_list *seeds; /* in the order of their centres */
