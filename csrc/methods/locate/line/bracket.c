@@ -333,7 +333,12 @@ static bracket_finding found_close_enough(segment *segment, const setting *setti
     if (!segment->bracket.mattered)
         return BRACKET_HARMLESS;
     settle(segment, view->node, step * order / 2);
-    found_singular(segment, setting, view->score == 0);
+    /* Inner lines that were only asked for little say nothing of how far a bracket can go. */
+    const bool is_loose =
+        setting->is_outer && segment_stuck(segment, view->component)[view->node] == 0 &&
+        view->noise >
+            2 * NOISE_ULPS * spacing(segment_values(segment, view->component)[view->node]);
+    found_singular(segment, setting, view->score == 0 && !is_loose);
 
     for (int component = 0; component < setting->ncomp; component++) {
         double room[MAX_NODES];

@@ -442,12 +442,14 @@ static void follow_point(line *line, segment *point, point_finding finding) {
     }
 }
 
+static bool is_near_special(const setting *setting, double x) {
+    return lesser(fabs(x), lesser(x - setting->lower, setting->upper - x)) <
+           ENDLESS_SHARE * setting->length;
+}
+
 static void count_point(line *line, const segment *point) {
-    const setting *setting = &line->setting;
-    const double x = point->point.place.centre;
-    line->npoints += !point->point.history.visits &&
-                     lesser(fabs(x), lesser(x - setting->lower, setting->upper - x)) <
-                         ENDLESS_SHARE * setting->length;
+    line->npoints +=
+        !point->point.history.visits && is_near_special(&line->setting, point->point.place.centre);
 }
 
 static void start_point(line *line, segment *point) {
@@ -589,7 +591,11 @@ static void read_void(line *line, segment *hole) {
         split(line, hole, hole->hole.finite[0]);
     } else if (finding == VOID_DIVERGES) {
 
-        end_line(line, hole, LINE_DIVERGES, void_place(hole));
+        /* Close to an end or zero, cancellation can give whole inner lines a pole. */
+        const double middle = midway(first, last);
+        const bool is_steady = !(is_near_special(&line->setting, middle) &&
+                                 last - first < ENDLESS_SHARE * line->setting.length);
+        end_line(line, hole, is_steady ? LINE_DIVERGES : LINE_INFINITE, void_place(hole));
     } else if (finding == VOID_UNDEFINED) {
         end_line(line, hole, hole->hole.is_nan ? LINE_NAN : LINE_INFINITE, void_place(hole));
     } else {

@@ -41,17 +41,19 @@ static forecast find_root(const stencil *near, const double *track, double noise
 }
 
 /* Where breakpoints of record `rich` vanish on the way to its neighbour `poor`. */
-static forecast find_event(const tracks *tracks, int64_t rich, int64_t poor, bool is_crossing) {
+static forecast find_event(const tracks *tracks, int64_t rich, int64_t poor) {
     const record *from = &tracks->records.items[rich];
     const double gap = tracks->records.items[poor].position - from->position;
-    const int count = from->breakpoints.count;
+    const int count = from->breakpoints.count,
+              lost = from->inside - tracks->records.items[poor].inside;
     forecast best = {NAN, INFINITY};
     guides guides;
     guides_gather(tracks, rich, from->position + gap / 2, false, &guides);
     for (int i = 0; guides.stencil.count >= FEWEST_GUIDES && i <= count; i++)
         for (int is_tangent = 0; is_tangent < 2; is_tangent++) {
+            /* Two that cross stay two, or count as one. */
             const bool is_inner = i > 0 && i < count;
-            if (is_crossing && (is_tangent || !is_inner))
+            if (lost == 0 ? is_tangent || !is_inner : lost > 1 && is_inner && !is_tangent)
                 continue;
             double track[MOST_GUIDES] = {0};
             for (int k = 0; k < guides.stencil.count; k++)
@@ -86,16 +88,18 @@ static bool may_cross(const tracks *tracks, int64_t index) {
 
 forecast event_locate(const tracks *tracks, double lower, double upper) {
     const record *records = tracks->records.items;
-    forecast best = {NAN, INFINITY};
-    for (int64_t i = tracks_find(tracks, lower) + 1; i < tracks->records.count; i++) {
-        if (records[i].position > upper)
-            break;
+    forecast best = {NAN, INFINITY}, crossing = best;
+    bool has_loss = false;
+    for (int64_t i = tracks_find(tracks, lower) + 1;
+         i < tracks->records.count && records[i].position <= upper; i++) {
         const int more = records[i].inside - records[i - 1].inside;
         if (!more && !may_cross(tracks, i - 1))
             continue;
-        const forecast event =
-            find_event(tracks, more > 0 ? i : i - 1, more > 0 ? i - 1 : i, !more);
-        best = event.error < best.error ? event : best;
+        const forecast event = find_event(tracks, more > 0 ? i : i - 1, more > 0 ? i - 1 : i);
+        forecast *kept = more ? &best : &crossing;
+        *kept = event.error < kept->error ? event : *kept;
+        has_loss |= abs(more) > 1;
     }
-    return best;
+    /* A crossing may lie too close to a tangent for the checks of a point to part them. */
+    return !has_loss && crossing.error < best.error ? crossing : best;
 }

@@ -125,9 +125,10 @@ static move choose_move(const tracks *tracks, end *end, bool is_closing) {
     while (!end->outlook.is_sure && !end->outlook.has_ended &&
            fabs(step) > shortest_step(tracks, start))
         look_at(tracks, end, start + (step /= 2));
-    if (end->outlook.has_ended)
+    /* What no step can follow is as thin as the rounding of the box. */
+    if (end->outlook.has_ended || !end->outlook.is_sure)
         return SETTLE;
-    const bool is_sure = end->outlook.is_sure, reaches = is_sure && step == gap;
+    const bool reaches = step == gap;
     if (reaches && chain_match(tracks, &end->outlook, end->next) != NO_LINK)
         return SETTLE;
     const bool is_unsought = reaches && !has_searched(tracks, end->next, &end->outlook);
@@ -146,7 +147,7 @@ static move choose_move(const tracks *tracks, end *end, bool is_closing) {
         (reaches && fabs(end->next->sum.mass - end->own->sum.mass) < MERGED_SHARE * seed->mass))
         return SETTLE;
     /* The outer line closes in on a jump by itself, and its lines will see what has tails. */
-    if (!is_sure || ((reaches || seed->has_tails) && !is_closing))
+    if ((reaches || seed->has_tails) && !is_closing)
         return WAIT;
     look_at(tracks, end, start + (reaches ? gap / 2 : step) * (1 - FAILURE_SHIFT * failures));
     return SCOUT;
