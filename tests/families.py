@@ -4,6 +4,7 @@ Each family is a function of a random generator that returns (expression, limits
 is a closed form, or a tanh-sinh or Gauss sum between the known singular points.
 """
 
+import functools
 import itertools
 import math
 import zlib
@@ -20,10 +21,15 @@ UNIT = [0, 1]
 
 def family(name, **fixed):
     def register(make):
-        FAMILIES[name] = lambda rng: make(rng, **fixed)
+        FAMILIES[name] = functools.partial(make, **fixed)
         return make
 
     return register
+
+
+def names_in(module):
+    """Of the families that a module, once imported, has defined."""
+    return [name for name, make in FAMILIES.items() if make.func.__module__ == module]
 
 
 def draw(name, seed):
@@ -92,7 +98,7 @@ PROFILES = {
 def profiles(prefix, *names):
     def register(make):
         for name in names:
-            FAMILIES[f"{prefix}-{name}"] = lambda rng, name=name: make(rng, PROFILES[name](rng))
+            family(f"{prefix}-{name}")(lambda rng, name=name: make(rng, PROFILES[name](rng)))
         return make
 
     return register

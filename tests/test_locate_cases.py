@@ -8,13 +8,14 @@ import pytest
 import cases
 import singint
 from exact_contacts import contacts
-from families import FAMILIES, draw
+from families import draw, names_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::singint.IntegrationWarning")
 
 FIXED = [case for case in cases.load("singular") if case.ndim <= 3]
 REPORTED = [case for case in cases.load("reported") if case.ndim <= 3]
 MEMBERS = 6  # of each family in one and two dimensions
+SINGULAR = names_in("families")
 
 by_id = functools.partial(pytest.mark.parametrize, "case", ids=lambda case: case.id)
 
@@ -42,7 +43,7 @@ def fixed_singular():
 
 
 def random_members():
-    return [draw(name, seed) for name in FAMILIES if name[0] in "12" for seed in range(MEMBERS)]
+    return [draw(name, seed) for name in SINGULAR if name[0] in "12" for seed in range(MEMBERS)]
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,7 @@ def test_fixed_cases_in_three_dimensions(case):
     assert result.nfev <= 20_000_000
 
 
-@pytest.mark.parametrize("name", [name for name in FAMILIES if name.startswith("3d")])
+@pytest.mark.parametrize("name", [name for name in SINGULAR if name.startswith("3d")])
 def test_random_members_in_three_dimensions(name):
     case = draw(name, 0)
     result, is_right = run(case, *cases.compiled([case]), 1e-3)
@@ -112,6 +113,9 @@ def test_divergent_integrals_that_passed_elsewhere(case):
     [
         pytest.param("2d-thin-ellipse-step", 6, 1e-6, id="one node touches a thin chord"),
         pytest.param("2d-two-curves", 5, 1e-3, id="a curve crosses close to a tangent"),
+        pytest.param("2d-two-curves", 1043, 1e-6, id="a curve between the two ends of a tangent"),
+        pytest.param("2d-ellipse-cusp", 34, 1e-9, id="a chord with soft ends is a bump"),
+        pytest.param("2d-far-gauss", 122, 1e-6, id="only values that underflow"),
         pytest.param("2d-touching", 2, 1e-3, id="a steep flank in a stretched window"),
         pytest.param("2d-ellipse-power", 6, 1e-9, id="rounding on a two-sided tangent"),
         pytest.param("2d-ellipse-onesided", 2, 1e-9, id="a noisy line ends a panel"),

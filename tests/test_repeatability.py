@@ -9,7 +9,7 @@ import pytest
 import cases
 import singint
 from exact_contacts import contacts
-from families import FAMILIES, draw
+from families import draw, names_in
 from many_dimensions import member
 from programs import run
 
@@ -21,7 +21,7 @@ MAX_EVALS = 30_000
 def print_results():
     warnings.simplefilter("ignore", singint.IntegrationWarning)
     many = [member(kind, 4) for kind in ("plane-strong", "narrow-peak", "smooth-peak")]
-    few = contacts() + [draw(name, 0) for name in FAMILIES if not name.startswith("3d")]
+    few = contacts() + [draw(name, 0) for name in names_in("families") if not name.startswith("3d")]
     runs = [(case, "auto") for case in few]
     runs += [(case, method) for case in few[::20] + many for method in cases.METHODS]
     for case, method in runs:

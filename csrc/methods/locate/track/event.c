@@ -5,6 +5,7 @@
 
 /* Of the outer line: so long before two breakpoints meet, they may already count as one. */
 static const double MERGED_REACH = 16 * BREAKPOINT_RESOLUTION;
+static const double CROWDED_RATIO = 8;
 enum { FEWEST_GUIDES = 3, SECANT_STEPS = 6 };
 
 /* What shrinks to zero as the breakpoints of chord i vanish: its square at a tangent, or else its
@@ -40,6 +41,20 @@ static forecast find_root(const stencil *near, const double *track, double noise
     return (forecast){offset[1], error / fabs(slope)};
 }
 
+/* Whether an inner chord next to chord i shrinks as well, and is about as short. A third breakpoint
+ * may then lie between the two of a tangent, and either chord closes before that. */
+static bool has_closing_neighbour(const tracks *tracks, const guides *guides, int count, int i) {
+    for (int k = i - 1; k <= i + 1; k += 2) {
+        if (k == 0 || k == count)
+            continue;
+        const double half = tracks_half_chord(tracks, guides->breakpoints[0], count, k);
+        if (half < tracks_half_chord(tracks, guides->breakpoints[1], count, k) &&
+            half < CROWDED_RATIO * tracks_half_chord(tracks, guides->breakpoints[0], count, i))
+            return true;
+    }
+    return false;
+}
+
 /* Where breakpoints of record `rich` vanish on the way to its neighbour `poor`. */
 static forecast find_event(const tracks *tracks, int64_t rich, int64_t poor) {
     const record *from = &tracks->records.items[rich];
@@ -60,7 +75,9 @@ static forecast find_event(const tracks *tracks, int64_t rich, int64_t poor) {
                 track[k] = clearance(tracks, guides.breakpoints[k], count, i, is_tangent).value;
             const double noise =
                 clearance(tracks, guides.breakpoints[0], count, i, is_tangent).error;
-            const forecast root = find_root(&guides.stencil, track, noise);
+            forecast root = find_root(&guides.stencil, track, noise);
+            if (lost > 1 && is_inner && has_closing_neighbour(tracks, &guides, count, i))
+                root.error = larger(root.error, fabs(root.value - guides.stencil.offset[0]));
             if (fabs(root.value) <= fabs(gap) / 2 + MERGED_REACH * tracks_length(tracks, 0) &&
                 root.error < best.error)
                 best = (forecast){from->position + gap / 2 + root.value, root.error};
