@@ -1,17 +1,31 @@
 """How often the errors of `auto` hold in 1-D to 3-D: the figures of docs/methods/locate.md."""
 
 import argparse
+import itertools
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
+import application_families
 import cases
+import crossing_families
+import families
+import overflow_families
 import singint
-from families import FAMILIES, draw
+import thin_families
 
 from .markdown import power, rounded, row, table
 
+KINDS = {
+    "general": families,
+    "thin": thin_families,
+    "crossing": crossing_families,
+    "overflowing": overflow_families,
+    "applied": application_families,
+}
 HEADER = [
     "dimensions",
+    "kind",
     "rtol",
     "runs",
     "right",
@@ -20,39 +34,51 @@ HEADER = [
     "covered",
     "median",
 ]
+RTOLS = {1: (1e-3, 1e-6, 1e-9), 2: (1e-3, 1e-6, 1e-9), 3: (1e-3, 1e-6)}
 
 
 def study(
-    ndim: int, rtol: float, members: list[cases.Case], integrands: list[object]
+    rtol: float, members: list[cases.Case], integrands: list[object], threads: int
 ) -> list[object]:
+    def run(case: cases.Case, f: object) -> singint.Result:
+        return singint.integrate(f, case.bounds, rtol=rtol)
+
+    with ThreadPoolExecutor(threads) as pool:
+        results = list(pool.map(run, members, integrands))
     right = failed = false = covered = 0
-    evaluations = []
-    for case, f in zip(members, integrands, strict=True):
-        result = singint.integrate(f, case.bounds, rtol=rtol)
+    for case, result in zip(members, results, strict=True):
         miss, size = abs(result.integral - case.exact), abs(case.exact)
         right += result.success and miss <= rtol * size
         failed += not result.success
         false += result.success and miss > 3 * rtol * size
         covered += miss <= result.error + cases.EXACT_TO * size
-        evaluations.append(result.nfev)
     counts = [len(members), right, failed, false, covered]
-    return [ndim, power(rtol), *(f"{count:,}" for count in counts), rounded(median(evaluations))]
+    cost = rounded(median(result.nfev for result in results))
+    return [power(rtol), *(f"{count:,}" for count in counts), cost]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--members", type=int, default=50, help="of each family; a tenth in 3-D")
+    parser.add_argument("--members", type=int, default=50, help="of each family; a sixth in 3-D")
     parser.add_argument("--first-seed", type=int, default=10_000)
+    parser.add_argument("--threads", type=int, default=2)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", singint.IntegrationWarning)
     print(table(HEADER, []))
-    for ndim in (1, 2, 3):
-        count = arguments.members if ndim < 3 else -(-arguments.members // 10)
-        names = [name for name in FAMILIES if name.startswith(f"{ndim}d")]
-        members = [draw(name, arguments.first_seed + i) for name in names for i in range(count)]
+    for ndim, (kind, module) in itertools.product(RTOLS, KINDS.items()):
+        count = arguments.members if ndim < 3 else -(-arguments.members // 6)
+        members = [
+            families.draw(name, arguments.first_seed + i)
+            for name in families.names_in(module.__name__)
+            if name.startswith(f"{ndim}d")
+            for i in range(count)
+        ]
+        if not members:
+            continue
         integrands = cases.compiled(members)
-        for rtol in (1e-3, 1e-6, 1e-9)[: 3 if ndim < 3 else 2]:
-            print(row(study(ndim, rtol, members, integrands)), flush=True)
+        for rtol in RTOLS[ndim]:
+            figures = study(rtol, members, integrands, arguments.threads)
+            print(row([ndim, kind, *figures]), flush=True)
 
 
 if __name__ == "__main__":

@@ -89,13 +89,13 @@ def test_three_planes_that_cross_on_the_nodes():
 
 @pytest.mark.parametrize("ndim", [2, 3, 4, 5])
 def test_the_mean_of_a_lognormal(ndim):
-    result = integrate(lambda *z: np.exp(z[0]) * normal(*z), [LINE] * ndim, seed=1)
+    result = integrate(lambda *z: np.exp(z[0]) * normal(*z), [LINE] * ndim, rng=1)
     assert result.success and abs(result.integral - math.sqrt(math.e)) <= 2 * result.error
 
 
 @pytest.mark.parametrize("scale", [1e-25, 1e25])
 def test_a_far_scale_under_sampling(scale):
-    result = integrate(lambda x, *z: normal(x / scale, *z), [LINE] * 4, seed=1)
+    result = integrate(lambda x, *z: normal(x / scale, *z), [LINE] * 4, rng=1)
     assert result.success and abs(result.integral - scale) <= 2 * result.error
 
 

@@ -9,9 +9,10 @@
 /* On an infinite range, all but one in so many of the crowded points go out to 2^FAR_HALVINGS. */
 enum { NEAR_ODDS = 8, FAR_HALVINGS = 24 };
 /* Points tried, by dimension: islands down to about a 30,000th, a 400th and an 80th of the box's
- * width are found. Half the budget is the limit, but less than the fewest proves nothing. */
+ * width are found. Half the budget is the limit, but less than the least share proves nothing. */
 static const int64_t SEARCH_POINTS[] = {1 << 16, 1 << 19, 1 << 21};
-enum { LAST_SIZE = 2, FEWEST_POINTS = 1 << 10, BATCH_NUMBERS = 1 << 15, SEARCH_STREAM = 0x73656b };
+static const double LEAST_SHARE = 1.0 / 64;
+enum { LAST_SIZE = 2, FIRST_BATCH = 512, BATCH_NUMBERS = 1 << 15, SEARCH_STREAM = 0x73656b };
 /* After the first hit, the search goes on for this multiple of its length, for other islands. */
 enum { ENCORE = 4 };
 /* Every other batch crowds towards the ends and zero, where a far or narrow feature hides, over
@@ -158,7 +159,7 @@ singint_status search_for_support(run *run, double *rows, int *hits) {
                                 : SINGINT_NO_MEMORY;
     for (bool is_crowded = false; status == SINGINT_SUCCESS && done < limit; is_crowded ^= true) {
         const int64_t npoints = (int64_t)lesser(
-            lesser((double)widest, FEWEST_POINTS / 2 + (double)done / 4), (double)(limit - done));
+            lesser((double)widest, FIRST_BATCH + (double)done / 4), (double)(limit - done));
         double *x = batch.data, *values = x + run->ndim * npoints;
         fill_batch(run, &search, is_crowded, npoints, x);
         status = (run->ndim == 1 ? run_evaluate_unjudged : run_evaluate)(run, npoints, x, values);
@@ -172,7 +173,9 @@ singint_status search_for_support(run *run, double *rows, int *hits) {
     for (int i = 0; status == SINGINT_SUCCESS && i < *hits; i++)
         status = climb(run, &search.random, rows + i * run->ndim, batch.data);
     free(batch.data);
-    if (status == SINGINT_SUCCESS && !*hits && done < FEWEST_POINTS)
+    if (status == SINGINT_BUDGET)
+        return doubt_zero(run, NULL);
+    if (status == SINGINT_SUCCESS && !*hits && (double)done < LEAST_SHARE * (double)wanted)
         return doubt_zero(run, "Every value was zero, but the budget is too small to believe that "
                                "of the whole box. Raise max_evals.");
     if (status == SINGINT_SUCCESS && !*hits && (run->infinite_lower | run->infinite_upper))

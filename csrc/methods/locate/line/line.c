@@ -366,30 +366,42 @@ bool line_advance(line *line) {
     return false;
 }
 
-/* Sums what has been read, on a line that has had no review. */
+/* Sums what has been read, on a line that has had no review. The inner lines of an outer one have
+ * handed over what they had. */
 static void add_up_so_far(line *line) {
     bool has_any = false;
     for (int component = 0; component < line->setting.ncomp; component++) {
-        account sum = {.error = INFINITY};
+        account sum = {0};
         for (int list = 0; list < 2; list++)
             for (const segment *owner = list ? line->resting : line->asking; owner;
                  owner = owner->next)
-                for (const segment *part = owner; part; part = part->attached)
-                    if (part->kind == PANEL && (list || !part->wanted)) {
+                for (const segment *part = owner; part; part = part->attached) {
+                    const bool is_read = list || !part->wanted;
+                    if (part->kind == PANEL && is_read)
                         sum.integral += part->accounts[component].integral;
-                        has_any = true;
-                    }
-        sum.integral = has_any ? sum.integral : NAN;
-        line->total[component] = sum;
+                    else if (part->kind == PANEL && line->setting.is_outer)
+                        panel_add_guess(part, &line->setting, component, &sum);
+                    has_any |= part->kind == PANEL && (is_read || line->setting.is_outer);
+                }
+        /* A guess that a nested line hands over needs a finite error to be taken. */
+        line->total[component] =
+            (account){.integral = has_any ? sum.integral : NAN,
+                      .error = line->run || !has_any ? INFINITY : fabs(sum.integral)};
     }
 }
 
 void line_salvage(line *line) {
     line->state = LINE_STALLED;
-    /* The inner lines of an outer one have handed over what they had. */
     if (!line->has_total)
-        (line->setting.is_outer && !line->has_advanced ? guess_total : add_up_so_far)(line);
-    allow_for_open_track(line);
+        add_up_so_far(line);
+    /* Zero is not believed without a search, nor anything while a track is being followed. */
+    const bool is_open = pursuit_find_open_end(&line->tracks) != NO_LINK;
+    double mass = 0;
+    for (int component = 0; component < line->setting.ncomp; component++)
+        mass += line->total[component].mass;
+    for (int component = 0; line->run && (is_open || mass == 0) && component < line->setting.ncomp;
+         component++)
+        line->total[component].error = INFINITY;
 }
 
 bool line_add_pole(line *line, double centre) {

@@ -61,7 +61,9 @@ singint_status diagnose(run *run, const line *line, const double *place, const f
     default:
         if (faults->has_lost_track)
             return explain_stall(run, LOST_TRACK, faults->lost);
-        return explain_stall(run, !line->obstacle && faults->has_noise ? NOISE : line->obstacle,
-                             place);
+        if (line->obstacle)
+            return explain_stall(run, line->obstacle, place);
+        return explain_stall(run, faults->of_stall,
+                             faults->of_stall == NOT_FINITE ? faults->undefined : place);
     }
 }

@@ -8,7 +8,8 @@
 typedef struct faults {
 
     obstacle of_failure; /* of a line that diverged */
-    bool has_noise, has_lost_track;
+    obstacle of_stall;   /* of an inner line, if the integrand is to blame */
+    bool has_lost_track;
     /* Points of the box, with NaN for any. */
     double place[SINGINT_MAX_DIMENSIONS]; /* of that divergence */
     double undefined[SINGINT_MAX_DIMENSIONS], lost[SINGINT_MAX_DIMENSIONS];

@@ -151,6 +151,15 @@ static void note_fault(sweep *sweep, int axis, const line *line) {
     faults->of_failure = line->obstacle;
 }
 
+static void note_stall(sweep *sweep, int axis, const line *line) {
+    faults *faults = &sweep->faults;
+    if (line->obstacle == NOT_FINITE && !line->setting.is_outer) {
+        point_of(sweep, axis, line, line->where, faults->undefined);
+        faults->of_stall = NOT_FINITE;
+    } else if (line->obstacle == NOISE || line->obstacle == CANCELLATION)
+        faults->of_stall = NOISE;
+}
+
 static void hand_over(const task *task) {
     if (task->job.segment)
         line_hand_over(&task->line, task->job.segment, task->job.slot);
@@ -230,8 +239,8 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
         return SINGINT_NO_MEMORY;
     if (task->job.errand == NO_LINK)
         note_fault(sweep, level->axis, line);
-    sweep->faults.has_noise |= parent && line->state == LINE_STALLED &&
-                               (line->obstacle == NOISE || line->obstacle == CANCELLATION);
+    if (parent && line->state == LINE_STALLED && task->job.segment)
+        note_stall(sweep, level->axis, line);
     if (line->state == LINE_STALLED && line->obstacle == LOST_TRACK)
         note_lost_track(sweep, level->axis, line);
     if (task->job.segment || !parent)
@@ -256,7 +265,7 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
 static singint_status abandon(sweep *sweep, level *level, singint_status status) {
     for (int64_t k = 0; status == SINGINT_BUDGET && k < level->running; k++) {
         task *task = level->tasks.items[k];
-        const bool is_reported = task->line.has_total;
+
         line_salvage(&task->line);
         if (task->job.parent) {
             hand_over(task);
@@ -265,8 +274,9 @@ static singint_status abandon(sweep *sweep, level *level, singint_status status)
         double place[SINGINT_MAX_DIMENSIONS];
         point_of(sweep, 0, &task->line, task->line.where, place);
         run_fail(sweep->run, status, NULL, isnan(place[0]) ? NULL : place);
-        if (!is_reported &&
-            (isnan(sweep->run->integral[0]) || !(task->line.total->error >= sweep->run->error[0])))
+        /* A line that has just started over knows less than it has reported. */
+        if (task->line.has_total || isnan(sweep->run->integral[0]) ||
+            (isinf(sweep->run->error[0]) && !isnan(task->line.total->integral)))
             report(sweep, &task->line);
         if (!line_finish(&task->line))
             return SINGINT_NO_MEMORY;
