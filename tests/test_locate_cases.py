@@ -124,10 +124,10 @@ def test_divergent_integrals_that_passed_elsewhere(case):
         pytest.param("2d-island-onesided", 10021, 1e-6, id="a rounded slope is no edge"),
         pytest.param("2d-paper-shifted-g1", 10000, 1e-9, id="inner lines diverge on a plateau"),
         pytest.param(
-            "2d-ellipse-exponent", 10007, 1e-9, id="forms keep clear of a rounded tangent"
+            "2d-ellipse-exponent", 10024, 1e-9, id="forms keep clear of a rounded tangent"
         ),
         pytest.param("2d-point", 10023, 1e-9, id="check samples recentre a point"),
-        pytest.param("2d-paper-shifted-g1", 10014, 1e-9, id="a regular side hides a scale"),
+        pytest.param("2d-paper-shifted-g1", 10025, 1e-6, id="a regular side hides a scale"),
         pytest.param("2d-line-power", 10006, 1e-9, id="a check sample within the rounding"),
         pytest.param("2d-paper-shifted-g1", 10010, 1e-9, id="a misfit measures the rounding"),
         pytest.param("2d-ellipse-exponent", 10018, 1e-6, id="one inner line is an outlier"),

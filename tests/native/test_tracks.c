@@ -26,7 +26,8 @@ static bool is_sought(const extent *chord, const seed_list *told) {
             const extent *sought = seed_extents(told, i) + axis;
             const double miss = fabs(sought->centre - chord[axis].centre);
             is_hit &= miss < chord[axis].half ||
-                      (sought->half < 2 * chord[axis].half && miss < SOUGHT_ERRORS * sought->error + chord[axis].half / 2);
+                      (sought->half < 2 * chord[axis].half &&
+                       miss < SOUGHT_ERRORS * sought->error + chord[axis].half / 2);
         }
         if (is_hit)
             return true;

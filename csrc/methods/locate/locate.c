@@ -21,5 +21,12 @@ singint_status locate_integrate(run *run) {
     if (status != SINGINT_SUCCESS || !nhits)
         return status;
     run_fail_unbounded(run, SINGINT_SUCCESS, NULL, NULL);
-    return lockstep_integrate(run, hits, nhits, &saw_only_zeros);
+    status = lockstep_integrate(run, hits, nhits, &saw_only_zeros);
+    /* Values that all underflow may be the foot of something large. */
+    return saw_only_zeros && status == SINGINT_ROUNDOFF
+               ? run_fail_unbounded(run, status,
+                                    "Every value that was found is close to underflow. Scale the "
+                                    "integrand up, or say where it is largest with points.",
+                                    NULL)
+               : status;
 }

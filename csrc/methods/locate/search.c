@@ -114,13 +114,13 @@ static double size_at(const run *run, const double *values, int64_t npoints, int
 }
 
 /* A hit may lie so far down a flank that its value has no digits. Moves it up, by trying steps of
- * all sizes. The first trial is the hit itself. */
+ * all sizes on each axis. The first trial is the hit itself. */
 static singint_status climb(run *run, random_stream *random, double *hit, double *x) {
     double *values = x + run->ndim * CLIMB_POINTS;
     for (int round = 0; round < CLIMB_ROUNDS; round++) {
         for (int i = 0; i < CLIMB_POINTS; i++) {
-            const double share = i ? exp2(-CROWDED_HALVINGS * random_uniform(random)) : 0;
             for (int axis = 0; axis < run->ndim; axis++) {
+                const double share = i ? exp2(-CROWDED_HALVINGS * random_uniform(random)) : 0;
                 const double length = lesser(run->upper[axis] - run->lower[axis], fabs(hit[axis]));
                 x[axis * CLIMB_POINTS + i] =
                     clamp(hit[axis] + share * length * (2 * random_uniform(random) - 1),
