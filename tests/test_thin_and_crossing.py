@@ -127,6 +127,17 @@ def test_a_run_that_ends_on_its_budget_has_a_value_and_covers_the_truth(name, ma
         assert abs(result.integral - case.exact) <= result.error, case.id
 
 
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [("2d-axes-cancellation", 64), ("2d-axes-cancellation", 198), ("2d-crossing-dirichlet", 10018)],
+)
+def test_rounding_that_bars_nine_digits_is_not_blamed_on_the_integral(name, seed):
+    case = draw(name, seed)
+    result = integrate(*cases.compiled([case]), case.bounds, rtol=1e-9)
+    assert result.status in (Status.SUCCESS, Status.ROUNDOFF)
+    assert abs(result.integral - case.exact) <= result.error < 1e-6 * case.exact
+
+
 def test_random_mixed_derivatives():
     right = 0
     for case in map(mixed_derivatives.draw, range(40)):

@@ -313,7 +313,7 @@ void line_clear(line *line, frame frame) {
     seed_list_reset(&line->errands, frame.depth);
     seed_list_reset(&line->told, frame.depth + 1);
     seed_list_reset(&line->seeds, frame.depth + 1);
-    line->witnesses.count = 0;
+    line->witnesses.count = line->predicted.count = 0;
     line->is_closing = false;
 }
 

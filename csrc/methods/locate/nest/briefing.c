@@ -161,7 +161,7 @@ bool brief_line(const level *level, line *line, const job *job) {
     breaks->count = level->breaks.count - 1;
     memcpy(breaks->items, level->breaks.items, (size_t)breaks->count * sizeof *breaks->items);
     if (!break_at_hits(line, level, level->axis + line->told.depth) ||
-        (job->parent &&
+        (job->parent && !job->is_unguided &&
          !(tell(line, job) && break_in_predicted_chords(line) && search_for_told_seeds(line))))
         return false;
     if (!ARRAY_RESERVE(breaks, breaks->count + 1))

@@ -1,5 +1,8 @@
 #include "methods/locate/nest/diagnosis.h"
 
+/* Of the mass. Between limits that meet, rounding alone can leave this much undefined. */
+static const double ROUNDED_SHARE = 1e-6;
+
 static const char *const STALLS[] = {
     [NOISE] =
         "Noise in the integrand's values bars the tolerance: they may be in single precision, "
@@ -61,9 +64,10 @@ singint_status diagnose(run *run, const line *line, const double *place, const f
     default:
         if (faults->has_lost_track)
             return explain_stall(run, LOST_TRACK, faults->lost);
-        if (line->obstacle)
-            return explain_stall(run, line->obstacle, place);
-        return explain_stall(run, faults->of_stall,
-                             faults->of_stall == NOT_FINITE ? faults->undefined : place);
+        if (!line->obstacle && faults->is_stall_undefined &&
+            line->total->error > ROUNDED_SHARE * line->total->mass)
+            return explain_stall(run, NOT_FINITE, faults->undefined);
+        return explain_stall(run, !line->obstacle && faults->has_noise ? NOISE : line->obstacle,
+                             place);
     }
 }

@@ -7,9 +7,9 @@
 /* What went wrong on any line, the outermost included. */
 typedef struct faults {
 
-    obstacle of_failure; /* of a line that diverged */
-    obstacle of_stall;   /* of an inner line, if the integrand is to blame */
-    bool has_lost_track;
+    obstacle of_failure;   /* of a line that diverged */
+    double heaviest_stall; /* what an innermost line has added to the outer error */
+    bool is_stall_undefined, has_noise, has_lost_track;
     /* Points of the box, with NaN for any. */
     double place[SINGINT_MAX_DIMENSIONS]; /* of that divergence */
     double undefined[SINGINT_MAX_DIMENSIONS], lost[SINGINT_MAX_DIMENSIONS];

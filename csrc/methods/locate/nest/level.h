@@ -12,7 +12,7 @@ typedef struct job {
     double position;
     double leverage; /* the length that the value stands for */
     int errand;      /* of the parent, or NO_LINK */
-    bool is_second_try;
+    bool is_second_try, is_unguided;
 } job;
 
 typedef struct task {

@@ -67,8 +67,8 @@ static bool add_wanted_lines(level *inner, line *line) {
                     segment->kind == BRACKET
                         ? bracket_leverage(segment, &line->setting)
                         : segment->weight[slot] * (owner->kind == TAIL ? TAIL_GAIN : 1);
-                has_room &= add_job(
-                    inner, (job){line, segment, slot, segment->x[slot], leverage, NO_LINK, false});
+                has_room &= add_job(inner, (job){line, segment, slot, segment->x[slot], leverage,
+                                                 NO_LINK, false, false});
             }
     return has_room;
 }
@@ -151,13 +151,18 @@ static void note_fault(sweep *sweep, int axis, const line *line) {
     faults->of_failure = line->obstacle;
 }
 
-static void note_stall(sweep *sweep, int axis, const line *line) {
+/* Keeps the stall that adds most to the outer error. */
+static void note_stall(sweep *sweep, int axis, const task *task) {
     faults *faults = &sweep->faults;
-    if (line->obstacle == NOT_FINITE && !line->setting.is_outer) {
+    const line *line = &task->line;
+    const double weight = sum_of(line).error * task->job.leverage;
+    faults->has_noise |= line->obstacle == NOISE || line->obstacle == CANCELLATION;
+    if (line->setting.is_outer || !(weight > faults->heaviest_stall))
+        return;
+    faults->heaviest_stall = weight;
+    faults->is_stall_undefined = line->obstacle == NOT_FINITE;
+    if (faults->is_stall_undefined)
         point_of(sweep, axis, line, line->where, faults->undefined);
-        faults->of_stall = NOT_FINITE;
-    } else if (line->obstacle == NOISE || line->obstacle == CANCELLATION)
-        faults->of_stall = NOISE;
 }
 
 static void hand_over(const task *task) {
@@ -229,6 +234,17 @@ static void note_lost_track(sweep *sweep, int axis, const line *line) {
         place[k] = seed_extents(&line->tracks.seeds, end)[k - axis - 1].centre;
 }
 
+/* A line with no guides takes a short chord for a tangent, and may give up too soon. One that was
+ * guided into the noise of a cancellation sees only the false pole below it. */
+static bool deserves_second_try(const task *task) {
+    const line *line = &task->line;
+    if (line->state == LINE_CONVERGED || !task->job.segment || task->job.is_second_try)
+        return false;
+    if (line->state == LINE_DIVERGES && line->setting.is_careful)
+        return line->predicted.count + line->told.seeds.count > 0;
+    return line->setting.rounding_gain > 1 && task->job.parent->tracks.records.count < FEW_RECORDS;
+}
+
 /* Passes on what a line that has ended found, and frees its task for the next. */
 static singint_status retire(sweep *sweep, level *level, int64_t index) {
     task *task = level->tasks.items[index];
@@ -240,7 +256,7 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     if (task->job.errand == NO_LINK)
         note_fault(sweep, level->axis, line);
     if (parent && line->state == LINE_STALLED && task->job.segment)
-        note_stall(sweep, level->axis, line);
+        note_stall(sweep, level->axis, task);
     if (line->state == LINE_STALLED && line->obstacle == LOST_TRACK)
         note_lost_track(sweep, level->axis, line);
     if (task->job.segment || !parent)
@@ -250,10 +266,9 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
         return SINGINT_SUCCESS;
     }
     hand_over(task);
-    /* A line with no guides takes a short chord for a tangent, and may give up too soon. */
-    if (line->state != LINE_CONVERGED && line->setting.rounding_gain > 1 && task->job.segment &&
-        !task->job.is_second_try && parent->tracks.records.count < FEW_RECORDS) {
+    if (deserves_second_try(task)) {
         job again = task->job;
+        again.is_unguided = line->state == LINE_DIVERGES && line->setting.is_careful;
         again.is_second_try = true;
         if (!add_job(level, again))
             return SINGINT_NO_MEMORY;
