@@ -75,6 +75,18 @@ def test_a_thin_band_in_one_component_of_two():
     assert np.all(abs(result.integral - [4 * math.sinh(1), 4e-12]) <= result.error)
 
 
+@pytest.mark.parametrize(("seed", "rtol"), [(89, 1e-9), (2352, 1e-3)])
+def test_an_end_is_judged_again_when_more_of_its_track_is_known(seed, rtol):
+    case = draw("2d-thin-wedge", seed)
+    assert_right(integrate(*cases.compiled([case]), case.bounds, rtol=rtol), case.exact)
+
+
+@pytest.mark.parametrize("seed", [3155, 3277, 3491])
+def test_a_peak_whose_tails_lie_under_the_flank_of_another(seed):
+    case = draw("2d-thin-peaks", seed)
+    assert_right(integrate(*cases.compiled([case]), case.bounds, rtol=1e-3), case.exact)
+
+
 def test_a_thin_sheet_in_four_dimensions():
     f = lambda x, y, z, w: np.exp(-(((w - 0.2 * x - 0.1 * y + 0.3 * z) / 1e-3) ** 2))
     result = integrate(f, [SIDE] * 4, method="locate", max_evals=10**8)

@@ -226,8 +226,10 @@ static bool is_drowned(const line *line) {
 /* Before the line ends, its tracks must have ended and its witnesses be satisfied. Returns whether
  * that takes more work. */
 static bool has_loose_ends(line *line) {
-    if (line->tracks.has_narrow && !line->is_closing)
+    if (line->tracks.has_narrow && !line->is_closing) {
+        pursuit_reopen(&line->tracks);
         return line->is_closing = true;
+    }
     if (!line->witnesses.count || is_drowned(line))
         return false;
     audit_sort(&line->witnesses);

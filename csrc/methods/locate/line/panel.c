@@ -24,6 +24,8 @@ enum { ANCHOR_NODES = 2, FAR_NODE = 3 * FINE_DEGREE / 4 };
 static const double OUTLIER_SHARE = 0.4, OUTLIER_GOAL_SHARE = 0.1;
 /* Without its end node the spectrum of sqrt(x) falls by 1e-3, and that of a wrong value by more. */
 static const double SPOILT_RATIO = 1e-4;
+/* A hump that is this many times the error of its panel has been resolved by it. */
+static const double RESOLVED_ERRORS = 256;
 /* A guess may lack its ends and its middle, where singular points often lie. */
 enum { MOST_MISSING = 3 };
 
@@ -336,6 +338,20 @@ bool panel_may_be_noisy(const segment *segment, const setting *setting, int comp
     return noise_level(panel_rule(segment, setting), samples) > 0;
 }
 
+/* The spectrum of a peak's flank drowns the tails of a second peak, but they show as a hump. */
+static int find_faint_hump(const segment *segment, int component, const double *noise) {
+    const double *values = segment_values(segment, component);
+    const double resolved = RESOLVED_ERRORS * segment->accounts[component].error;
+    for (int i = segment->panel.degree - 1; i > 0; i--) {
+        const double rise = (fabs(values[i]) - larger(fabs(values[i - 1]), fabs(values[i + 1]))) *
+                            segment->weight[i];
+        if (rise > INNER_NOISE * (noise[i - 1] + noise[i] + noise[i + 1]) &&
+            fabs(values[i]) * segment->weight[i] < resolved)
+            return i;
+    }
+    return -1;
+}
+
 int panel_find_lone_spike(const segment *segment, const setting *setting) {
     int spike = -1;
     for (int component = 0; spike < 0 && component < setting->ncomp; component++) {
@@ -350,6 +366,8 @@ int panel_find_lone_spike(const segment *segment, const setting *setting) {
                 (setting->is_outer ? segment_errors(segment, component)[i] * segment->weight[i]
                                    : 0);
         spike = chebyshev_find_lone_spike(panel_rule(segment, setting), samples, noise);
+        if (spike < 0 && segment->map.roots == PEAK_ROOTS)
+            spike = find_faint_hump(segment, component, noise);
     }
     return spike;
 }

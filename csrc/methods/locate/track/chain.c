@@ -236,9 +236,13 @@ static int find_continuation(const tracks *tracks, int from, const record *recor
 
 bool chain_link(tracks *tracks, int from, const record *next, int side) {
     const int found = find_continuation(tracks, from, next, side);
-    if (found != NO_LINK)
-        chain_join(&tracks->seeds, side ? from : found, side ? found : from);
-    return found != NO_LINK;
+    if (found == NO_LINK)
+        return false;
+    chain_join(&tracks->seeds, side ? from : found, side ? found : from);
+    /* The far ends were judged without what they have now behind them. */
+    tracks->seeds.seeds.items[found].is_settled[side] = false;
+    tracks->seeds.seeds.items[from].is_settled[!side] = false;
+    return true;
 }
 
 /* Links the open ends of one record to its neighbour on one side. */

@@ -153,11 +153,12 @@ static move choose_move(const tracks *tracks, end *end, bool is_closing) {
     return SCOUT;
 }
 
-/* The end of a chord's track may be a tip, however light it is. */
+/* The end of a track may be a tip, however light it is, and too thin to show as a chord. */
 static bool is_open(const tracks *tracks, int index, int side, bool counts_tips) {
     const seed *seed = &tracks->seeds.seeds.items[index];
     return seed->link[side] == NO_LINK && !seed->is_settled[side] &&
-           (chain_matters(tracks, seed) || (counts_tips && seed->is_chord));
+           (chain_matters(tracks, seed) ||
+            (counts_tips && (seed->is_chord || seed->link[!side] != NO_LINK)));
 }
 
 /* One errand serves all the ends in a gap, as its line is told of them too. */
@@ -185,6 +186,12 @@ static bool plan_gap(tracks *tracks, record *left, bool is_closing, seed_list *e
         }
     }
     return true;
+}
+
+void pursuit_reopen(tracks *tracks) {
+    for (int64_t i = 0; i < tracks->seeds.seeds.count; i++)
+        tracks->seeds.seeds.items[i].is_settled[0] = tracks->seeds.seeds.items[i].is_settled[1] =
+            false;
 }
 
 bool pursuit_plan(tracks *tracks, bool is_closing, seed_list *errands) {

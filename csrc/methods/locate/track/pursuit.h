@@ -14,4 +14,7 @@ bool pursuit_plan(tracks *tracks, bool is_closing, seed_list *errands);
  * has no errands, such a track is lost. */
 int pursuit_find_open_end(const tracks *tracks);
 
+/* Has every end judged again: an early verdict lacked the target, and most of the track. */
+void pursuit_reopen(tracks *tracks);
+
 #endif
