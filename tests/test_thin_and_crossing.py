@@ -81,10 +81,17 @@ def test_an_end_is_judged_again_when_more_of_its_track_is_known(seed, rtol):
     assert_right(integrate(*cases.compiled([case]), case.bounds, rtol=rtol), case.exact)
 
 
-@pytest.mark.parametrize("seed", [3155, 3277, 3491])
-def test_a_peak_whose_tails_lie_under_the_flank_of_another(seed):
-    case = draw("2d-thin-peaks", seed)
-    assert_right(integrate(*cases.compiled([case]), case.bounds, rtol=1e-3), case.exact)
+@pytest.mark.parametrize(
+    ("name", "seed", "rtol"),
+    [
+        pytest.param("2d-thin-peaks", 3155, 1e-3, id="a hump below the error of a flank"),
+        pytest.param("2d-applied-chern", 5051, 1e-2, id="a hump that looks harmless"),
+        pytest.param("2d-thin-peaks", 3042, 1e-3, id="a lucky sample makes the mass seem to fall"),
+    ],
+)
+def test_a_peak_whose_tails_lie_under_those_of_another(name, seed, rtol):
+    case = draw(name, seed)
+    assert_right(integrate(*cases.compiled([case]), case.bounds, rtol=rtol), case.exact)
 
 
 def test_a_thin_sheet_in_four_dimensions():

@@ -22,7 +22,7 @@ enum { SUSPICIOUS_PINNING = 3 };
 static const double LOCATED_SHARE = 0.05, LONE_LOCATED_SHARE = 1e-5;
 /* The mass in the window must first have fallen this far: the flank of a narrow peak is small too,
  * but grows. */
-static const double CONVINCING_FALL = 8;
+static const double CONVINCING_FALL = 64;
 /* A smooth function's fourth differences fall 16-fold in a halving, and its second differences
  * agree across the window. Those of |x|^3 fall 8-fold. */
 static const double SMOOTH_FALL = 11, SMOOTH_SPREAD = 0.35;

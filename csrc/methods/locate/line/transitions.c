@@ -565,12 +565,16 @@ static void read_bracket(line *line, segment *segment) {
     case BRACKET_PEAK:
         stretch_about_peak(line, segment, found.centre, found.radius);
         break;
+    case BRACKET_HARMLESS:
+        /* Far out on a peak's flank, samples are too sparse to clear the tails of another. */
+        if (segment->map.roots != PEAK_ROOTS) {
+            segment->kind = SETTLED;
+            line_rest(line, segment);
+            break;
+        }
+        __attribute__((fallthrough));
     case BRACKET_SMOOTH:
         bisect(line, segment);
-        break;
-    case BRACKET_HARMLESS:
-        segment->kind = SETTLED;
-        line_rest(line, segment);
         break;
     case BRACKET_AT_ANCHOR:
         peel(line, segment);
