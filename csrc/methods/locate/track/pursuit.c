@@ -161,6 +161,15 @@ static bool is_open(const tracks *tracks, int index, int side, bool counts_tips)
             (counts_tips && (seed->is_chord || seed->link[!side] != NO_LINK)));
 }
 
+/* Counts a visit to a line that has been done. A scout, too, may be sent to one place again. */
+static bool may_go_to(tracks *tracks, const end *end) {
+    const int64_t index = tracks_find(tracks, end->position);
+    record *done = &tracks->records.items[index];
+    if (index == tracks->records.count || done->position != end->position)
+        return true;
+    return !has_searched(tracks, done, &end->outlook) && done->repeats++ < MOST_REPEATS;
+}
+
 /* One errand serves all the ends in a gap, as its line is told of them too. */
 static bool plan_gap(tracks *tracks, record *left, bool is_closing, seed_list *errands) {
     for (int side = 1; side >= 0; side--) {
@@ -178,7 +187,8 @@ static bool plan_gap(tracks *tracks, record *left, bool is_closing, seed_list *e
                 (move == REPEAT && count &&
                  errands->seeds.items[count - 1].position == end.position))
                 continue;
-            next->repeats += move == REPEAT;
+            if (!may_go_to(tracks, &end))
+                continue;
             if (!seed_add(errands, *errand, end.outlook.extents))
                 return false;
             errands->seeds.items[count].position = end.position;
