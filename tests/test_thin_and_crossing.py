@@ -165,3 +165,8 @@ def test_random_mixed_derivatives():
         assert result.status is not Status.DIVERGENT and is_close >= result.success, case.text
         right += result.success
     assert right >= 38
+
+
+def test_a_track_goes_on_through_a_plane_where_it_has_shrunk():
+    case = draw("3d-axes-scale", 10008)
+    assert_right(integrate(*cases.compiled([case]), case.bounds, rtol=1e-6), case.exact)

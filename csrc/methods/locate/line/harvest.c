@@ -157,14 +157,16 @@ static bool carry_told_seeds(line *line) {
     for (int64_t i = 0; i < line->told.seeds.count; i++) {
         const seed *told = &line->told.seeds.items[i];
         extent sought = *seed_extents(&line->told, i);
-        if (told->is_chord ||
+        if ((told->is_chord && line->seeds.seeds.count) ||
             holds_seed(&line->seeds, &(bump){sought.centre, 0, sought.half, INFINITY, 0}))
             continue;
         seed carried = {.is_narrow = true, .has_tails = told->has_tails};
         weigh(line, (double[]){INFINITY, INFINITY}, &sought, &carried);
-        if (carried.mass < CARRIED_SHARE * told->mass || carried.component != told->component)
+        /* A feature may have shrunk, and still be all that the line has. */
+        const double expected = lesser(told->mass, line->total[told->component].mass);
+        if (carried.mass <= CARRIED_SHARE * expected || carried.component != told->component)
             continue;
-        carried.mass = told->mass;
+        carried.mass = expected;
         sought.error = sought.half / 2;
         if (!add_seed(line, carried, sought))
             return false;
