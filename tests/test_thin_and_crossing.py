@@ -75,8 +75,14 @@ def test_a_thin_band_in_one_component_of_two():
     assert np.all(abs(result.integral - [4 * math.sinh(1), 4e-12]) <= result.error)
 
 
-@pytest.mark.parametrize(("seed", "rtol"), [(89, 1e-9), (2352, 1e-3)])
-def test_an_end_is_judged_again_when_more_of_its_track_is_known(seed, rtol):
+@pytest.mark.parametrize(
+    ("seed", "rtol"),
+    [
+        pytest.param(89, 1e-9, id="an end is judged again as its track grows"),
+        pytest.param(2352, 1e-3, id="a tip too thin to show as a chord"),
+    ],
+)
+def test_both_halves_of_a_double_wedge(seed, rtol):
     case = draw("2d-thin-wedge", seed)
     assert_right(integrate(*cases.compiled([case]), case.bounds, rtol=rtol), case.exact)
 

@@ -2,6 +2,7 @@
 #ifndef SINGINT_RUN_H
 #define SINGINT_RUN_H
 
+#include <math.h>
 #include <stdbool.h>
 
 #include "singint_core.h"
@@ -56,6 +57,14 @@ singint_status run_evaluate_for_lines(run *run, int64_t npoints, const double *x
 
 /* Likewise, and a whole region of such values is no failure. */
 singint_status run_evaluate_unjudged(run *run, int64_t npoints, const double *x, double *values);
+
+/* Of one point of a batch, whose first component is at `values`: summed over the components. */
+static inline double run_size_at(const run *run, int64_t npoints, const double *values) {
+    double size = 0;
+    for (int component = 0; component < run->ncomp; component++)
+        size += fabs(values[component * npoints]);
+    return size;
+}
 
 /* Makes the box of a run in one dimension the user's own range, even if that is infinite. */
 void run_unmap(run *run);

@@ -38,14 +38,6 @@ VECTORIZED static bool all_finite(int64_t count, const double *values) {
     return !bad;
 }
 
-/* Summed over the components. */
-static double size_at(const run *run, int64_t npoints, const double *values) {
-    double size = 0;
-    for (int component = 0; component < run->ncomp; component++)
-        size += fabs(values[component * npoints]);
-    return size;
-}
-
 static bool is_on_fringe(const run *run, const double *t, int64_t stride) {
     for (int axis = 0; axis < run->ndim; axis++) {
         const double x = t[axis * stride], length = run->upper[axis] - run->lower[axis];
@@ -64,7 +56,7 @@ static void gather_suspects(run *run, undefined_policy policy, int64_t npoints, 
     uint64_t seen = 0;
     suspects->count = 0;
     for (int64_t i = 0; i < npoints; i++) {
-        if (isfinite(size_at(run, npoints, values + i)) ||
+        if (isfinite(run_size_at(run, npoints, values + i)) ||
             domain_at_infinity(&run->evaluator->domain, t + i, npoints) ||
             (policy == LEAVE_FRINGES && is_on_fringe(run, t + i, npoints)))
             continue;
@@ -145,7 +137,7 @@ static singint_status judge_region(run *run, const double *inside, const double 
         status = probe_way(run, inside, EDGE_PARTS - 1, shares);
         for (int i = 0;
              i < EDGE_PARTS - 1 && status == SINGINT_SUCCESS &&
-             isfinite(size_at(run, EDGE_PARTS - 1, probe_values(run, EDGE_PARTS - 1) + i));
+             isfinite(run_size_at(run, EDGE_PARTS - 1, probe_values(run, EDGE_PARTS - 1) + i));
              i++)
             finite = shares[i];
     }
@@ -171,7 +163,7 @@ static void find_live_point(run *run, int64_t npoints, const double *t, const do
     undefined_judge *judge = &run->evaluator->judge;
     double largest = 0;
     for (int64_t i = 0; i < npoints; i++) {
-        const double size = size_at(run, npoints, values + i);
+        const double size = run_size_at(run, npoints, values + i);
         if (!(size > largest && isfinite(size)))
             continue;
         largest = size;

@@ -5,7 +5,6 @@
 #include "methods/methods.h"
 
 singint_status locate_integrate(run *run) {
-
     bool saw_only_zeros;
     run->method = SINGINT_LOCATE;
     if (run->ndim == 1)

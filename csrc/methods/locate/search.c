@@ -106,10 +106,8 @@ static void keep_hits(const run *run, search *search, int64_t npoints, const dou
     }
 }
 
-static double size_at(const run *run, const double *values, int64_t npoints, int64_t i) {
-    double size = 0;
-    for (int component = 0; component < run->ncomp; component++)
-        size += fabs(values[component * npoints + i]);
+static double height_of_trial(const run *run, const double *values, int i) {
+    const double size = run_size_at(run, CLIMB_POINTS, values + i);
     return isfinite(size) ? size : 0;
 }
 
@@ -128,13 +126,11 @@ static singint_status climb(run *run, random_stream *random, double *hit, double
             }
         }
         const singint_status status = run_evaluate_unjudged(run, CLIMB_POINTS, x, values);
-        if (status != SINGINT_SUCCESS || !(size_at(run, values, CLIMB_POINTS, 0) < FAINTEST))
+        if (status != SINGINT_SUCCESS || !(height_of_trial(run, values, 0) < FAINTEST))
             return status;
         int best = 0;
         for (int i = 1; i < CLIMB_POINTS; i++)
-            best = size_at(run, values, CLIMB_POINTS, i) > size_at(run, values, CLIMB_POINTS, best)
-                       ? i
-                       : best;
+            best = height_of_trial(run, values, i) > height_of_trial(run, values, best) ? i : best;
         for (int axis = 0; axis < run->ndim; axis++)
             hit[axis] = x[axis * CLIMB_POINTS + best];
     }

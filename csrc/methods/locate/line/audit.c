@@ -47,7 +47,6 @@ void audit_sort(witness_list *witnesses) {
 }
 
 static bool contradicts(const witness *witness, const segment *segment, const setting *setting) {
-
     const account *own = &segment->accounts[witness->component];
     if (segment->kind != PANEL) /* only its mass is left */
         return fabs(witness->value) * (segment->b - segment->a) > POINTWISE_GAIN * own->mass;

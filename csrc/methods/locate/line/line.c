@@ -300,7 +300,7 @@ static void open_line(line *line) {
     line->checkups = line->idle_reviews = 0;
     line->npoints = 0;
     line->where = line->undefined = NAN;
-    line->has_advanced = line->has_total = line->has_new_poles = line->has_waves = false;
+    line->has_total = line->has_new_poles = line->has_waves = false;
     line->has_target = !line->run;
     line->setting.grain = 1.0 / (double)(FEWEST_SEGMENTS + 3 * line->predicted.count);
     for (int component = 0; component < line->setting.ncomp; component++) {
@@ -343,7 +343,7 @@ static bool has_met_trouble(const line *line) {
 
 bool line_advance(line *line) {
     line_guess_target(line);
-    line->has_advanced = true;
+
     segment *segments = line->asking;
     line->asking = NULL;
     for (segment *segment = segments, *next; segment; segment = next) {
@@ -396,14 +396,15 @@ void line_salvage(line *line) {
     line->state = LINE_STALLED;
     if (!line->has_total)
         add_up_so_far(line);
+    if (!line->run)
+        return;
     /* Zero is not believed without a search, nor anything while a track is being followed. */
-    const bool is_open = pursuit_find_open_end(&line->tracks) != NO_LINK;
-    double mass = 0;
+    bool is_zero = true;
     for (int component = 0; component < line->setting.ncomp; component++)
-        mass += line->total[component].mass;
-    for (int component = 0; line->run && (is_open || mass == 0) && component < line->setting.ncomp;
-         component++)
-        line->total[component].error = INFINITY;
+        is_zero &= line->total[component].mass == 0;
+    if (is_zero || pursuit_find_open_end(&line->tracks) != NO_LINK)
+        for (int component = 0; component < line->setting.ncomp; component++)
+            line->total[component].error = INFINITY;
 }
 
 bool line_add_pole(line *line, double centre) {

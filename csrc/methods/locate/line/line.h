@@ -33,7 +33,7 @@ typedef struct line {
     double *target;
     double *integral;
     account *total;
-    bool has_target, has_advanced, has_total;
+    bool has_target, has_total;
 
     number_list breaks; /* increasing, from the lower end to the upper */
     number_list poles;  /* increasing */

@@ -67,7 +67,6 @@ typedef struct edge {
     bool is_final; /* another bracket would not place it better */
     bool is_nan;   /* at the centre, where the integrand may yet have a limit */
     double summit; /* the size of the largest sample at a centre of zero, or 0 */
-
 } edge;
 
 /* What a point keeps while a bracket places it anew. */

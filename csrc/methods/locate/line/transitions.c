@@ -567,12 +567,13 @@ static void read_bracket(line *line, segment *segment) {
         break;
     case BRACKET_HARMLESS:
         /* Far out on a peak's flank, samples are too sparse to clear the tails of another. */
-        if (segment->map.roots != PEAK_ROOTS) {
+        if (segment->map.roots == PEAK_ROOTS) {
+            bisect(line, segment);
+        } else {
             segment->kind = SETTLED;
             line_rest(line, segment);
-            break;
         }
-        __attribute__((fallthrough));
+        break;
     case BRACKET_SMOOTH:
         bisect(line, segment);
         break;
@@ -594,7 +595,6 @@ static void read_void(line *line, segment *hole) {
     } else if (finding == VOID_BROKEN) {
         split(line, hole, hole->hole.finite[0]);
     } else if (finding == VOID_DIVERGES) {
-
         /* Close to an end or zero, cancellation can give whole inner lines a pole. */
         const double middle = midway(first, last);
         const bool is_steady = !(is_near_special(&line->setting, middle) &&

@@ -6,7 +6,6 @@
 
 /* What went wrong on any line, the outermost included. */
 typedef struct faults {
-
     obstacle of_failure;   /* of a line that diverged */
     double heaviest_stall; /* what an innermost line has added to the outer error */
     bool is_stall_undefined, has_noise, has_lost_track;

@@ -234,13 +234,17 @@ static void note_lost_track(sweep *sweep, int axis, const line *line) {
         place[k] = seed_extents(&line->tracks.seeds, end)[k - axis - 1].centre;
 }
 
-/* A line with no guides takes a short chord for a tangent, and may give up too soon. One that was
- * guided into the noise of a cancellation sees only the false pole below it. */
+/* A line that was guided into the noise of a cancellation sees only the false pole below it. */
+static bool may_be_misguided(const line *line) {
+    return line->state == LINE_DIVERGES && line->setting.is_careful;
+}
+
+/* A line with no guides takes a short chord for a tangent, and may give up too soon. */
 static bool deserves_second_try(const task *task) {
     const line *line = &task->line;
     if (line->state == LINE_CONVERGED || !task->job.segment || task->job.is_second_try)
         return false;
-    if (line->state == LINE_DIVERGES && line->setting.is_careful)
+    if (may_be_misguided(line))
         return line->predicted.count + line->told.seeds.count > 0;
     return line->setting.rounding_gain > 1 && task->job.parent->tracks.records.count < FEW_RECORDS;
 }
@@ -268,7 +272,7 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     hand_over(task);
     if (deserves_second_try(task)) {
         job again = task->job;
-        again.is_unguided = line->state == LINE_DIVERGES && line->setting.is_careful;
+        again.is_unguided = may_be_misguided(line);
         again.is_second_try = true;
         if (!add_job(level, again))
             return SINGINT_NO_MEMORY;

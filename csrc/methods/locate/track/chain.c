@@ -77,25 +77,23 @@ static extent follow_axis(const tracks *tracks, const links *links, int axis) {
                     lesser(larger(centre.error, drift), tracks_length(tracks, axis + 1) / 2)};
 }
 
-static forecast follow_half(const links *links, bool is_squared) {
+static forecast follow_square(const links *links) {
     double values[MOST_GUIDES];
     for (int k = 0; k < links->stencil.count; k++)
-        values[k] = links->extents[k]->half * (is_squared ? links->extents[k]->half : 1);
+        values[k] = links->extents[k]->half * links->extents[k]->half;
     const extent *nearest = links->extents[0];
-    return extrapolate(&links->stencil, values, INFINITY,
-                       nearest->error * (is_squared ? 2 * nearest->half : 1));
+    return extrapolate(&links->stencil, values, INFINITY, nearest->error * (2 * nearest->half));
 }
 
 /* The square of a chord is smooth both at a tangent and through a tip. */
 static void follow_chord(const links *links, outlook *outlook) {
-    const forecast square = follow_half(links, true);
+    const forecast square = follow_square(links);
     extent *first = outlook->extents;
     outlook->has_ended = square.value + SOUGHT_ERRORS * square.error < 0;
     if (square.value > square.error) {
         first->half = sqrt(square.value);
         outlook->half_error = square.error / first->half;
     } else {
-
         outlook->half_error = sqrt(2 * square.error);
         first->half = lesser(first->half, outlook->half_error) / 2;
     }
@@ -215,8 +213,7 @@ bool chain_matters(const tracks *tracks, const seed *seed) {
 
 /* Whether two seeds are counterparts on lines that have as many. */
 static bool is_in_same_place(const tracks *tracks, int from, const record *other, int found) {
-    const slice own =
-        tracks->records.items[tracks_find(tracks, seed_at(tracks, from)->position)].seeds;
+    const slice own = tracks_record_at(tracks, seed_at(tracks, from)->position)->seeds;
     return own.count == other->seeds.count && from - own.first == found - other->seeds.first;
 }
 

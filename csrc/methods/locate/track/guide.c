@@ -5,8 +5,6 @@
 /* A breakpoint within this share of its line from an end may be on its way to a tangent there. */
 static const double NEAR_END = 0.25;
 
-enum { MISSABLE = 2 }; /* a chord that no node hits hides two breakpoints */
-
 /* The neighbour with more breakpoints, or else the nearer; -1 if there is none. */
 static int64_t find_guide(const tracks *tracks, double position) {
     const record *records = tracks->records.items;

@@ -163,11 +163,8 @@ static bool is_open(const tracks *tracks, int index, int side, bool counts_tips)
 
 /* Counts a visit to a line that has been done. A scout, too, may be sent to one place again. */
 static bool may_go_to(tracks *tracks, const end *end) {
-    const int64_t index = tracks_find(tracks, end->position);
-    record *done = &tracks->records.items[index];
-    if (index == tracks->records.count || done->position != end->position)
-        return true;
-    return !has_searched(tracks, done, &end->outlook) && done->repeats++ < MOST_REPEATS;
+    record *done = tracks_record_at(tracks, end->position);
+    return !done || (!has_searched(tracks, done, &end->outlook) && done->repeats++ < MOST_REPEATS);
 }
 
 /* One errand serves all the ends in a gap, as its line is told of them too. */
@@ -175,7 +172,6 @@ static bool plan_gap(tracks *tracks, record *left, bool is_closing, seed_list *e
     for (int side = 1; side >= 0; side--) {
         record *own = side ? left : left + 1, *next = side ? left + 1 : left;
         for (int i = own->seeds.first; i < own->seeds.first + own->seeds.count; i++) {
-
             if (!is_open(tracks, i, side, is_closing) || chain_link(tracks, i, next, side))
                 continue;
             end end = {.seed = i, .side = side, .own = own, .next = next};

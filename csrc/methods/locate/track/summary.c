@@ -75,7 +75,7 @@ static bool touches_longer(const tracks *tracks, int index, int side, double len
 /* Whether the next line has the mass of a track that ends, and no seed for it. */
 static bool runs_into_plain_sight(const tracks *tracks, int index, int side) {
     const seed *end = &tracks->seeds.seeds.items[index];
-    const record *own = &tracks->records.items[tracks_find(tracks, end->position)],
+    const record *own = tracks_record_at(tracks, end->position),
                  *beside = record_beside(tracks, index, side);
     bool has_narrow = false;
     for (int i = beside->seeds.first; i < beside->seeds.first + beside->seeds.count; i++)
@@ -133,7 +133,6 @@ static bool add_track(const tracks *tracks, int first, const breakpoint_list *ow
 }
 
 bool summary_add(const tracks *tracks, const breakpoint_list *own, seed_list *seeds) {
-
     for (int64_t k = 0; k < tracks->records.count; k++) {
         const slice starts = tracks->records.items[k].seeds;
         for (int i = starts.first; i < starts.first + starts.count; i++)

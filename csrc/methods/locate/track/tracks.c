@@ -7,7 +7,7 @@
 
 /* Beyond these, every other record is forgotten. */
 enum { MOST_RECORDS = 4096, MOST_POOLED = 1 << 18 };
-enum { HIDDEN_BY_PEAK = 2 };                   /* as many breakpoints as a chord has */
+
 static const double NARROW_PEAK_SHARE = 0.005; /* of the line; nodes could miss such a peak */
 static const double END_RADII = 2;
 static const double CONTRADICTING_ERRORS = 2;
@@ -37,6 +37,13 @@ int64_t tracks_find(const tracks *tracks, double position) {
             high = middle;
     }
     return low;
+}
+
+record *tracks_record_at(const tracks *tracks, double position) {
+    const int64_t index = tracks_find(tracks, position);
+    return index < tracks->records.count && tracks->records.items[index].position == position
+               ? &tracks->records.items[index]
+               : NULL;
 }
 
 double tracks_leverage(const tracks *tracks, double position) {
@@ -143,7 +150,7 @@ static void count_breakpoints(const tracks *tracks, const breakpoint_list *list,
             continue;
         const bool is_narrow = breakpoint->radius < NARROW_PEAK_SHARE * tracks_length(tracks, 1);
         record->inside++;
-        record->hidden += breakpoint->is_peak ? HIDDEN_BY_PEAK * is_narrow : 1;
+        record->hidden += breakpoint->is_peak ? MISSABLE * is_narrow : 1;
     }
 }
 
@@ -211,9 +218,10 @@ bool tracks_add(tracks *tracks, const line_report *report, bool *is_correction) 
 }
 
 void tracks_add_failure(tracks *tracks, double position) {
+    record *done = tracks_record_at(tracks, position);
     const int64_t index = tracks_find(tracks, position);
-    if (index < tracks->records.count && tracks->records.items[index].position == position)
-        tracks->records.items[index].is_blind = true;
+    if (done)
+        done->is_blind = true;
     else if (index)
         tracks->records.items[index - 1].failures++;
 }

@@ -10,6 +10,8 @@
 #include "methods/locate/track/breakpoint.h"
 #include "methods/locate/track/seed.h"
 
+enum { MISSABLE = 2 }; /* a chord that no node hits hides two breakpoints, and so does a peak */
+
 /* Consecutive items of a pool. */
 typedef struct slice {
     int first, count;
@@ -74,6 +76,9 @@ void tracks_add_failure(tracks *tracks, double position);
 
 /* The index of the first record at or after `position`. */
 int64_t tracks_find(const tracks *tracks, double position);
+
+/* The record of the line at `position`, or NULL. */
+record *tracks_record_at(const tracks *tracks, double position);
 
 /* For a line that is to be as accurate as the records around `position`. */
 double tracks_leverage(const tracks *tracks, double position);
