@@ -6,9 +6,12 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+enum { FIRST_CAPACITY = 4 }; /* most lists stay this short */
+
 /* The block, or a larger one with its content. On failure, the same block and capacity. */
 static inline void *memory_grow(void *block, int64_t *capacity, int64_t count, size_t item_bytes) {
-    const int64_t wanted = count > 2 * *capacity ? count : 2 * *capacity;
+    const int64_t doubled = *capacity ? 2 * *capacity : FIRST_CAPACITY,
+                  wanted = count > doubled ? count : doubled;
     void *grown = realloc(block, (size_t)wanted * item_bytes);
     *capacity = grown ? wanted : *capacity;
     return grown ? grown : block;

@@ -26,6 +26,7 @@ static const int ROOTS[] = {PLAIN_ROOTS, HALF_POWER_ROOTS, WEAK_ROOTS};
 static const double SAFETY = 2;
 /* A form that explains the samples to this share of their first step ends the search. */
 static const double CONVINCING_SHARE = 1e-3;
+static const double REGULAR_MISFIT = 1e-2; /* of that step; t log t has ten times as much */
 /* A later form must do this much better than a likelier one. */
 static const double CLEAR_GAIN = 0.5;
 /* The second pair of power fits is expected to differ about this much more than the first. */
@@ -305,6 +306,11 @@ form_fit form_fit_best(const form_samples *sequence) {
     for (form rival = REGULAR; rival <= LOGARITHM && best.error > enough; rival++)
         if (rival != likeliest)
             keep_better(&best, try_linear(rival, sequence, CLEAR_GAIN * best.error));
+    /* A polynomial may be good enough and yet not fit. What it misses would roughen a plain panel.
+     */
+    if (best.roots == PLAIN_ROOTS &&
+        best.misfit > REGULAR_MISFIT * step + CLEAR_STEP_ULPS * spacing(f[0]))
+        best.roots = HALF_POWER_ROOTS;
     if (best.error <= enough)
         return best;
     const form_fit power = try_power(sequence);

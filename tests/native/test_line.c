@@ -6,8 +6,10 @@
 #include "methods/locate/line/bracket.h"
 #include "methods/locate/line/store.h"
 
-/* Runs a bracket on |x - centre|^-power to its end, and counts the routine steps. */
-static edge run_bracket(double centre, double power, int *routine_steps) {
+/* Runs a bracket on (1 + x) |x - centre|^-power to its end, with the left side scaled. Counts the
+ * samples, and the routine steps unless those are NULL and so left out. */
+static edge run_bracket(double centre, double power, double lopsidedness, int *routine_steps,
+                        int *samples) {
     const double target = 1e-9;
     const setting setting = {.ncomp = 1,
                              .upper = 1,
@@ -26,8 +28,12 @@ static edge run_bracket(double centre, double power, int *routine_steps) {
     bracket_start(bracket, centre - 0.031, centre + 0.003, centre + 0.043, true);
     for (bool goes_on = true; goes_on;) {
         for (int slot = 0; slot < MAX_NODES; slot++)
-            if (bracket->wanted >> slot & 1)
-                bracket->values[slot] = pow(fabs(bracket->x[slot] - centre), -power);
+            if (bracket->wanted >> slot & 1) {
+                const double x = bracket->x[slot];
+                bracket->values[slot] =
+                    (x < centre ? lopsidedness : 1) * (1 + x) * pow(fabs(x - centre), -power);
+                ++*samples;
+            }
         if (routine_steps && bracket_step_routinely(bracket, &setting))
             ++*routine_steps;
         else
@@ -40,16 +46,32 @@ static edge run_bracket(double centre, double power, int *routine_steps) {
 
 static void test_routine_steps_agree_with_full_ones(void) {
     random_stream random = random_start(3, 0);
-    int routine_steps = 0;
+    int routine_steps = 0, samples = 0;
     for (int trial = 0; trial < 200; trial++) {
         const double centre = 0.1 + 0.8 * random_uniform(&random);
         const double power = 0.9 * random_uniform(&random);
-        const edge slow = run_bracket(centre, power, NULL);
-        const edge fast = run_bracket(centre, power, &routine_steps);
+        const edge slow = run_bracket(centre, power, 0.5, NULL, &samples);
+        const edge fast = run_bracket(centre, power, 0.5, &routine_steps, &samples);
         CHECK(slow.centre == fast.centre && slow.radius == fast.radius);
         CHECK_CLOSE(slow.centre, centre, 2 * slow.radius);
     }
     CHECK(routine_steps > 2000);
+}
+
+/* No leap fits unequal sides, which therefore show what halving costs. */
+static void test_leaps_spare_most_samples(void) {
+    static const double LEFT_SIDES[] = {1, 0, 0.5};
+    random_stream random = random_start(4, 0);
+    int samples[3] = {0};
+    for (int trial = 0; trial < 200; trial++) {
+        const double centre = 0.1 + 0.8 * random_uniform(&random);
+        const double power = 0.4 + 0.5 * random_uniform(&random);
+        for (int k = 0; k < 3; k++)
+            CHECK_CLOSE(run_bracket(centre, power, LEFT_SIDES[k], NULL, &samples[k]).centre, centre,
+                        4 * DBL_EPSILON);
+    }
+    CHECK_THAT(2 * samples[0] < samples[2] && 3 * samples[1] < 2 * samples[2],
+               "%d, %d and %d samples", samples[0], samples[1], samples[2]);
 }
 
 static int call(int ndim, const double *x, int ncomp, double *values, void *data) {
@@ -106,6 +128,7 @@ static void test_options(void) {
 
 int main(void) {
     test_routine_steps_agree_with_full_ones();
+    test_leaps_spare_most_samples();
     test_options();
     return check_status();
 }

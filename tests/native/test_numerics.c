@@ -3,6 +3,7 @@
 #include "core/random.h"
 #include "numerics/divergence.h"
 #include "numerics/noise.h"
+#include "numerics/power_centre.h"
 #include "numerics/series.h"
 #include "numerics/singular_form.h"
 #include "numerics/stretch.h"
@@ -147,6 +148,30 @@ static void test_forms(void) {
     CHECK(fit_power(1, 1e-3).is_pole && !fit_power(1, 1e-3).diverges);
 }
 
+static void test_power_centre(void) {
+    static const double X[] = {-2, -1, 0, 1, 2}, POWERS[] = {-0.5, 0, 0.2, 0.5, 0.9};
+    random_stream random = random_start(5, 0);
+    int sharp = 0;
+    for (int trial = 0; trial < 500; trial++) {
+        const double centre = 2 * random_uniform(&random) - 1, power = POWERS[trial % 5];
+        const double tilt = trial % 2 ? 1e-6 : 0, scale = trial % 3 ? 2 : -2;
+        double f[CENTRE_SAMPLES];
+        for (int i = 0; i < CENTRE_SAMPLES; i++) {
+            const double distance = fabs(X[i] - centre);
+            f[i] = 3 + tilt * X[i] + scale * (power ? pow(distance, -power) : log(distance));
+        }
+        const power_centre fit = power_centre_fit(X, f);
+        sharp += fit.error < 100 * tilt + 1e-12;
+        CHECK_CLOSE(fit.centre, centre, 8 * fit.error + 1e-13);
+    }
+    CHECK(sharp > 480);
+    const power_centre threshold =
+        power_centre_fit(X, (double[]){1, 3, 1 + 1 / sqrt(1.25), 1 + 1 / 1.5, 1 + 1 / sqrt(3.25)});
+    CHECK_CLOSE(threshold.centre, -1.25, 1e-13);
+    CHECK_CLOSE(threshold.exponent, 0.5, 1e-13);
+    CHECK(isinf(power_centre_fit(X, (double[]){0, 0, 1, 1, 1}).error));
+}
+
 int main(void) {
     chebyshev_rule coarse, fine;
     chebyshev_build(&coarse, COARSE_DEGREE);
@@ -158,5 +183,6 @@ int main(void) {
     test_divergence();
     test_series();
     test_forms();
+    test_power_centre();
     return check_status();
 }

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._integrate import solve
 from .._options import real_number
-from .._result import Result
+from .._result import Result, Status
 from .conventions import (
     DEFAULT_LIMIT,
     DEFAULT_TOLERANCE,
@@ -28,13 +28,23 @@ _INNER_SHARE = 0.1  # of the tolerance, so that inner errors do not look like st
 # The costs of the levels multiply. So they have the resolution of one run in several dimensions,
 # and spend nothing on trying arrays.
 _AS_ONE_OF_MANY: Options = {"resolution": 1 / 8, "vectorized": False}
+# SciPy's nested rules report errors well within their tolerance, and programs test for that.
+_AIMED_SHARE = 0.5
 _OPTIONS = {"epsabs", "epsrel", "limit", "points", "weight", "wvar", "wopts", "maxp1", "limlst"}
 _INNER_FAILURE = "The inner integrals miss the tolerance."
 
 
 def over_box(func: Any, bounds: list[Any], args: tuple[Any, ...], opts: list[Options]) -> Result:
     """Integrate in one run. Only `bounds` is in singint's order."""
-    return solve_real(func, bounds, args, _run_options(opts))
+    options = _run_options(opts)
+    if len(bounds) < 2:
+        return solve_real(func, bounds, args, options)
+    rtol, atol = options["rtol"], options["atol"]
+    aim = {"rtol": _AIMED_SHARE * rtol, "atol": _AIMED_SHARE * atol}
+    result = solve_real(func, bounds, args, options | aim)
+    if result.status == Status.ROUNDOFF and result.error <= max(atol, rtol * abs(result[0])):
+        result.status, result.message = Status.SUCCESS, "The tolerance was met."
+    return result
 
 
 def over_ranges(

@@ -4,11 +4,13 @@
  *   2. If the differences fall as those of a smooth function do, it is a peak, or nothing.
  *   3. If the mass that the window leaves unresolved is small enough, or the window holds no more
  *      numbers, it is a singular point.
- *   4. Otherwise keep the half of the window around that difference, and go back to 1. */
+ *   4. Otherwise keep the half of the window around that difference, or leap to a far smaller
+ *      window, and go back to 1. */
 #include "methods/locate/line/bracket.h"
 
 #include <stdlib.h>
 
+#include "methods/locate/line/leap.h"
 #include "methods/locate/line/point.h"
 #include "methods/locate/line/rounding.h"
 #include "numerics/numbers.h"
@@ -18,8 +20,11 @@
 enum { FAINT_ORDER = 4, CLEAR_ORDER = 2, KEPT_OF_FAINT = 5, MOST_MISSES = 2 };
 /* A window that has kept one edge through this many halvings may have lost the point beyond it. */
 enum { SUSPICIOUS_PINNING = 3 };
-/* What may be left unresolved in the window, as a share of the segment's goal. */
-static const double LOCATED_SHARE = 0.05, LONE_LOCATED_SHARE = 1e-5;
+/* What may be left unresolved in the window, as a share of the segment's goal. Where samples are
+ * cheap and nothing was predicted, the place is made far sharper, as others may be forecast from
+ * it.
+ */
+static const double LOCATED_SHARE = 0.05, SHARPLY_LOCATED_SHARE = 1e-5;
 /* The mass in the window must first have fallen this far: the flank of a narrow peak is small too,
  * but grows. */
 static const double CONVINCING_FALL = 64;
@@ -28,6 +33,11 @@ static const double CONVINCING_FALL = 64;
 static const double SMOOTH_FALL = 11, SMOOTH_SPREAD = 0.35;
 /* A peak looks smooth once the samples are about this many times closer than its width. */
 static const double PEAK_STEPS = 4;
+/* The width that is worth stretching about, in those units: as a rule, and at least and at most. */
+static const double USUAL_WIDTH = 1.4, LEAST_WIDTH = 0.75, MOST_WIDTH = 2.5;
+/* At the summit of (x^2 + w^2)^-q, the fourth derivative is this many times the second over w^2:
+ * 6 for a logarithm, and 12 for a resonance. */
+static const double SUMMIT_BEND = 9;
 /* A peak narrower than this share of its segment is worth stretching about. */
 static const double NARROW_PEAK = 0.08;
 /* Beside a peak, the opposite bend is at most half of the peak's own. */
@@ -355,6 +365,20 @@ static bracket_finding found_close_enough(segment *segment, const setting *setti
     return BRACKET_WEAK;
 }
 
+/* The distance of a peak's poles from the line, by the parabola through its second differences. A
+ * stretch for another width needs many more nodes. */
+static double peak_width(const segment *segment, const view *view, double step) {
+    const double *f = segment_values(segment, view->component), unit = PEAK_STEPS * step;
+    const double first = difference_at(f + 1, CLEAR_ORDER),
+                 middle = difference_at(f + 2, CLEAR_ORDER),
+                 last = difference_at(f + 3, CLEAR_ORDER);
+    const double bend = first - 2 * middle + last, summit = (first - last) / (2 * bend);
+    const double square = summit * summit / 2 - middle / bend;
+    return segment->bracket.order == CLEAR_ORDER && square > 0 && fabs(summit) < CLEAR_ORDER
+               ? clamp(step * sqrt(SUMMIT_BEND * square), LEAST_WIDTH * unit, MOST_WIDTH * unit)
+               : USUAL_WIDTH * unit;
+}
+
 static bracket_finding found_smooth(segment *segment, const view *view, double step) {
     const double width = PEAK_STEPS * step;
     if (width > NARROW_PEAK * (segment->b - segment->a) || view->score == 0)
@@ -363,7 +387,7 @@ static bracket_finding found_smooth(segment *segment, const view *view, double s
         width > NARROW_PEAK * fabs(segment->x[view->node] - segment->map.anchor))
         return BRACKET_SMOOTH;
     settle(segment, view->node, 2 * step);
-    segment->bracket.found.radius = width;
+    segment->bracket.found.radius = peak_width(segment, view, step);
     return BRACKET_PEAK;
 }
 
@@ -416,18 +440,49 @@ static void close_in(segment *segment, const setting *setting, const view *faint
     }
 }
 
+static double located_share(const segment *segment, const setting *setting) {
+    return setting->is_outer || segment->bracket.is_predicted ? LOCATED_SHARE
+                                                              : SHARPLY_LOCATED_SHARE;
+}
+
 static double located_goal(const segment *segment, const setting *setting, int component) {
     if (segment->bracket.history.is_thorough)
         return 0;
-    return (setting->is_lone ? LONE_LOCATED_SHARE : LOCATED_SHARE) * setting->grain *
-           setting->target[component];
+    return located_share(segment, setting) * setting->grain * setting->target[component];
+}
+
+static bracket_finding leap(segment *segment, double step) {
+    const int level = segment->bracket.level;
+    place_around(segment, segment->bracket.leap.centre, step);
+    segment->bracket.level = level + 1;
+    return BRACKET_GOES_ON;
+}
+
+/* Whether the window of a leap holds a singular point, clear of rounding. */
+static bool has_landed(const segment *segment, const setting *setting, const view *view,
+                       bool is_finite) {
+    const double *f = segment_values(segment, view->component);
+    if (is_finite)
+        return !is_smooth(segment, view) && !lies_beyond(segment, view) &&
+               (larger(larger(f[1], f[2]), f[3]) > larger(f[0], f[4]) ||
+                lesser(lesser(f[1], f[2]), f[3]) < lesser(f[0], f[4]));
+    int count = 0;
+    for (int i = 0; i < CENTRE_SAMPLES; i++)
+        count += !segment_is_finite(segment, setting->ncomp, i);
+    return count == 1;
 }
 
 bracket_finding bracket_read(segment *segment, const setting *setting) {
     bracket_state *bracket = &segment->bracket;
     view view;
-    if (!(bracket->order == CLEAR_ORDER ? look(segment, setting, CLEAR_ORDER, 0, &view)
-                                        : look(segment, setting, FAINT_ORDER, 0, &view)))
+    const bool is_finite = bracket->order == CLEAR_ORDER
+                               ? look(segment, setting, CLEAR_ORDER, 0, &view)
+                               : look(segment, setting, FAINT_ORDER, 0, &view);
+    if (bracket->leap.step && !has_landed(segment, setting, &view, is_finite))
+        return leap(segment, leap_retreat(segment, view.component,
+                                          is_finite ? view.difference + view.noise : NAN));
+    bracket->leap.step = 0;
+    if (!is_finite)
         return found_non_finite(segment, setting);
     const double first = segment->x[0], last = segment->x[2 * bracket->order];
     const double step = fabs(segment->x[view.node + 1] - segment->x[view.node - 1]) / 2;
@@ -443,7 +498,7 @@ bracket_finding bracket_read(segment *segment, const setting *setting) {
     const double mass =
         2 * step * (view.difference + view.noise) / located_goal(segment, setting, view.component);
     const bool is_lone = is_lone_spike(&view, bracket->order);
-    bracket->mattered |= mass > (setting->is_lone ? LOCATED_SHARE / LONE_LOCATED_SHARE : 1);
+    bracket->mattered |= mass > LOCATED_SHARE / located_share(segment, setting);
     const bool is_even = !bracket->is_stretched || !bracket->mattered ||
                          segment->weight[2 * FAINT_ORDER] < NEARLY_PLAIN * segment->weight[0];
     const bool is_enough =
@@ -477,6 +532,12 @@ bracket_finding bracket_read(segment *segment, const setting *setting) {
     if (!is_lone)
         bracket->most_mass = larger(mass, bracket->most_mass);
     bracket->difference = view.score;
+    const double next_step = bracket->mattered && bracket->order == CLEAR_ORDER &&
+                                     leap_is_due(bracket, segment_values(segment, view.component))
+                                 ? leap_plan(segment, setting, view.component, view.node, mass)
+                                 : 0;
+    if (next_step)
+        return leap(segment, next_step);
     close_in(segment, setting, &view);
     /* For bracket_step_routinely, which does not track the largest mass. It may therefore step only
      * once the mass is known to have been large. */
@@ -518,7 +579,7 @@ bool bracket_step_routinely(segment *segment, const setting *setting) {
                             (size * width > bracket->enough) & (spread >= SMOOTH_SPREAD * size) &
                             (size > NOISE_ULPS * spacing(f[kept + 1])) &
                             (width > bracket->narrowest);
-    if (!is_routine)
+    if (!is_routine || leap_is_due(bracket, f))
         return false;
     for (int other = 0; other < setting->ncomp; other++)
         if (other != component &&

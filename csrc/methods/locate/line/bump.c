@@ -52,6 +52,20 @@ static void add_sample(profile *profile, profile_sample sample) {
     }
 }
 
+static void add_nodes(profile *profile, const segment *panel, int component, bool has_errors) {
+    const double *values = segment_values(panel, component);
+    const int degree = panel->panel.degree, step = panel->map.sign < 0 ? -1 : 1;
+    profile_sample *end = profile->samples.items + profile->samples.count;
+    double last = profile->samples.count ? end[-1].x : -INFINITY;
+    for (int i = 0, node = step < 0 ? degree : 0; i <= degree; i++, node += step)
+        if (isfinite(values[node]) && panel->x[node] > last) {
+            last = panel->x[node];
+            *end++ = (profile_sample){last, values[node],
+                                      has_errors ? segment_errors(panel, component)[node] : 0};
+        }
+    profile->samples.count = end - profile->samples.items;
+}
+
 static void add_blind_end(profile *profile, const setting *setting, int component, int side) {
     const segment *own = profile->segments.items[side ? profile->segments.count - 1 : 0];
     const int node = (own->map.sign < 0) == side ? 0 : own->panel.degree;
@@ -109,12 +123,7 @@ void profile_draw(profile *profile, const setting *setting, int component) {
             add_sample(profile, profile_mean(own, component, own->b));
             continue;
         }
-        for (int i = 0; i <= own->panel.degree; i++) {
-            const int node = own->map.sign < 0 ? own->panel.degree - i : i;
-            add_sample(profile, (profile_sample){
-                                    own->x[node], segment_values(own, component)[node],
-                                    setting->is_outer ? segment_errors(own, component)[node] : 0});
-        }
+        add_nodes(profile, own, component, setting->is_outer);
     }
     add_blind_end(profile, setting, component, 1);
     for (int side = 0; side < 2; side++)

@@ -95,6 +95,15 @@ void panel_lay(segment *segment, const setting *setting, int degree) {
     segment->wanted = first_slots(degree + 1);
 }
 
+void panel_inherit(segment *panel, const setting *setting, const segment *donor, int slot) {
+    const int node = panel->x[0] == donor->x[slot] ? 0 : panel->panel.degree;
+    if (setting->is_outer || panel->x[node] != donor->x[slot])
+        return;
+    for (int component = 0; component < setting->ncomp; component++)
+        segment_values(panel, component)[node] = segment_values(donor, component)[slot];
+    panel->wanted &= ~((uint64_t)1 << node);
+}
+
 void panel_raise(segment *segment, const setting *setting) {
     segment_interleave(segment, setting, 0, COARSE_DEGREE + 1);
     segment->panel.degree = FINE_DEGREE;
@@ -290,7 +299,7 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
     *account = (struct account){.integral = s.mean, .mass = s.mass};
     if (setting->is_outer && carry_errors(segment, setting, component, account))
         account->stuck = 0;
-    const double own = is_whole || setting->lower_is_mapped || setting->upper_is_mapped
+    const double own = is_whole || setting_is_mapped(setting)
                            ? spectrum_error(&s)
                            : chebyshev_filled_error(rule, samples);
     const double roundoff = ROUNDING_ULPS * spacing(s.mass);

@@ -19,6 +19,10 @@ typedef enum panel_advice {
 /* Makes the segment a panel over its range and stretch, and asks for all its nodes. */
 void panel_lay(segment *segment, const setting *setting, int degree);
 
+/* Spares a new panel an end that another segment has sampled in `slot`. An outer line takes none,
+ * as its samples are only as accurate as their own segment needs. */
+void panel_inherit(segment *panel, const setting *setting, const segment *donor, int slot);
+
 void panel_raise(segment *segment, const setting *setting);
 
 /* Fills the accounts, unless some values are not finite: those nodes are left in panel.gaps. */

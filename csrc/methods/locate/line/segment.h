@@ -78,6 +78,14 @@ typedef struct point_history {
     double reach;     /* the length of its shorter side before it first shrank, or 0 */
 } point_history;
 
+/* leap.h explains. */
+typedef struct leap_state {
+    int next_level; /* of the bracket, from which one is tried */
+    double centre;
+    double step;     /* of the window that was left, until a new one has shown the point; else 0 */
+    double shoulder; /* the value beside the summit of that window */
+} leap_state;
+
 typedef struct bracket_state {
     int order;  /* of the differences: 4 over nine samples, or 2 over five */
     int level;  /* halvings so far */
@@ -91,6 +99,7 @@ typedef struct bracket_state {
     double most_mass;  /* the most that a window has left unresolved, in units of the goal */
     double difference; /* the last one, in units of the target */
     double u_first, u_last;
+    leap_state leap;
     edge found;
     point_history history;
 } bracket_state;

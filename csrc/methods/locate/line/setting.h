@@ -74,6 +74,10 @@ static inline bool setting_is_smear(const setting *setting, double width) {
     return !setting->is_lone && width < SMEAR_SHARE * setting->length;
 }
 
+static inline bool setting_is_mapped(const setting *setting) {
+    return setting->lower_is_mapped || setting->upper_is_mapped;
+}
+
 static inline bool setting_is_mapped_end(const setting *setting, double x) {
     return (setting->lower_is_mapped && x == setting->lower) ||
            (setting->upper_is_mapped && x == setting->upper);

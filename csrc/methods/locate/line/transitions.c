@@ -16,7 +16,8 @@
  *                                               WAVE ------------'
  *
  * A POINT, TAIL, WAVE, POLE or VOID shrinks as it learns more, and gives the rest to new panels. A
- * segment that is stale, or SETTLED with too large an error, becomes a panel again. */
+ * segment that is stale, or SETTLED with too large an error, becomes a panel again; but a stale
+ * event is measured again. */
 #include "methods/locate/line/transitions.h"
 
 #include <assert.h>
@@ -24,6 +25,7 @@
 #include "methods/locate/line/bracket.h"
 #include "methods/locate/line/panel.h"
 #include "methods/locate/line/point.h"
+#include "methods/locate/line/point_side.h"
 #include "methods/locate/line/pole.h"
 #include "methods/locate/line/probe.h"
 #include "methods/locate/line/rounding.h"
@@ -53,6 +55,8 @@ static const double MOST_ROUNDING = 1.0 / 64;
 static const double ENDLESS_SHARE = 0x1p-8;
 static const double LEVEL_SHARE = 0.9; /* of the next sample, in one that is not on its way to 0 */
 static const double ODD_RATIO = 2; /* of a first step to the next, which is three times as long */
+/* A gap of less than twice this share of a panel is rounding at its end, or too close to that. */
+static const double NARROWEST_SIGHTING = 0.01;
 static const double SHARPER_EVENT = 1.0 / 16; /* than before, for a point to be placed anew */
 /* A run of values that are not finite, at an end or zero, is treated as a singular point if it is
  * shorter than this share of its panel. */
@@ -110,6 +114,12 @@ static void keep_witnesses(line *line, const segment *panel) {
 
 /* ---- To PANEL ---- */
 
+static void lay_at_degree(line *line, segment *segment, int degree) {
+    store_give_attached(line->store, segment);
+    panel_lay(segment, &line->setting, degree);
+    ask(line, segment);
+}
+
 static void lay(line *line, segment *segment) {
     const double left = fabs(segment->a - segment->map.anchor),
                  right = fabs(segment->b - segment->map.anchor);
@@ -119,14 +129,15 @@ static void lay(line *line, segment *segment) {
     /* Inner lines are dear, so a plain outer panel first looks whether it is smooth at all. */
     const bool is_cautious = line->setting.is_outer && !segment->map.roots;
     const bool is_wide = !is_cautious && panel_is_wide(segment, &line->setting);
-    store_give_attached(line->store, segment);
-    panel_lay(segment, &line->setting, is_wide ? FINE_DEGREE : COARSE_DEGREE);
-    ask(line, segment);
+    lay_at_degree(line, segment, is_wide ? FINE_DEGREE : COARSE_DEGREE);
 }
 
-static void lay_new(line *line, double a, double b, stretch map) {
-    if (a < b)
-        lay(line, new_segment(line, a, b, map));
+/* Returns the panel, or NULL if it would be empty. */
+static segment *lay_new(line *line, double a, double b, stretch map) {
+    segment *panel = a < b ? new_segment(line, a, b, map) : NULL;
+    if (panel)
+        lay(line, panel);
+    return panel;
 }
 
 static void lay_between(line *line, double one_end, double other_end, stretch map) {
@@ -202,8 +213,14 @@ static void stretch_about_peak(line *line, segment *segment, double centre, doub
                      .is_flank = (centre == segment->a || centre == segment->b) &&
                                  !setting_is_end(&line->setting, centre)};
     part_from_anchor(line, segment, centre, 0);
-    lay_new(line, segment->a, centre, (stretch){centre, width, -1, PEAK_ROOTS, 0});
-    lay_new(line, centre, segment->b, (stretch){centre, width, 1, PEAK_ROOTS, 0});
+
+    for (int sign = -1; sign <= 1; sign += 2) {
+        struct segment *flank =
+            lay_new(line, sign < 0 ? segment->a : centre, sign < 0 ? centre : segment->b,
+                    (stretch){centre, width, sign, PEAK_ROOTS, 0});
+        for (int slot = 0; flank && slot <= 2 * segment->bracket.order; slot++)
+            panel_inherit(flank, &line->setting, segment, slot);
+    }
     discard(line, segment);
 }
 
@@ -374,6 +391,16 @@ static bool approach_broken_end(line *line, segment *panel, int component) {
 
 static bool place_event(line *line, segment *segment, double lower, double upper, double radius);
 
+/* If the inner lines show an event but not its place, a few more in that gap mostly tell it. */
+static bool sight_event(line *line, segment *segment) {
+    const forecast gap = event_find_gap(&line->tracks, segment->a, segment->b);
+    if (isnan(gap.value) || gap.error < NARROWEST_SIGHTING * (segment->b - segment->a))
+        return false;
+    bracket_start_at(segment, gap.value, gap.error / 2, true, (point_history){0});
+    ask(line, segment);
+    return true;
+}
+
 /* Covers a side from the end of its core on, and returns that end. */
 static double cover_side(line *line, const segment *point, int side) {
     const point_state *state = &point->point;
@@ -393,9 +420,13 @@ static double cover_side(line *line, const segment *point, int side) {
         line, lesser(near, far), larger(near, far),
         (stretch){centre, 0, sign, own->roots, lesser(rounding, MOST_ROUNDING * own->core)});
     /* A panel of inner lines is too dear to lay over another event that is already in sight. */
-    if (!line->setting.is_outer || !place_event(line, cover, cover->a, cover->b,
-                                                state->is_event ? state->place.radius : INFINITY))
-        lay(line, cover);
+    if (line->setting.is_outer && (place_event(line, cover, cover->a, cover->b,
+                                               state->is_event ? state->place.radius : INFINITY) ||
+                                   sight_event(line, cover)))
+        return near;
+    lay(line, cover);
+    if (own->attempts)
+        panel_inherit(cover, &line->setting, point, side * SIDE_SLOTS);
     return near;
 }
 
@@ -494,7 +525,12 @@ static bool place_event_between_slots(line *line, segment *segment, int first, i
 void transition_open(line *line, double a, double b, const breakpoint *predicted) {
     segment *segment = new_segment(line, a, b, PLAIN);
     if (!predicted || predicted->radius > VAGUE_PREDICTION * (b - a)) {
-        lay(line, segment);
+        /* The map of an infinite range makes every feature narrower. */
+        const setting *setting = &line->setting;
+        if (setting_is_mapped(setting) && b - a > setting->resolution * setting->length)
+            lay_at_degree(line, segment, FINE_DEGREE);
+        else
+            lay(line, segment);
         return;
     }
     const double sharpest = larger(spacing(predicted->position), SHARPEST_PREDICTION * (b - a));
@@ -589,7 +625,9 @@ static void read_bracket(line *line, segment *segment) {
         peel(line, segment);
         break;
     case BRACKET_MISSED:
-        lay(line, segment);
+        if (history.visits || history.is_thorough ||
+            !place_event_between_slots(line, segment, 0, last))
+            lay(line, segment);
     }
 }
 
@@ -781,7 +819,11 @@ static void check_panel(line *line, segment *panel, bool is_curious) {
 static bool renew_if_stale(line *line, segment *segment) {
     if (!segment->is_stale || segment->a == segment->b)
         return false;
-    lay(line, segment);
+    segment->is_stale = false;
+    if (segment->kind == POINT && segment->point.is_event)
+        start_point(line, segment);
+    else
+        lay(line, segment);
     return true;
 }
 
@@ -805,6 +847,7 @@ void transition_read(line *line, segment *segment) {
     case BRACKET:
         read_bracket(line, segment);
         break;
+
     case POINT:
         follow_point(line, segment, point_read(segment, &line->setting));
         break;

@@ -1,39 +1,34 @@
 #include "methods/locate/nest/batch.h"
 
-#include <string.h>
-
 #include "core/vector.h"
 #include "methods/locate/line/bracket.h"
 
 /* Fills are rounded up to whole vectors of this many numbers, so buffers have as many to spare. */
 enum { LANES = 4 };
 
-/* Copies between the wanted slots and a packed row. The usual sets of slots get a fixed length. */
-#define TRANSFER(segment, COPY)                                                                    \
-    int count = 0;                                                                                 \
-    if ((segment)->wanted == HALVING_SLOTS)                                                        \
-        for (; count < 2; count++)                                                                 \
-            COPY(2 * count + 1);                                                                   \
-    else if ((segment)->wanted == first_slots(FINE_DEGREE + 1))                                    \
-        for (; count <= FINE_DEGREE; count++)                                                      \
-            COPY(count);                                                                           \
-    else if ((segment)->wanted == first_slots(COARSE_DEGREE + 1))                                  \
-        for (; count <= COARSE_DEGREE; count++)                                                    \
-            COPY(count);                                                                           \
-    else                                                                                           \
-        for (uint64_t left = (segment)->wanted; left; left &= left - 1, count++)                   \
-            COPY(__builtin_ctzll(left));
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
 
-static inline int pack(const segment *segment, const double *restrict slots, double *restrict row) {
-#define PACK(slot) row[count] = slots[slot]
-    TRANSFER(segment, PACK)
-    return count;
-}
-
-static inline void unpack(const segment *segment, double *restrict slots,
-                          const double *restrict row) {
-#define UNPACK(slot) slots[slot] = row[count]
-    TRANSFER(segment, UNPACK)
+/* Copies between the wanted slots and a packed row. A panel wants all its nodes, or all but the
+ * first, and those are copied as vectors. */
+__attribute__((always_inline)) static inline void transfer(uint64_t wanted, double *slots,
+                                                           double *row, bool is_packing) {
+    const bool is_fine = (wanted | 1) == first_slots(FINE_DEGREE + 1);
+    if (!is_fine && (wanted | 1) != first_slots(COARSE_DEGREE + 1)) {
+        for (; wanted; wanted &= wanted - 1, row++) {
+            double *slot = slots + __builtin_ctzll(wanted);
+            *(is_packing ? row : slot) = *(is_packing ? slot : row);
+        }
+        return;
+    }
+    if (wanted & 1)
+        *(is_packing ? row : slots) = *(is_packing ? slots : row);
+    row += wanted & 1;
+    lanes *to = (lanes *)(is_packing ? row : slots + 1);
+    const lanes *from = (const lanes *)(is_packing ? slots + 1 : row);
+    for (int i = 0; i < COARSE_DEGREE / LANES; i++)
+        to[i] = from[i];
+    for (int i = COARSE_DEGREE / LANES; is_fine && i < FINE_DEGREE / LANES; i++)
+        to[i] = from[i];
 }
 
 void batch_free(batch *batch) {
@@ -43,8 +38,9 @@ void batch_free(batch *batch) {
 
 VECTORIZED static void pack_requests(const batch *batch, double *x) {
     for (int64_t k = 0; k < batch->requests.count; k++) {
-        const segment *segment = batch->requests.items[k].segment;
-        x += pack(segment, segment->x, x);
+        const request *request = &batch->requests.items[k];
+        transfer(request->segment->wanted, request->segment->x, x, true);
+        x += request->count;
     }
 }
 
@@ -59,10 +55,11 @@ VECTORIZED static void fill_fixed(const batch *batch, int axis, double *x) {
     }
 }
 
-VECTORIZED static void unpack_requests(const batch *batch, int component, const double *values) {
+VECTORIZED static void unpack_requests(const batch *batch, int component, double *values) {
     for (int64_t k = 0; k < batch->requests.count; k++) {
         const request *request = &batch->requests.items[k];
-        unpack(request->segment, segment_values(request->segment, component), values);
+        transfer(request->segment->wanted, segment_values(request->segment, component), values,
+                 false);
         values += request->count;
     }
 }
@@ -99,19 +96,25 @@ static void keep_routine_brackets(batch *batch) {
     batch->requests.count = kept;
 }
 
-singint_status batch_sample(batch *batch, run *run, const level *level) {
+VECTORIZED static bool gather_requests(batch *batch, const level *level) {
     batch->requests.count = 0;
     for (int64_t k = 0; k < level->running; k++) {
         const line *line = &level->tasks.items[k]->line;
         for (segment *owner = line->asking; owner; owner = owner->next)
             for (segment *part = owner; part; part = part->attached) {
                 if (!ARRAY_RESERVE(&batch->requests, batch->requests.count + 1))
-                    return SINGINT_NO_MEMORY;
+                    return false;
                 batch->requests.items[batch->requests.count] =
                     (request){part, line, __builtin_popcountll(part->wanted)};
                 batch->requests.count += part->wanted != 0;
             }
     }
+    return true;
+}
+
+singint_status batch_sample(batch *batch, run *run, const level *level) {
+    if (!gather_requests(batch, level))
+        return SINGINT_NO_MEMORY;
     singint_status status = SINGINT_SUCCESS;
     for (bool is_routine = false;
          batch->requests.count &&

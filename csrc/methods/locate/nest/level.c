@@ -15,6 +15,9 @@ static const double FINITE_COST = 4, INFINITE_COST = 150;
 /* The widest gap of a fine panel, as a share of its width. */
 static const double FINE_GAP = 0.0491;
 enum { SIMPLE_PARTS = 8 }; /* a range is cut at its simple fractions, where people put features */
+/* No one panel resolves both the body of an infinite range and the far end of its map. This place
+ * between them is about two units out. */
+static const double TAIL_START = 0.7;
 /* The share of a segment's goal that its inner lines may spend. */
 static const double INNER_SHARE = 0.3;
 
@@ -69,13 +72,17 @@ singint_status level_start(level *level, run *run) {
             "or say with points where the narrow features are.",
             NULL);
     number_list *breaks = &level->breaks;
-    if (!ARRAY_RESERVE(breaks, (int64_t)parts + 2 + nhints))
+    if (!ARRAY_RESERVE(breaks, (int64_t)parts + 3 + nhints))
         return SINGINT_NO_MEMORY;
     breaks->items[breaks->count++] = setting->lower;
     for (double i = 1; i < parts; i++)
         add_break(breaks, setting, setting->lower + setting->length / parts * i);
     if (setting->is_lone)
         add_break(breaks, setting, 0);
+    if (setting->lower_is_mapped)
+        add_break(breaks, setting, -TAIL_START);
+    if (setting->upper_is_mapped)
+        add_break(breaks, setting, TAIL_START);
     for (int64_t i = 0; i < nhints; i++)
         add_break(breaks, setting, hints[i * run->ndim + axis]);
     breaks->items[breaks->count++] = setting->upper;
@@ -116,6 +123,21 @@ static task *take_task(level *level, const run *run, store *store) {
     return task;
 }
 
+/* Neighbouring segments share their ends. A line is not done again if it was accurate enough, and
+ * its neighbours have nothing new to tell it. A record holds no more than one component. */
+static bool recall(const line *line, const job *job) {
+    if (!job->segment || line->setting.ncomp > 1 || job->is_second_try)
+        return false;
+    const record *done = tracks_record_at(&job->parent->tracks, job->position);
+    if (!done || !done->is_converged || !(done->sum.error < line->allowed[0]) ||
+        line->predicted.count != done->breakpoints.count ||
+        line->told.seeds.count > done->seeds.count)
+        return false;
+    job->segment->values[job->slot] = done->sum.integral;
+    job->segment->errors[job->slot] = done->sum.error;
+    return true;
+}
+
 bool level_launch(level *level, const run *run, store *store, job job) {
     task *task = take_task(level, run, store);
     if (!task)
@@ -145,6 +167,10 @@ bool level_launch(level *level, const run *run, store *store, job job) {
                              line->target, level->setting.resolution});
     if (!brief_line(level, line, &job))
         return false;
+    if (recall(line, &job)) {
+        level->running--;
+        return true;
+    }
     line_start(line);
     return line->state != LINE_NO_MEMORY;
 }

@@ -11,9 +11,10 @@
 /* Lines that run at once on an axis: enough for wide batches, few enough to stay in the cache and
  * to let later ones learn from earlier ones. Fewer run when values have many components. */
 enum { MOST_INNERMOST_LINES = 192, MOST_OUTER_LINES = 40, MOST_LINE_COMPONENTS = 4096 };
+
 /* The first samples beside a singular point start at this share of its side, times this power of
  * the relative accuracy: about where the forms that are fitted to them become that accurate. */
-static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 1024;
+static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 2048;
 
 /* With fewer inner lines done, a line may not yet know how fast the gaps between their breakpoints
  * grow. */
@@ -37,7 +38,9 @@ static singint_status do_jobs(sweep *sweep, level *level);
 static bool add_job(level *level, job job) {
     if (!ARRAY_RESERVE(&level->jobs, level->jobs.count + 1))
         return false;
-    level->jobs.items[level->jobs.count++] = job;
+    level->jobs.items[level->jobs.count] = job;
+    /* A line at infinity has no values. */
+    level->jobs.count += !job.segment || !setting_is_mapped_end(&job.parent->setting, job.position);
     for (int component = 0; job.segment && component < level->setting.ncomp; component++) {
         segment_values(job.segment, component)[job.slot] = NAN;
         segment_errors(job.segment, component)[job.slot] = 0;
@@ -58,11 +61,11 @@ static bool add_errands(level *inner, line *line) {
     return true;
 }
 
-static bool add_wanted_lines(level *inner, line *line) {
-    bool has_room = add_errands(inner, line);
+static bool add_wanted_lines(level *inner, line *line, uint64_t slots) {
+    bool has_room = true;
     for (segment *owner = line->asking; owner; owner = owner->next)
         for (segment *segment = owner; segment; segment = segment->attached)
-            for (uint64_t left = segment->wanted; left; left &= left - 1) {
+            for (uint64_t left = segment->wanted & slots; left; left &= left - 1) {
                 const int slot = __builtin_ctzll(left);
                 const double leverage =
                     segment->kind == BRACKET
@@ -81,21 +84,35 @@ static bool add_pursuing_lines(level *inner, line *line) {
            add_errands(inner, line);
 }
 
+/* Lines start from coarse to fine, and across all outer lines in turn. So when there are too many
+ * to run at once, the later ones lie between finished neighbours. */
+static bool add_jobs_in_turn(level *level) {
+    static const uint64_t TURNS[] = {0x101010101, 0x10101010, 0x44444444, 0xaaaaaaaa};
+    bool has_room = true;
+    for (int64_t k = 0; k < level->running; k++)
+        has_room &= add_errands(level + 1, &level->tasks.items[k]->line);
+    for (size_t turn = 0; turn < sizeof TURNS / sizeof *TURNS; turn++)
+        for (int64_t k = 0; k < level->running; k++)
+            has_room &= add_wanted_lines(level + 1, &level->tasks.items[k]->line, TURNS[turn]);
+    return has_room;
+}
+
 /* Does the lines that are asked for, and then those that it takes to follow what they found. */
 static singint_status sample_inner_lines(sweep *sweep, level *level) {
     struct level *inner = level + 1;
-    for (bool is_first = true;; is_first = false) {
-        inner->jobs.count = 0;
-        for (int64_t k = 0; k < level->running; k++)
-            if (!(is_first ? add_wanted_lines : add_pursuing_lines)(inner,
-                                                                    &level->tasks.items[k]->line))
-                return SINGINT_NO_MEMORY;
-        if (!inner->jobs.count && !is_first)
-            return SINGINT_SUCCESS;
+    inner->jobs.count = 0;
+    if (!add_jobs_in_turn(level))
+        return SINGINT_NO_MEMORY;
+    do {
         const singint_status status = do_jobs(sweep, inner);
         if (status != SINGINT_SUCCESS)
             return status;
-    }
+        inner->jobs.count = 0;
+        for (int64_t k = 0; k < level->running; k++)
+            if (!add_pursuing_lines(inner, &level->tasks.items[k]->line))
+                return SINGINT_NO_MEMORY;
+    } while (inner->jobs.count);
+    return SINGINT_SUCCESS;
 }
 
 /* The point of the box that a position on a line stands for, as far as its inner lines know. */
@@ -216,7 +233,8 @@ static bool record_line(const line *line, const job *job) {
                                &line->breakpoints,
                                &line->seeds,
                                &line->told,
-                               has_lost_track(line)};
+                               has_lost_track(line),
+                               line->state == LINE_CONVERGED};
     bool is_correction;
     if (!tracks_add(&parent->tracks, &found, &is_correction))
         return false;

@@ -126,3 +126,24 @@ forecast event_locate(const tracks *tracks, double lower, double upper) {
      * for the samples around a singular point to tell them apart. */
     return !has_loss && crossing.error < best.error ? crossing : best;
 }
+
+static int count_singular(const tracks *tracks, const record *record) {
+    const breakpoint *own = tracks->breakpoints.items + record->breakpoints.first;
+    int count = 0;
+    for (int i = 0; i < record->breakpoints.count; i++)
+        count += !own[i].is_peak && tracks_is_inside(tracks, &own[i]);
+    return count;
+}
+
+forecast event_find_gap(const tracks *tracks, double lower, double upper) {
+    const record *records = tracks->records.items;
+    forecast widest = {NAN, 0};
+    for (int64_t i = tracks_find(tracks, lower) + 1;
+         i < tracks->records.count && records[i].position <= upper; i++) {
+        const double half = (records[i].position - records[i - 1].position) / 2;
+        if (half > widest.error &&
+            count_singular(tracks, &records[i]) != count_singular(tracks, &records[i - 1]))
+            widest = (forecast){records[i].position - half, half};
+    }
+    return widest;
+}

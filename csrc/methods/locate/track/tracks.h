@@ -49,7 +49,7 @@ typedef struct record {
     int repeats;    /* times that it was done again */
     int failures;   /* of scouts between it and the next record */
     bool is_blind;  /* doing it again failed, so it counts as searched everywhere */
-    bool has_lost_track;
+    bool has_lost_track, is_converged;
 } record;
 
 /* The part of the box that the tracks lie in. */
@@ -78,6 +78,7 @@ typedef struct line_report {
     const seed_list *seeds; /* in the order of their centres */
     const seed_list *searches;
     bool has_lost_track; /* among its own inner lines */
+    bool is_converged;
 } line_report;
 
 void tracks_reset(tracks *tracks, frame frame);
