@@ -11,15 +11,12 @@ static singint_status probe_on_grid(run *run, profile *profile) {
     /* In 1-D, locate starts with a rule anyway. Hints and infinite limits are signs of trouble. */
     if (run->ndim == 1 || run->options.npoints || run->infinite_lower || run->infinite_upper)
         return SINGINT_SUCCESS;
-    bool is_rough = false;
+
     run->method = SINGINT_IR;
     /* On a small budget, the survey's estimate may be the only one. */
-    singint_status status =
-        (double)run_evals_left(run) < AMPLE_BUDGET * plan_locate_needs(run->ndim)
-            ? SINGINT_SUCCESS
-            : survey_one_line(run, &is_rough);
-    if (status == SINGINT_SUCCESS && !is_rough)
-        status = survey_box(run, &profile->suits_rule);
+    const singint_status status =
+        survey_box(run, (double)run_evals_left(run) < AMPLE_BUDGET * plan_locate_needs(run->ndim),
+                   &profile->suits_rule);
     profile->survey_evals = isfinite(run->error[0]) ? (double)run->nfev : 0;
     profile->survey_converged = run_converged(run, run->integral, run->error);
     return status;

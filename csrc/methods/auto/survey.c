@@ -18,6 +18,11 @@ typedef struct grid {
     chebyshev_rule rule[MOST_AXES];
     int64_t stride[MOST_AXES], npoints;
     bool is_rough[MOST_AXES];
+    struct {
+        int axis;
+        int64_t first; /* its first point */
+        double share;  /* of its last coefficients in the mass */
+    } roughest;        /* of the lines */
     buffer numbers;
 } grid;
 
@@ -32,6 +37,7 @@ int64_t survey_cost(int ndim) {
 
 static void count_points(grid *grid, int ndim) {
     grid->npoints = 1;
+    grid->roughest.share = 0;
     for (int axis = ndim - 1; axis >= 0; axis--) {
         grid->stride[axis] = grid->npoints;
         grid->npoints *= grid->rule[axis].degree + 1;
@@ -72,8 +78,15 @@ static double judge_axis(grid *grid, int axis, const double *values, const doubl
             const spectrum s = chebyshev_analyse(rule, samples);
             const double weight = weights[first] / chebyshev_weight(rule, 0);
             error += weight * spectrum_error(&s);
-            grid->is_rough[axis] |=
-                spectrum_is_rough(&s) && weight * spectrum_tail(&s) > NOISE_SHARE * mass;
+            if (!(spectrum_is_rough(&s) && weight * spectrum_tail(&s) > NOISE_SHARE * mass))
+                continue;
+            grid->is_rough[axis] = true;
+            const double share = weight * spectrum_tail(&s) / mass;
+            if (share > grid->roughest.share) {
+                grid->roughest.axis = axis;
+                grid->roughest.first = first;
+                grid->roughest.share = share;
+            }
         }
     return error;
 }
@@ -120,18 +133,18 @@ static bool refine_rough_axes(grid *grid, int ndim, bool *is_smooth) {
     return !*is_smooth;
 }
 
-singint_status survey_one_line(run *run, bool *is_rough) {
+/* Samples the line along `axis` through a point, at the finest degree. */
+static singint_status judge_line(run *run, int axis, const double *point, bool *is_rough) {
     const chebyshev_rule *rule = chebyshev_usual_rule(FINE_DEGREE);
     buffer numbers = {0};
     if (!buffer_reserve(&numbers, MAX_NODES * (run->ndim + run->ncomp)))
         return SINGINT_NO_MEMORY;
     double *x = numbers.data, *values = x + run->ndim * MAX_NODES;
-    for (int axis = 0; axis < run->ndim; axis++)
-        for (int i = 0; i < MAX_NODES; i++) {
-            const double share = axis + 1 < run->ndim ? LINE_SHARE : rule->node[i];
-            x[axis * MAX_NODES + i] = lesser(
-                run->lower[axis] + share * (run->upper[axis] - run->lower[axis]), run->upper[axis]);
-        }
+    const double lower = run->lower[axis], upper = run->upper[axis];
+    for (int k = 0; k < run->ndim; k++)
+        for (int i = 0; i < MAX_NODES; i++)
+            x[k * MAX_NODES + i] =
+                k == axis ? lesser(lower + rule->node[i] * (upper - lower), upper) : point[k];
     const singint_status status = run_evaluate_for_lines(run, MAX_NODES, x, values);
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++) {
         const spectrum s = chebyshev_analyse(rule, values + component * MAX_NODES);
@@ -142,20 +155,37 @@ singint_status survey_one_line(run *run, bool *is_rough) {
     return status;
 }
 
-singint_status survey_box(run *run, bool *is_smooth) {
+static singint_status judge_first_line(run *run, bool *is_rough) {
+    double point[MOST_AXES];
+    for (int axis = 0; axis < run->ndim; axis++)
+        point[axis] = run->lower[axis] + LINE_SHARE * (run->upper[axis] - run->lower[axis]);
+    return judge_line(run, run->ndim - 1, point, is_rough);
+}
+
+singint_status survey_box(run *run, bool needs_estimate, bool *is_smooth) {
+    bool is_rough = false, is_usable = false;
+    singint_status status = needs_estimate ? SINGINT_SUCCESS : judge_first_line(run, &is_rough);
+    *is_smooth = false;
+    if (status != SINGINT_SUCCESS || is_rough)
+        return status;
     grid grid = {0};
     for (int axis = 0; axis < run->ndim; axis++)
         chebyshev_build(&grid.rule[axis], first_degree(run->ndim));
-    singint_status status = SINGINT_SUCCESS;
-    bool is_usable = false;
-    *is_smooth = false;
-    do {
+    while (status == SINGINT_SUCCESS && !is_rough) {
         count_points(&grid, run->ndim);
         if (grid.npoints > run_evals_left(run) || grid.npoints * run->ncomp > MOST_NUMBERS)
             break;
         status = read_grid(run, &grid, &is_usable);
-    } while (status == SINGINT_SUCCESS && is_usable &&
-             refine_rough_axes(&grid, run->ndim, is_smooth));
+        if (status != SINGINT_SUCCESS || !is_usable ||
+            !refine_rough_axes(&grid, run->ndim, is_smooth))
+            break;
+        if (!needs_estimate) {
+            double point[MOST_AXES];
+            for (int axis = 0; axis < run->ndim; axis++)
+                point[axis] = grid.numbers.data[axis * grid.npoints + grid.roughest.first];
+            status = judge_line(run, grid.roughest.axis, point, &is_rough);
+        }
+    }
     free(grid.numbers.data);
     return status;
 }

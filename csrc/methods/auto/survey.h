@@ -8,10 +8,9 @@
 /* The evaluations of the first grid. */
 int64_t survey_cost(int ndim);
 
-/* Reports the estimate of each grid on which all values are finite. */
-singint_status survey_box(run *run, bool *is_smooth);
-
-/* Sets `is_rough` if one line through the box already shows that a survey would be in vain. */
-singint_status survey_one_line(run *run, bool *is_rough);
+/* Reports the estimate of each grid on which all values are finite. Unless the run
+ * `needs_estimate`, a single line goes before each grid, and ends the survey if it shows that to be
+ * in vain. */
+singint_status survey_box(run *run, bool needs_estimate, bool *is_smooth);
 
 #endif

@@ -39,7 +39,7 @@ static const double USUAL_WIDTH = 1.4, LEAST_WIDTH = 0.75, MOST_WIDTH = 2.5;
  * 6 for a logarithm, and 12 for a resonance. */
 static const double SUMMIT_BEND = 9;
 /* A peak narrower than this share of its segment is worth stretching about. */
-static const double NARROW_PEAK = 0.08;
+static const double NARROW_PEAK = 0.2;
 /* Beside a peak, the opposite bend is at most half of the peak's own. */
 static const double FLANK_RATIO = 0.7;
 static const double NOISE_ULPS = 32;

@@ -13,8 +13,7 @@ static const double LEAST_MASS = 16; /* with less, a few halvings end the bracke
 /* Steeper flanks are those of a peak as a rule, and so are blunter summits. */
 static const double STEEPEST_POWER = 0.97, BLUNTEST_POWER = -0.7;
 static const double FIT_ERRORS = 2; /* in one step of the new window */
-/* A finer window would show steps of rounding, or else have found zero. */
-static const double FINEST_ROUNDING = 0.25, FINEST_SHARE = 0x1p-56;
+
 static const double LEAST_WIDENING = 4;
 
 double leap_plan(segment *segment, const setting *setting, int component, int node, double mass) {
@@ -22,8 +21,7 @@ double leap_plan(segment *segment, const setting *setting, int component, int no
     const double *x = segment->x, *f = segment_values(segment, component);
     const double step = (x[node + 1] - x[node - 1]) / 2;
     const double longest = step / (setting->is_outer ? SHORTEST_OUTER_LEAP : SHORTEST_LEAP);
-    const double finest = larger(FINEST_ROUNDING * rounding_at(setting, x[node]),
-                                 FINEST_SHARE * (segment->b - segment->a));
+    const double finest = rounding_finest_step(setting, x[node], segment->b - segment->a);
     bracket->leap.next_level = bracket->level + HALVINGS_BETWEEN_FITS;
     if (mass < LEAST_MASS || finest > longest)
         return 0;

@@ -135,6 +135,11 @@ static void ask_check(segment *segment, const setting *setting, int side, double
         ask(segment, side, SEQUENCE_LENGTH + i, distance *= state->probe_ratio, 0);
 }
 
+/* Whether the middle of a side that is too short for a sequence is clear of rounding. */
+static bool has_middle(const segment *segment, const setting *setting, int side) {
+    return side_length(segment, side) > 2 * rounding_at(setting, segment->point.place.centre);
+}
+
 static void open_side(segment *segment, const setting *setting, int side) {
     point_side *state = &segment->point.side[side];
     const double length = side_length(segment, side);
@@ -160,6 +165,9 @@ static void open_side(segment *segment, const setting *setting, int side) {
         length < FLOOR_ULPS * spacing(segment->point.place.centre)) {
         ask(segment, side, 0, length, length);
         segment->x[side * SIDE_SLOTS] = side ? segment->b : segment->a;
+        /* The integrand may vanish at an end. */
+        if (has_middle(segment, setting, side))
+            ask(segment, side, 1, length / 2, length);
         return;
     }
     double share = setting->first_depth;
@@ -176,7 +184,10 @@ static void read_crude(segment *segment, const setting *setting, int side) {
     point_side *state = &segment->point.side[side];
     state->core = side_length(segment, side);
     for (int component = 0; component < setting->ncomp; component++) {
-        const double value = segment_values(segment, component)[side * SIDE_SLOTS];
+        const double *f = segment_values(segment, component) + side * SIDE_SLOTS;
+        const bool is_higher =
+            has_middle(segment, setting, side) && isfinite(f[1]) && !(fabs(f[1]) <= fabs(f[0]));
+        const double value = f[is_higher];
         const double size = isfinite(value) ? state->core * value : 0;
         *side_account(segment, side, component) =
             (account){.integral = size, .mass = fabs(size), .error = CRUDE_ERROR * fabs(size)};

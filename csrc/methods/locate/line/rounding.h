@@ -7,6 +7,10 @@
 /* How far rounding inside the integrand may smear a singularity at `centre`. */
 double rounding_at(const setting *setting, double centre);
 
+/* The least step of a window that is laid around `centre`, in a segment of that length. A finer one
+ * may miss the singular point, and take a step of rounding for it. */
+double rounding_finest_step(const setting *setting, double centre, double length);
+
 /* A line that crosses a curve twice within a short distance, the chord, crosses it at a small
  * angle, so the rounding of the curve's equation moves the crossings by more. Widens the rounding
  * to match, but by no more than `opening`, the rate at which the chord grows from line to line: two

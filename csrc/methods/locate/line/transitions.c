@@ -42,8 +42,7 @@ enum { MOST_SCANNED_SEGMENTS = 32 };
 enum { CROWDED_SEGMENTS = 64 }; /* more than any few singular points need */
 /* A prediction that is less certain than this share of its segment is no better than a panel. */
 static const double VAGUE_PREDICTION = 0.06;
-/* A prediction at zero is tested on this share of its segment, which a bracket takes for zero. */
-static const double SHARPEST_PREDICTION = 0x1p-56;
+
 /* A stretch is pointless on a panel whose ends are within this ratio of distances. */
 static const double PLAIN_ENOUGH = 3;
 /* Peeling and trimming take these shares of the stretched variable. */
@@ -451,9 +450,13 @@ static edge sharpen_event(const line *line, const segment *point) {
     if (!(point->a <= event.value && event.value <= point->b))
         return point->point.place;
     const double rounding = rounding_at(&line->setting, event.value);
-    return event.error <= rounding ? (edge){event.value, rounding, .is_final = true}
-           : event.error < SHARPER_EVENT * point->point.place.radius
-               ? (edge){.centre = event.value, .radius = event.error}
+    const edge sharper = event.error <= rounding
+                             ? (edge){event.value, rounding, .is_final = true}
+                             : (edge){.centre = event.value, .radius = event.error};
+    return sharper.is_final ||
+                   (event.error < SHARPER_EVENT * point->point.place.radius &&
+                    point_has_room(point, &line->setting, &sharper, point->point.history.reach))
+               ? sharper
                : point->point.place;
 }
 
@@ -533,7 +536,7 @@ void transition_open(line *line, double a, double b, const breakpoint *predicted
             lay(line, segment);
         return;
     }
-    const double sharpest = larger(spacing(predicted->position), SHARPEST_PREDICTION * (b - a));
+    const double sharpest = rounding_finest_step(&line->setting, predicted->position, b - a);
     bracket_start_at(segment, predicted->position,
                      larger(larger(predicted->radius, line->setting.rounding), sharpest), true,
                      (point_history){0});
