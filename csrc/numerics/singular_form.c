@@ -37,6 +37,7 @@ static const double REGULAR_STEP = 0.5; /* those of a slope are a quarter of the
 static const double CLEAR_STEP_ULPS = 64;
 /* Powers up to this one are stretched like a logarithm. */
 static const double WEAK_EXPONENT = 0.15;
+static const double NEARLY_HALF = 2e-3; /* what a misplaced centre adds to an exponent */
 /* The rate at which mass falls is taken to be at least this, so that errors stay finite. */
 static const double LEAST_RATE = 1e-7;
 /* A logarithm makes the fitted exponent fall steadily on the way down: by more than the first
@@ -227,7 +228,9 @@ static form_fit try_power(const form_samples *sequence) {
                        .error = INFINITY,
                        .gain = 1,
                        .exponent = p,
-                       .roots = p > WEAK_EXPONENT ? STRONG_ROOTS : WEAK_ROOTS};
+                       .roots = fabs(fabs(p) - 0.5) < NEARLY_HALF ? HALF_POWER_ROOTS
+                                : p > WEAK_EXPONENT               ? STRONG_ROOTS
+                                                                  : WEAK_ROOTS};
     if (!isfinite(drift))
         return result;
     const verdict verdict = divergence_verdict(p, drift);
@@ -296,12 +299,12 @@ form_fit form_fit_best(const form_samples *sequence) {
     const double *f = sequence->sample;
     const double enough = lesser(sequence->goal, CONVINCING_SHARE * fabs(f[0] - f[1])) +
                           SAFETY * GAIN[REGULAR] * (sequence->noise + spacing(f[0]));
-    /* A growing integrand takes its largest steps on the lowest samples: twice the next for a half
-     * power, and the same for a logarithm. */
+    /* The first step is a quarter of the next for a slope, half of it for a square root, the same
+     * for a logarithm, and twice as much for an inverse square root. */
     const double step = fabs(f[0] - f[1]), next_step = fabs(f[1] - f[2]);
-    const form likeliest = step <= REGULAR_STEP * next_step ? REGULAR
-                           : step > M_SQRT2 * next_step     ? HALF_POWER
-                                                            : LOGARITHM;
+    const form likeliest = 2 * M_SQRT2 * step <= next_step                            ? REGULAR
+                           : M_SQRT2 * step < next_step || step > M_SQRT2 * next_step ? HALF_POWER
+                                                                                      : LOGARITHM;
     form_fit best = try_linear(likeliest, sequence, INFINITY);
     for (form rival = REGULAR; rival <= LOGARITHM && best.error > enough; rival++)
         if (rival != likeliest)

@@ -62,6 +62,10 @@ static const double ZERO_WINDOW = 0x1p-44;
 static const double INNER_ERROR_SHARE = 1e-4;
 /* Nor need they be smaller than what would matter over this many widths of the window. */
 static const double LEVERAGE_WIDTHS = 1024;
+/* The differences of a power fall by a factor that is steady to the first share. A fall that is
+ * slower than the second figure may be that of a singular point just inside the line. */
+static const double STEADY_FALL = 0.03, SLOWEST_FALL = 0.95;
+static const double MANY_HALVINGS_MASS = 256; /* in goals: with less, halving costs no more */
 /* One outlying sample gives the differences beside it a fixed ratio to its own, to within this. */
 static const double LONE_TOLERANCE = 0.14;
 
@@ -116,10 +120,15 @@ void bracket_start(segment *segment, double u_first, double u_spike, double u_la
                                        .u_first = u_first,
                                        .u_last = u_last};
     segment->wanted = first_slots(window_size(&segment->bracket));
-    if (segment->bracket.is_stretched)
-        place_stretched(segment);
-    else
+    if (!segment->bracket.is_stretched) {
         place_plain(segment, larger(u_first, segment->a), lesser(u_last, segment->b));
+        return;
+    }
+    place_stretched(segment);
+    /* A window that rounding kept off the end would leave a sliver there. */
+    const double far = segment->map.sign < 0 ? segment->a : segment->b;
+    if (u_last >= stretch_to_u(&segment->map, far))
+        segment->x[2 * FAINT_ORDER] = far;
 }
 
 static void place_around(segment *segment, double centre, double radius) {
@@ -451,6 +460,18 @@ static double located_goal(const segment *segment, const setting *setting, int c
     return located_share(segment, setting) * setting->grain * setting->target[component];
 }
 
+/* Whether the window has kept to an end of the line, and each halving has lowered the roughness
+ * there by the same factor. That is a power such as sqrt(x), which is taken to start at the end, as
+ * an infinite one would be. */
+static bool is_power_at_end(const segment *segment, const setting *setting, const view *view) {
+    const bracket_state *bracket = &segment->bracket;
+    const double fall = view->score / bracket->difference;
+    return abs(view->node - bracket->order) == bracket->order / 2 &&
+           setting_is_end(setting,
+                          segment->x[view->node < bracket->order ? 0 : 2 * bracket->order]) &&
+           fall < SLOWEST_FALL && fabs(fall - bracket->fall) < STEADY_FALL * fall;
+}
+
 static bracket_finding leap(segment *segment, double step) {
     const int level = segment->bracket.level;
     place_around(segment, segment->bracket.leap.centre, step);
@@ -529,8 +550,15 @@ bracket_finding bracket_read(segment *segment, const setting *setting) {
             stretch_to_u(&segment->map, segment->map.sign < 0 ? segment->b : segment->a) &&
         bracket->level >= 2)
         return BRACKET_AT_ANCHOR;
+    if (bracket->mattered && mass > MANY_HALVINGS_MASS &&
+        is_power_at_end(segment, setting, &view)) {
+        bracket->found =
+            edge_at_slot(segment, setting, view.node < bracket->order ? 0 : 2 * bracket->order);
+        return found_singular(segment, setting, true);
+    }
     if (!is_lone)
         bracket->most_mass = larger(mass, bracket->most_mass);
+    bracket->fall = view.score / bracket->difference;
     bracket->difference = view.score;
     const double next_step = bracket->mattered && bracket->order == CLEAR_ORDER &&
                                      leap_is_due(bracket, segment_values(segment, view.component))

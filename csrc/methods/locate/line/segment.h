@@ -98,6 +98,7 @@ typedef struct bracket_state {
     double narrowest;  /* and below this width */
     double most_mass;  /* the most that a window has left unresolved, in units of the goal */
     double difference; /* the last one, in units of the target */
+    double fall;       /* its ratio to the one before */
     double u_first, u_last;
     leap_state leap;
     edge found;
