@@ -116,7 +116,7 @@ def test_reduction(case):
 def test_six_digits(case):
     result = run(case["id"], rtol=1e-6)
     assert_right(result, case["value"], 1e-6)
-    assert result.nfev <= 1_500_000
+    assert result.nfev <= 1_100_000
 
 
 @each("TB")

@@ -47,7 +47,7 @@ def random_members():
 
 
 @pytest.mark.parametrize(
-    ("rtol", "share", "evaluations"), [(1e-3, 1, 15_000), (1e-6, 1, 30_000), (1e-9, 0.95, 60_000)]
+    ("rtol", "share", "evaluations"), [(1e-3, 1, 9000), (1e-6, 1, 11_000), (1e-9, 0.95, 20_000)]
 )
 def test_fixed_cases_in_one_and_two_dimensions(rtol, share, evaluations):
     runs = [(case, *run(case, f, rtol)) for case, f in with_integrands(fixed_singular)]
@@ -76,7 +76,7 @@ def test_curves_that_meet_the_boundary_exactly(rtol):
 def test_fixed_cases_in_three_dimensions(case):
     result, is_right = run(case, *cases.compiled([case]), 1e-6)
     assert is_right and covers(result, case)
-    assert result.nfev <= 20_000_000
+    assert result.nfev <= 2_000_000
 
 
 @pytest.mark.parametrize("name", [name for name in SINGULAR if name.startswith("3d")])

@@ -25,6 +25,7 @@ cdef class PythonIntegrand(Trampoline):
     cdef bint passes_later_checks(self, Batch batch) except -1
     cdef bint uses_conditions(self, Batch batch, str use) except -1
     cdef bint packs_variables(self, Batch batch) except -1
+    cdef bint refuses_mixed(self, Batch batch, int bit, int rank) except -1
     cdef bint passes_checks(self, Batch batch, int64_t count, bint strict) except -1
     cdef bint passes_check(self, Batch point, bint strict) except -1
     cdef double mismatch_alone(self, Batch point, bint as_array) except -1

@@ -160,21 +160,32 @@ cdef class PythonIntegrand(Trampoline):
         return _conditions.use_of_conditions(self.f, point, args) == use
 
     cdef bint packs_variables(self, Batch batch) except -1:
-        """Whether f puts two variables in one array, which fails for a number and an array."""
-        cdef const double *x = batch.x
-        cdef int k, bit = 1
-        args = self.args_for(part_of(batch, 0, 1), False)
+        """Whether f puts two variables in one array, which fails if their shapes differ."""
+        cdef int bit = 1
         while bit < self.ndim:  # any two axes differ in some bit
-            self.count(1)
-            self.spare -= 1
-            point = [x[k * batch.stride] for k in range(self.ndim)]
-            point = [np.array([t]) if k & bit else t for k, t in enumerate(point)]
-            try:
-                self.f(*(point[::-1] if self.innermost_first else point), *args)
-            except Exception as error:
-                if not marks_singularity(error):
-                    return True
+            # A function that takes only arrays refuses a number for another reason.
+            if self.refuses_mixed(batch, bit, 0) and self.refuses_mixed(batch, bit, 2):
+                return True
             bit *= 2
+        return False
+
+    cdef bint refuses_mixed(self, Batch batch, int bit, int rank) except -1:
+        """Calls f with vectors on the axes that have the bit, and that rank on the others."""
+        cdef int k
+        self.count(1)
+        self.spare -= 1
+        point = [batch.x[k * batch.stride] for k in range(self.ndim)]
+        point = [
+            np.array(t, ndmin=1 if k & bit else rank) if k & bit or rank else t
+            for k, t in enumerate(point)
+        ]
+        try:
+            self.f(
+                *(point[::-1] if self.innermost_first else point),
+                *self.args_for(part_of(batch, 0, 1), False),
+            )
+        except Exception as error:
+            return not marks_singularity(error)
         return False
 
     cdef bint passes_checks(self, Batch batch, int64_t count, bint strict) except -1:
