@@ -19,6 +19,8 @@ static const double MERGED_SHARE = 0.125;
 static const double MISSING_SHARE = 0.25; /* of a seed's mass, that counts as its loss */
 /* An earlier search will do if it was within this share of the width that is now expected. */
 static const double SEARCH_SLACK = 0.25;
+/* Of the outer line. Planes this close to a corner of the singular set are mostly rounding. */
+static const double BOUNDARY_SHARE = 0x1p-20;
 /* A width is sharp if it is this many times its error. A tip is sought within this many gaps
  * between lines, and looked for again this many times as far beyond. */
 static const double SHARP_ERRORS = 64, TIP_MARGIN = 2;
@@ -144,6 +146,13 @@ static bool is_missing_from_plane(const seed *seed, const end *end) {
             (jump > MISSING_SHARE * seed->mass && MISSING_SHARE * jump < seed->mass));
 }
 
+/* Whether the track has all but reached the boundary, with no mass to speak of on the way there. */
+static bool is_at_boundary(const tracks *tracks, const seed *seed, int side) {
+    const double way = fabs((side ? tracks->frame.upper : tracks->frame.lower)[0] - seed->position);
+    return way < BOUNDARY_SHARE * tracks_length(tracks, 0) &&
+           way * seed->mass < MERGED_SHARE * tracks->frame.target[seed->component];
+}
+
 static move choose_move(const tracks *tracks, end *end, bool is_closing) {
     const double start = end->own->position, gap = end->next->position - start;
     const int failures = (end->side ? end->own : end->next)->failures;
@@ -151,7 +160,8 @@ static move choose_move(const tracks *tracks, end *end, bool is_closing) {
     if (failures >= MOST_FAILURES || !chain_matters(tracks, seed))
         return ends_in_tip(tracks, end) ? look_past_tip(tracks, end) : SETTLE;
     if (tracks->frame.depth > 1 &&
-        (!is_missing_from_plane(seed, end) || is_level(tracks, seed, end)))
+        (!is_missing_from_plane(seed, end) || is_level(tracks, seed, end) ||
+         is_at_boundary(tracks, seed, end->side)))
         return SETTLE;
     look_at(tracks, end, end->next->position);
     const double step = shorten_until_sure(tracks, end, gap);
