@@ -124,17 +124,21 @@ static task *take_task(level *level, const run *run, store *store) {
 }
 
 /* Neighbouring segments share their ends. A line is not done again if it was accurate enough, and
- * its neighbours have nothing new to tell it. A record holds no more than one component. */
+ * its neighbours have nothing new to tell it. */
 static bool recall(const line *line, const job *job) {
-    if (!job->segment || line->setting.ncomp > 1 || job->is_second_try)
-        return false;
-    const record *done = tracks_record_at(&job->parent->tracks, job->position);
-    if (!done || !done->is_converged || !(done->sum.error < line->allowed[0]) ||
-        line->predicted.count != done->breakpoints.count ||
+    const record *done = job->segment && !job->is_second_try
+                             ? tracks_record_at(&job->parent->tracks, job->position)
+                             : NULL;
+    if (!done || !done->value.is_known || line->predicted.count != done->breakpoints.count ||
         line->told.seeds.count > done->seeds.count)
         return false;
-    job->segment->values[job->slot] = done->sum.integral;
-    job->segment->errors[job->slot] = done->sum.error;
+    for (int component = 0; component < line->setting.ncomp; component++)
+        if (!(done->value.error[component] < line->allowed[component]))
+            return false;
+    for (int component = 0; component < line->setting.ncomp; component++) {
+        segment_values(job->segment, component)[job->slot] = done->value.integral[component];
+        segment_errors(job->segment, component)[job->slot] = done->value.error[component];
+    }
     return true;
 }
 

@@ -152,6 +152,16 @@ static line_sum sum_of(const line *line) {
     return sum;
 }
 
+static line_value value_of(const line *line) {
+    line_value value = {.is_known = line->state == LINE_CONVERGED &&
+                                    line->setting.ncomp <= KEPT_COMPONENTS};
+    for (int component = 0; value.is_known && component < line->setting.ncomp; component++) {
+        value.integral[component] = line->total[component].integral;
+        value.error[component] = line->total[component].error;
+    }
+    return value;
+}
+
 /* Keeps what the integrand itself is to blame for, rather than an inner line or rounding. */
 static void note_fault(sweep *sweep, int axis, const line *line) {
     faults *faults = &sweep->faults;
@@ -234,7 +244,7 @@ static bool record_line(const line *line, const job *job) {
                                &line->seeds,
                                &line->told,
                                has_lost_track(line),
-                               line->state == LINE_CONVERGED};
+                               value_of(line)};
     bool is_correction;
     if (!tracks_add(&parent->tracks, &found, &is_correction))
         return false;

@@ -198,7 +198,7 @@ static bool fill_record(tracks *tracks, const line_report *report, const record 
                       .seeds = {(int)tracks->seeds.seeds.count, seeds.count},
                       .searches = {(int)tracks->searches.seeds.count, searches.count},
                       .has_lost_track = report->has_lost_track,
-                      .is_converged = report->is_converged,
+                      .value = report->value,
                       .repeats = earlier ? earlier->repeats : 0};
     count_breakpoints(tracks, report->breakpoints, added);
     if (!copy_breakpoints(&tracks->breakpoints, report->breakpoints, breakpoints) ||

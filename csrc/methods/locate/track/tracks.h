@@ -36,6 +36,13 @@ typedef struct line_sum {
     double integral, error, mass;
 } line_sum;
 
+/* What a real or complex line came to, so that it need not be done again. */
+enum { KEPT_COMPONENTS = 2 };
+typedef struct line_value {
+    bool is_known; /* it converged, and has no more components */
+    double integral[KEPT_COMPONENTS], error[KEPT_COMPONENTS];
+} line_value;
+
 typedef struct record {
     double position;
     double leverage; /* the length that its value stood for, which set its accuracy */
@@ -49,7 +56,8 @@ typedef struct record {
     int repeats;    /* times that it was done again */
     int failures;   /* of scouts between it and the next record */
     bool is_blind;  /* doing it again failed, so it counts as searched everywhere */
-    bool has_lost_track, is_converged;
+    bool has_lost_track;
+    line_value value;
 } record;
 
 /* The part of the box that the tracks lie in. */
@@ -78,7 +86,7 @@ typedef struct line_report {
     const seed_list *seeds; /* in the order of their centres */
     const seed_list *searches;
     bool has_lost_track; /* among its own inner lines */
-    bool is_converged;
+    line_value value;
 } line_report;
 
 void tracks_reset(tracks *tracks, frame frame);
