@@ -13,6 +13,7 @@ typedef struct job {
     double leverage; /* the length that the value stands for */
     int errand;      /* of the parent, or NO_LINK */
     bool is_second_try, is_unguided;
+    bool waits; /* until the lines before it have ended */
 } job;
 
 typedef struct task {

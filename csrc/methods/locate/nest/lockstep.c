@@ -72,7 +72,7 @@ static bool add_wanted_lines(level *inner, line *line, uint64_t slots) {
                         ? bracket_leverage(segment, &line->setting)
                         : segment->weight[slot] * (owner->kind == TAIL ? TAIL_GAIN : 1);
                 has_room &= add_job(inner, (job){line, segment, slot, segment->x[slot], leverage,
-                                                 NO_LINK, false, false});
+                                                 .errand = NO_LINK});
             }
     return has_room;
 }
@@ -84,16 +84,21 @@ static bool add_pursuing_lines(level *inner, line *line) {
            add_errands(inner, line);
 }
 
-/* Lines start from coarse to fine, and across all outer lines in turn. So when there are too many
- * to run at once, the later ones lie between finished neighbours. */
-static bool add_jobs_in_turn(level *level) {
-    static const uint64_t TURNS[] = {0x101010101, 0x10101010, 0x44444444, 0xaaaaaaaa};
+/* Lines start from coarse to fine, so that the later ones lie between finished neighbours. The
+ * lines of planes are so many that each turn can wait for the last, and still make wide batches. */
+static bool add_jobs_in_turns(level *level) {
+    static const uint64_t TURNS[] = {0x101010101, 0x10101010, 0xeeeeeeee};
+    struct level *inner = level + 1;
     bool has_room = true;
     for (int64_t k = 0; k < level->running; k++)
-        has_room &= add_errands(level + 1, &level->tasks.items[k]->line);
-    for (size_t turn = 0; turn < sizeof TURNS / sizeof *TURNS; turn++)
+        has_room &= add_errands(inner, &level->tasks.items[k]->line);
+    for (size_t turn = 0; turn < sizeof TURNS / sizeof *TURNS; turn++) {
+        const int64_t first = inner->jobs.count;
         for (int64_t k = 0; k < level->running; k++)
-            has_room &= add_wanted_lines(level + 1, &level->tasks.items[k]->line, TURNS[turn]);
+            has_room &= add_wanted_lines(inner, &level->tasks.items[k]->line, TURNS[turn]);
+        if (turn && level->axis && first < inner->jobs.count)
+            inner->jobs.items[first].waits = true;
+    }
     return has_room;
 }
 
@@ -101,7 +106,7 @@ static bool add_jobs_in_turn(level *level) {
 static singint_status sample_inner_lines(sweep *sweep, level *level) {
     struct level *inner = level + 1;
     inner->jobs.count = 0;
-    if (!add_jobs_in_turn(level))
+    if (!add_jobs_in_turns(level))
         return SINGINT_NO_MEMORY;
     do {
         const singint_status status = do_jobs(sweep, inner);
@@ -310,6 +315,7 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
         job again = task->job;
         again.is_unguided = may_be_misguided(line);
         again.is_second_try = true;
+        again.waits = false;
         if (!add_job(level, again))
             return SINGINT_NO_MEMORY;
     }
@@ -359,7 +365,8 @@ static singint_status do_jobs(sweep *sweep, level *level) {
     singint_status status = SINGINT_SUCCESS;
     for (int64_t next = 0;
          status == SINGINT_SUCCESS && (next < level->jobs.count || level->running);) {
-        while (next < level->jobs.count && level->running < most)
+        while (next < level->jobs.count &&
+               level->running < (level->jobs.items[next].waits ? 1 : most))
             if (!level_launch(level, sweep->run, &sweep->store, level->jobs.items[next++]))
                 return SINGINT_NO_MEMORY;
         status = level->setting.is_outer ? sample_inner_lines(sweep, level)
