@@ -217,6 +217,16 @@ static bool is_in_same_place(const tracks *tracks, int from, const record *other
     return own.count == other->seeds.count && from - own.first == found - other->seeds.first;
 }
 
+/* Whether a narrow seed lies within a wide chord, rather than being what is left of it. Among
+ * evenly spaced bands, a line that misses one has a chord with the same centre in its place. */
+static bool divides_chord(const tracks *tracks, int from, const record *other, int found) {
+    const seed *wide = seed_at(tracks, from);
+    return wide->is_chord && !wide->is_narrow &&
+           WIDTH_RATIO * seed_extents(&tracks->seeds, found)->half <
+               seed_extents(&tracks->seeds, from)->half &&
+           other->breakpoints.count > tracks_record_at(tracks, wide->position)->breakpoints.count;
+}
+
 /* A free seed of the record that continues the track of `from` on one side, or NO_LINK. */
 static int find_continuation(const tracks *tracks, int from, const record *record, int side) {
     if (!record->seeds.count)
@@ -226,9 +236,10 @@ static int find_continuation(const tracks *tracks, int from, const record *recor
     const int found = outlook.is_sure || seed_at(tracks, from)->has_tails
                           ? chain_match(tracks, &outlook, record)
                           : NO_LINK;
-    if (found != NO_LINK && !outlook.is_sure && !is_in_same_place(tracks, from, record, found))
+    if (found == NO_LINK || (!outlook.is_sure && !is_in_same_place(tracks, from, record, found)) ||
+        divides_chord(tracks, from, record, found))
         return NO_LINK;
-    return found != NO_LINK && seed_at(tracks, found)->link[!side] == NO_LINK ? found : NO_LINK;
+    return seed_at(tracks, found)->link[!side] == NO_LINK ? found : NO_LINK;
 }
 
 static void attach(tracks *tracks, int from, int found, int side) {
