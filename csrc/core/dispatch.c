@@ -42,7 +42,7 @@ void dispatch_start(dispatcher *dispatcher, const singint_problem *problem,
                     const singint_options *options) {
     *dispatcher = (struct dispatcher){.problem = problem, .options = options};
     dispatcher->timed_slice = options->interrupt ? 1 : INT64_MAX;
-    dispatcher->last_asked = dispatcher->last_read = options->interrupt ? now() : 0;
+    dispatcher->last_asked = options->interrupt ? now() : 0;
 }
 
 void dispatch_free(dispatcher *dispatcher) {
@@ -103,16 +103,10 @@ static int call_batch(const dispatcher *dispatcher, int64_t first, int64_t count
     return 0;
 }
 
-/* Fits the slices to the integrand's speed, and asks the hook when that is due. Batches may be so
- * small that the clock would cost more than they do, so it is read only after a slice's worth. */
-static void watch_clock(dispatcher *dispatcher, int64_t count) {
-    if (2 * (dispatcher->unwatched += count) < dispatcher->timed_slice)
-        return;
+/* Fits the slices to the integrand's speed, and asks the hook when that is due. */
+static void watch_clock(dispatcher *dispatcher, double started, int64_t count) {
     const double time = now();
-    const double fitting =
-        (double)dispatcher->unwatched * SECONDS_PER_SLICE / (time - dispatcher->last_read + 1e-9);
-    dispatcher->last_read = time;
-    dispatcher->unwatched = 0;
+    const double fitting = (double)count * SECONDS_PER_SLICE / (time - started + 1e-9);
     const int64_t grown = smaller(SLICE_GROWTH * dispatcher->timed_slice, SLICE_NUMBERS);
     dispatcher->timed_slice = fitting < (double)grown ? 1 + (int64_t)fitting : grown;
     if (is_interrupt_due(&dispatcher->last_asked, time) &&
@@ -130,12 +124,12 @@ static void take_slices(void *job, int member) {
         if (first >= dispatcher->npoints)
             return;
         const int64_t count = smaller(size, dispatcher->npoints - first);
-
+        const double started = watches ? now() : 0;
         if ((dispatcher->problem->point ? call_points : call_batch)(dispatcher, first, count,
                                                                     scratch))
             dispatcher->status = SINGINT_INTEGRAND_FAILED;
         else if (watches)
-            watch_clock(dispatcher, count);
+            watch_clock(dispatcher, started, count);
     }
 }
 

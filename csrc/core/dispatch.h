@@ -17,8 +17,6 @@ typedef struct dispatcher {
     buffer scratch; /* a share of `share` numbers for each worker */
     int64_t share;
     double last_asked; /* the time at which the interrupt hook was last called */
-    double last_read;  /* the time at which the clock was last read, */
-    int64_t unwatched; /* and the points since then */
     atomic_int_fast64_t timed_slice;
 
     /* The batch in hand. */

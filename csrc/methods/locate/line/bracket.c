@@ -18,11 +18,11 @@
 /* Fourth differences see a faint singularity under a curved background. Once it stands out, second
  * differences follow it for half the samples. */
 enum { FAINT_ORDER = 4, CLEAR_ORDER = 2, KEPT_OF_FAINT = 5, MOST_MISSES = 2 };
+enum { HALVING_SLOTS = 1 << 1 | 1 << 3 }; /* that a window of five wants after a halving */
 /* A window that has kept one edge through this many halvings may have lost the point beyond it. */
 enum { SUSPICIOUS_PINNING = 3 };
-/* What may be left unresolved in the window, as a share of the segment's goal. Where samples are
- * cheap and nothing was predicted, the place is made far sharper, as others may be forecast from
- * it.
+/* What may be left unresolved in the window, as a share of the segment's goal. An innermost line
+ * that had no prediction goes much further: that is cheap, and other places are forecast from it.
  */
 static const double LOCATED_SHARE = 0.05, SHARPLY_LOCATED_SHARE = 1e-5;
 /* The mass in the window must first have fallen this far: the flank of a narrow peak is small too,

@@ -28,9 +28,6 @@ void bracket_start_at(segment *segment, double centre, double radius, bool is_pr
 
 bracket_finding bracket_read(segment *segment, const setting *setting);
 
-/* The slots that a window of five wants after a halving. */
-enum { HALVING_SLOTS = 1 << 1 | 1 << 3 };
-
 /* A short cut for innermost lines: halves the window and returns true if bracket_read would plainly
  * do the same. Otherwise changes nothing. */
 bool bracket_step_routinely(segment *segment, const setting *setting);

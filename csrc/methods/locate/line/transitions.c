@@ -628,6 +628,7 @@ static void read_bracket(line *line, segment *segment) {
         peel(line, segment);
         break;
     case BRACKET_MISSED:
+        /* Its inner lines may show an event that is too weak for their values to. */
         if (history.visits || history.is_thorough ||
             !place_event_between_slots(line, segment, 0, last))
             lay(line, segment);
@@ -850,7 +851,6 @@ void transition_read(line *line, segment *segment) {
     case BRACKET:
         read_bracket(line, segment);
         break;
-
     case POINT:
         follow_point(line, segment, point_read(segment, &line->setting));
         break;

@@ -11,7 +11,6 @@
 /* Lines that run at once on an axis: enough for wide batches, few enough to stay in the cache and
  * to let later ones learn from earlier ones. Fewer run when values have many components. */
 enum { MOST_INNERMOST_LINES = 192, MOST_OUTER_LINES = 40, MOST_LINE_COMPONENTS = 4096 };
-
 /* The first samples beside a singular point start at this share of its side, times this power of
  * the relative accuracy: about where the forms that are fitted to them become that accurate. */
 static const double FIRST_DEPTH = 1.0 / 64, FIRST_DEPTH_POWER = 0.4, SHALLOWEST_DEPTH = 1.0 / 2048;
