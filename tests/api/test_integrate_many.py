@@ -48,7 +48,7 @@ def test_args_broadcast_and_share_batches():
     results = integrate_many(f, UNIT, args=(PLACES, POWERS))
     assert_right(results, CUSPS)
     assert results.status.shape == results.nfev.shape == results.message.shape == (3, 50)
-    assert len(sizes) < 2 * CUSPS.size  # a loop takes some twenty calls for each
+    assert len(sizes) < 2 * CUSPS.size
 
 
 def test_an_element_is_what_integrate_gives_alone():

@@ -44,18 +44,25 @@ static edge run_bracket(double centre, double power, double lopsidedness, int *r
     return found;
 }
 
-static void test_routine_steps_agree_with_full_ones(void) {
+static int compare_routine_steps(double lopsidedness) {
     random_stream random = random_start(3, 0);
     int routine_steps = 0, samples = 0;
     for (int trial = 0; trial < 200; trial++) {
         const double centre = 0.1 + 0.8 * random_uniform(&random);
         const double power = 0.9 * random_uniform(&random);
-        const edge slow = run_bracket(centre, power, 0.5, NULL, &samples);
-        const edge fast = run_bracket(centre, power, 0.5, &routine_steps, &samples);
+        const edge slow = run_bracket(centre, power, lopsidedness, NULL, &samples);
+        const edge fast = run_bracket(centre, power, lopsidedness, &routine_steps, &samples);
         CHECK(slow.centre == fast.centre && slow.radius == fast.radius);
         CHECK_CLOSE(slow.centre, centre, 2 * slow.radius);
     }
-    CHECK(routine_steps > 2000);
+    return routine_steps;
+}
+
+/* With equal sides, or one side only, leaps take the place of most steps. */
+static void test_routine_steps_agree_with_full_ones(void) {
+    CHECK(compare_routine_steps(0.5) > 2000);
+    CHECK(compare_routine_steps(1) > 0);
+    CHECK(compare_routine_steps(0) > 0);
 }
 
 /* No leap fits unequal sides, which therefore show what halving costs. */

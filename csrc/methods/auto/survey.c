@@ -162,6 +162,13 @@ static singint_status judge_first_line(run *run, bool *is_rough) {
     return judge_line(run, run->ndim - 1, point, is_rough);
 }
 
+static singint_status judge_roughest_line(run *run, const grid *grid, bool *is_rough) {
+    double point[MOST_AXES];
+    for (int axis = 0; axis < run->ndim; axis++)
+        point[axis] = grid->numbers.data[axis * grid->npoints + grid->roughest.first];
+    return judge_line(run, grid->roughest.axis, point, is_rough);
+}
+
 singint_status survey_box(run *run, bool needs_estimate, bool *is_smooth) {
     bool is_rough = false, is_usable = false;
     singint_status status = needs_estimate ? SINGINT_SUCCESS : judge_first_line(run, &is_rough);
@@ -179,12 +186,8 @@ singint_status survey_box(run *run, bool needs_estimate, bool *is_smooth) {
         if (status != SINGINT_SUCCESS || !is_usable ||
             !refine_rough_axes(&grid, run->ndim, is_smooth))
             break;
-        if (!needs_estimate) {
-            double point[MOST_AXES];
-            for (int axis = 0; axis < run->ndim; axis++)
-                point[axis] = grid.numbers.data[axis * grid.npoints + grid.roughest.first];
-            status = judge_line(run, grid.roughest.axis, point, &is_rough);
-        }
+        if (!needs_estimate)
+            status = judge_roughest_line(run, &grid, &is_rough);
     }
     free(grid.numbers.data);
     return status;

@@ -92,11 +92,13 @@ def total(parts: Sequence[Result]) -> Result:
     return Result(integral, error, first.status, first.message, nfev, first.method, places)
 
 
+def meets_tolerance(result: Result, options: Options) -> bool:
+    return bool(result.error <= max(options["atol"], options["rtol"] * abs(result[0])))
+
+
 def judged(result: Result, options: Options, cause: str) -> Result:
     """Withdraw the success of a result whose error has grown since its run."""
-    if result.success and not result.error <= max(
-        options["atol"], options["rtol"] * abs(result[0])
-    ):
+    if result.success and not meets_tolerance(result, options):
         result.status, result.message = Status.ROUNDOFF, cause
     return result
 

@@ -18,6 +18,7 @@ from .conventions import (
     evaluation_ceiling,
     for_scipy,
     judged,
+    meets_tolerance,
     solve_real,
     tolerances,
     total,
@@ -39,10 +40,9 @@ def over_box(func: Any, bounds: list[Any], args: tuple[Any, ...], opts: list[Opt
     options = _run_options(opts)
     if len(bounds) < 2:
         return solve_real(func, bounds, args, options)
-    rtol, atol = options["rtol"], options["atol"]
-    aim = {"rtol": _AIMED_SHARE * rtol, "atol": _AIMED_SHARE * atol}
+    aim = {name: _AIMED_SHARE * options[name] for name in ("rtol", "atol")}
     result = solve_real(func, bounds, args, options | aim)
-    if result.status == Status.ROUNDOFF and result.error <= max(atol, rtol * abs(result[0])):
+    if result.status == Status.ROUNDOFF and meets_tolerance(result, options):
         result.status, result.message = Status.SUCCESS, "The tolerance was met."
     return result
 

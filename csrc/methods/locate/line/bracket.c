@@ -248,13 +248,22 @@ static double steps_beyond(const segment *segment, const view *view) {
     return clamp(STEEPEST_FLANK / growth, FEWEST_STEPS_BEYOND, MOST_STEPS_BEYOND);
 }
 
+/* The slot of the window's edge on the side of the roughest sample. */
+static int nearer_edge(const bracket_state *bracket, const view *view) {
+    return view->node < bracket->order ? 0 : 2 * bracket->order;
+}
+
+/* Whether the roughest sample is as far out as a difference can be taken. */
+static bool is_roughest_at_edge(const bracket_state *bracket, const view *view) {
+    return abs(view->node - bracket->order) == bracket->order / 2;
+}
+
 /* Whether the window shows the flank of something beside it, which may hold any mass. */
 static bool shows_flank(const segment *segment, const view *view) {
-    const int order = segment->bracket.order, side = view->node < order ? 0 : 1;
-    const double edge = segment->x[2 * order * side], inner = view->around[side ? 0 : 2];
-    return view->score > 0 && abs(view->node - order) == order / 2 && edge != segment->a &&
-           edge != segment->b && inner / view->around[1] > 0 &&
-           inner / view->around[1] < FLANK_FALL;
+    const int slot = nearer_edge(&segment->bracket, view);
+    const double edge = segment->x[slot], fall = view->around[slot ? 0 : 2] / view->around[1];
+    return view->score > 0 && is_roughest_at_edge(&segment->bracket, view) && edge != segment->a &&
+           edge != segment->b && fall > 0 && fall < FLANK_FALL;
 }
 
 /* Whether the window shows only a slope, which rounding in the integrand has made uneven. */
@@ -466,10 +475,9 @@ static double located_goal(const segment *segment, const setting *setting, int c
 static bool is_power_at_end(const segment *segment, const setting *setting, const view *view) {
     const bracket_state *bracket = &segment->bracket;
     const double fall = view->score / bracket->difference;
-    return abs(view->node - bracket->order) == bracket->order / 2 &&
-           setting_is_end(setting,
-                          segment->x[view->node < bracket->order ? 0 : 2 * bracket->order]) &&
-           fall < SLOWEST_FALL && fabs(fall - bracket->fall) < STEADY_FALL * fall;
+    return is_roughest_at_edge(bracket, view) &&
+           setting_is_end(setting, segment->x[nearer_edge(bracket, view)]) && fall < SLOWEST_FALL &&
+           fabs(fall - bracket->fall) < STEADY_FALL * fall;
 }
 
 static bracket_finding leap(segment *segment, double step) {
@@ -552,8 +560,7 @@ bracket_finding bracket_read(segment *segment, const setting *setting) {
         return BRACKET_AT_ANCHOR;
     if (bracket->mattered && mass > MANY_HALVINGS_MASS &&
         is_power_at_end(segment, setting, &view)) {
-        bracket->found =
-            edge_at_slot(segment, setting, view.node < bracket->order ? 0 : 2 * bracket->order);
+        bracket->found = edge_at_slot(segment, setting, nearer_edge(bracket, &view));
         return found_singular(segment, setting, true);
     }
     if (!is_lone)

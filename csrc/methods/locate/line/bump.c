@@ -55,15 +55,10 @@ static void add_sample(profile *profile, profile_sample sample) {
 static void add_nodes(profile *profile, const segment *panel, int component, bool has_errors) {
     const double *values = segment_values(panel, component);
     const int degree = panel->panel.degree, step = panel->map.sign < 0 ? -1 : 1;
-    profile_sample *end = profile->samples.items + profile->samples.count;
-    double last = profile->samples.count ? end[-1].x : -INFINITY;
+    const double *errors = has_errors ? segment_errors(panel, component) : NULL;
     for (int i = 0, node = step < 0 ? degree : 0; i <= degree; i++, node += step)
-        if (isfinite(values[node]) && panel->x[node] > last) {
-            last = panel->x[node];
-            *end++ = (profile_sample){last, values[node],
-                                      has_errors ? segment_errors(panel, component)[node] : 0};
-        }
-    profile->samples.count = end - profile->samples.items;
+        add_sample(profile,
+                   (profile_sample){panel->x[node], values[node], errors ? errors[node] : 0});
 }
 
 static void add_blind_end(profile *profile, const setting *setting, int component, int side) {

@@ -12,9 +12,8 @@ static const double SHORTEST_LEAP = 32, SHORTEST_OUTER_LEAP = 8;
 static const double LEAST_MASS = 16; /* with less, a few halvings end the bracket */
 /* Steeper flanks are those of a peak as a rule, and so are blunter summits. */
 static const double STEEPEST_POWER = 0.97, BLUNTEST_POWER = -0.7;
-static const double FIT_ERRORS = 2; /* in one step of the new window */
-
-static const double LEAST_WIDENING = 4;
+static const double FIT_ERRORS = 2;     /* in one step of the new window */
+static const double LEAST_WIDENING = 4; /* after a miss, so that a retreat takes few windows */
 
 double leap_plan(segment *segment, const setting *setting, int component, int node, double mass) {
     bracket_state *bracket = &segment->bracket;

@@ -42,7 +42,6 @@ enum { MOST_SCANNED_SEGMENTS = 32 };
 enum { CROWDED_SEGMENTS = 64 }; /* more than any few singular points need */
 /* A prediction that is less certain than this share of its segment is no better than a panel. */
 static const double VAGUE_PREDICTION = 0.06;
-
 /* A stretch is pointless on a panel whose ends are within this ratio of distances. */
 static const double PLAIN_ENOUGH = 3;
 /* Peeling and trimming take these shares of the stretched variable. */
@@ -450,14 +449,13 @@ static edge sharpen_event(const line *line, const segment *point) {
     if (!(point->a <= event.value && event.value <= point->b))
         return point->point.place;
     const double rounding = rounding_at(&line->setting, event.value);
-    const edge sharper = event.error <= rounding
-                             ? (edge){event.value, rounding, .is_final = true}
-                             : (edge){.centre = event.value, .radius = event.error};
-    return sharper.is_final ||
-                   (event.error < SHARPER_EVENT * point->point.place.radius &&
-                    point_has_room(point, &line->setting, &sharper, point->point.history.reach))
-               ? sharper
-               : point->point.place;
+    if (event.error <= rounding)
+        return (edge){event.value, rounding, .is_final = true};
+    const edge sharper = {.centre = event.value, .radius = event.error};
+    if (event.error < SHARPER_EVENT * point->point.place.radius &&
+        point_has_room(point, &line->setting, &sharper, point->point.history.reach))
+        return sharper;
+    return point->point.place;
 }
 
 static void refine_point(line *line, segment *point);
@@ -584,6 +582,13 @@ static void allow_for_unpredicted_chords(line *line, const edge *found) {
         }
 }
 
+/* An event that was found too vague would only be placed again. */
+static bool place_event_in_window(line *line, segment *segment) {
+    const bracket_state *bracket = &segment->bracket;
+    return !bracket->history.visits && !bracket->history.is_thorough &&
+           place_event_between_slots(line, segment, 0, 2 * bracket->order);
+}
+
 static void read_bracket(line *line, segment *segment) {
     const bracket_finding finding = bracket_read(segment, &line->setting);
     const edge found = segment->bracket.found;
@@ -591,9 +596,7 @@ static void read_bracket(line *line, segment *segment) {
     const int last = 2 * segment->bracket.order;
     switch (finding) {
     case BRACKET_GOES_ON:
-        /* An event that was found too vague would only be placed again. */
-        if (!segment->bracket.mattered || history.visits || history.is_thorough ||
-            !place_event_between_slots(line, segment, 0, last))
+        if (!segment->bracket.mattered || !place_event_in_window(line, segment))
             ask(line, segment);
         break;
     case BRACKET_SINGULAR:
@@ -629,8 +632,7 @@ static void read_bracket(line *line, segment *segment) {
         break;
     case BRACKET_MISSED:
         /* Its inner lines may show an event that is too weak for their values to. */
-        if (history.visits || history.is_thorough ||
-            !place_event_between_slots(line, segment, 0, last))
+        if (!place_event_in_window(line, segment))
             lay(line, segment);
     }
 }
