@@ -4,9 +4,9 @@
 
 #include <stdatomic.h>
 
+#include "base/memory.h"
+#include "base/pool.h"
 #include "core/listener.h"
-#include "core/memory.h"
-#include "core/pool.h"
 #include "singint_core.h"
 
 typedef struct dispatcher {

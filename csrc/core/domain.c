@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/vector.h"
+#include "base/vector.h"
 
 /* The box coordinate t of an axis with limits a < b, where s = stretch max(1, |finite limit|):
  *   finite        x = t                        a <= t <= b

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "core/memory.h"
+#include "base/memory.h"
 #include "singint_core.h"
 
 typedef struct domain {

@@ -1,6 +1,6 @@
 #include "core/evaluator.h"
 
-#include "core/vector.h"
+#include "base/vector.h"
 
 enum { PROBE_STREAM = 0x70726f62 };
 

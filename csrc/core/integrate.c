@@ -3,12 +3,12 @@
 
 #include <math.h>
 
+#include "base/traps.h"
 #include "core/catalog.h"
 #include "core/evaluator.h"
 #include "core/far_scales.h"
 #include "core/message.h"
 #include "core/request.h"
-#include "core/traps.h"
 
 /* With less, a search would miss an island of a hundredth of a square's side. */
 enum { LEAST_ZERO_BUDGET = 10000 };

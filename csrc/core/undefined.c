@@ -4,8 +4,8 @@
  *   4. The region counts as zero if the values at that edge are negligible and level. */
 #include "core/undefined.h"
 
+#include "base/vector.h"
 #include "core/evaluator.h"
-#include "core/vector.h"
 #include "numerics/edge.h"
 #include "numerics/numbers.h"
 

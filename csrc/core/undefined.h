@@ -3,8 +3,8 @@
 #ifndef SINGINT_UNDEFINED_H
 #define SINGINT_UNDEFINED_H
 
-#include "core/memory.h"
-#include "core/random.h"
+#include "base/memory.h"
+#include "base/random.h"
 #include "core/run.h"
 
 typedef struct undefined_judge {

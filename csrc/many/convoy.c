@@ -3,10 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/fiber.h"
+#include "base/memory.h"
 #include "core/dispatch.h"
-#include "core/memory.h"
 #include "core/message.h"
-#include "many/fiber.h"
 
 /* Numbers in a shared batch. NumPy's temporaries of a larger one would leave the cache. */
 enum { BATCH_NUMBERS = 1 << 15 };

@@ -1,10 +1,10 @@
 /* The entry point for many integrals: checks the call, and shares the elements among threads. */
 #include <stdlib.h>
 
+#include "base/pool.h"
+#include "base/traps.h"
 #include "core/message.h"
-#include "core/pool.h"
 #include "core/request.h"
-#include "core/traps.h"
 #include "many/convoy.h"
 
 /* By dimension, the last entry serving all above. With these, the fixed cost of a call from Python

@@ -4,7 +4,7 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "core/vector.h"
+#include "base/vector.h"
 #include "numerics/numbers.h"
 
 /* Between half the degree and all of it, a kink's coefficients fall to a fifth, and those of a

@@ -2,7 +2,7 @@
 #ifndef SINGINT_NUMERICS_LINEAR_H
 #define SINGINT_NUMERICS_LINEAR_H
 
-#include "core/memory.h"
+#include "base/memory.h"
 
 /* Eight partial sums let it be vectorized, and round alike at every vector width. */
 static inline double dot_product(int count, const double *a, const double *b) {

@@ -2,7 +2,7 @@
 #ifndef SINGINT_QUANTILE_H
 #define SINGINT_QUANTILE_H
 
-#include "core/memory.h"
+#include "base/memory.h"
 
 /* Sorts the numbers, and returns the one with this share of them below it; share < 1. */
 static inline double quantile(double *numbers, int count, double share) {

@@ -3,7 +3,7 @@
  * Nucl. Phys. B654 (2003) 277; docs/oneloop.md has the formulas. */
 #include "singint_oneloop.h"
 
-#include "core/vector.h"
+#include "base/vector.h"
 #include "oneloop/arcs.h"
 
 /* F(z) = z S z / 2 in four variables. A triangle leaves the first at zero. */

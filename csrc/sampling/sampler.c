@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/random.h"
+#include "base/random.h"
 
 /* Wide enough to hide the cost of a Python call, and small enough to stay in the cache. */
 static const int64_t BATCH_POINTS = 8192, BATCH_VALUES = 1 << 20;

@@ -4,8 +4,8 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-#include "core/random.h"
-#include "core/vector.h"
+#include "base/random.h"
+#include "base/vector.h"
 
 enum { CHUNK = 256 }; /* digits are made in sequence, then scrambled this many at a time */
 

@@ -1,8 +1,8 @@
 /* The pure parts of the method cross, on inputs whose answers are known. */
 #include <stdlib.h>
 
+#include "base/random.h"
 #include "check.h"
-#include "core/random.h"
 #include "methods/cross/order.h"
 #include "numerics/legendre.h"
 #include "numerics/linear.h"

@@ -1,8 +1,8 @@
 /* The line of locate from C: its short cut for brackets, and its options. */
 #include <stddef.h>
 
+#include "base/random.h"
 #include "check.h"
-#include "core/random.h"
 #include "methods/locate/line/bracket.h"
 #include "methods/locate/line/store.h"
 

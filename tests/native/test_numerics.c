@@ -1,6 +1,6 @@
 /* The pure functions of csrc/numerics, on inputs whose answers are known. */
+#include "base/random.h"
 #include "check.h"
-#include "core/random.h"
 #include "numerics/divergence.h"
 #include "numerics/noise.h"
 #include "numerics/power_centre.h"

@@ -1,6 +1,6 @@
 #include "methods/auto/survey.h"
 
-#include "core/memory.h"
+#include "base/memory.h"
 #include "numerics/chebyshev.h"
 #include "numerics/numbers.h"
 

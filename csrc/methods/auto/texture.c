@@ -7,7 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/random.h"
+#include "base/random.h"
 #include "numerics/differences.h"
 #include "sampling/series.h"
 

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "core/random.h"
+#include "base/random.h"
 #include "methods/cells/total.h"
 #include "numerics/divergence.h"
 

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "core/random.h"
+#include "base/random.h"
 
 /* In a narrower cell, rounding moves the points too far. */
 static const double NARROWEST_ULPS = 64;

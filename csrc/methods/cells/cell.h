@@ -2,7 +2,7 @@
 #ifndef SINGINT_CELL_H
 #define SINGINT_CELL_H
 
-#include "core/memory.h"
+#include "base/memory.h"
 #include "core/run.h"
 #include "sampling/sequence.h"
 

@@ -3,7 +3,7 @@
  *   2. Move to the worst entry of that column, then of that row, and so on while it pays.
  * The rows are those of the core before the bond, and the columns those of the core after it. The
  * last column and row that were read become part of the cores. */
-#include "core/vector.h"
+#include "base/vector.h"
 #include "methods/cross/growth.h"
 
 enum { RANDOM_COLUMNS = 8, ROWS_PER_RANDOM_ENTRY = 4, MOST_TURNS = 5 };

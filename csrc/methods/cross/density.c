@@ -1,6 +1,6 @@
 #include "methods/cross/density.h"
 
-#include "core/vector.h"
+#include "base/vector.h"
 #include "numerics/numbers.h"
 
 enum { WITNESS_CHANNELS = 14 };

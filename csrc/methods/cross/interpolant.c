@@ -1,6 +1,6 @@
 #include "methods/cross/interpolant.h"
 
-#include "core/vector.h"
+#include "base/vector.h"
 
 /* Points go through the train in groups. A core is applied to so many terms at a time, which stay
  * in the cache, and to so many columns, whose sums stay in the registers. */

@@ -1,6 +1,6 @@
 #include "methods/cross/order.h"
 
-#include "core/random.h"
+#include "base/random.h"
 #include "numerics/numbers.h"
 
 enum { SIDE = 4, SLICES = 2, RESTARTS = 16 };

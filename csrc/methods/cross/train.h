@@ -10,7 +10,7 @@
 #ifndef SINGINT_CROSS_TRAIN_H
 #define SINGINT_CROSS_TRAIN_H
 
-#include "core/random.h"
+#include "base/random.h"
 #include "methods/cross/block.h"
 #include "methods/cross/mesh.h"
 #include "methods/cross/tensor.h"

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/random.h"
+#include "base/random.h"
 
 enum { PILOT_POINTS = 1024, BUDGET_SHARE = 16, PILOT_STREAM = 0x70696c };
 /* Twice the level that a tenth of the nonzero values exceed. That leaves a tame function whole,

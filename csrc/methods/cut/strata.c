@@ -6,7 +6,7 @@
  * and under a high cut it also shows where a sliver of s_c lies between the points. */
 #include "methods/cut/strata.h"
 
-#include "core/random.h"
+#include "base/random.h"
 
 enum { BORDER_POINTS = CELL_REPLICATES, SCOUT_LABEL = 2 };
 static const double MARGIN = 0.125;

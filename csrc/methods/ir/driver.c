@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "core/memory.h"
+#include "base/memory.h"
 
 /* Coordinates and values in one batch: wide enough to hide a Python call, and 2 MB. */
 #define BATCH_NUMBERS (1 << 18)

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "core/memory.h"
-#include "core/random.h"
+#include "base/memory.h"
+#include "base/random.h"
 #include "methods/locate/line/setting.h"
 
 /* On an infinite axis, all but one in so many of the points that are crowded towards the ends go

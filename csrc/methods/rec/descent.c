@@ -4,7 +4,7 @@
 
 #include <float.h>
 
-#include "core/random.h"
+#include "base/random.h"
 #include "methods/cells/blowup.h"
 
 enum {

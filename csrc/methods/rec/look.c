@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "core/random.h"
+#include "base/random.h"
 
 enum { LEAST_SAMPLE = 32 };
 /* The errors of rules add up linearly and those of samples in quadrature, so a rule's weighs more.

@@ -3,7 +3,7 @@
 #ifndef SINGINT_LOCATE_BUMP_H
 #define SINGINT_LOCATE_BUMP_H
 
-#include "core/memory.h"
+#include "base/memory.h"
 #include "methods/locate/line/segment.h"
 
 typedef struct profile_sample {

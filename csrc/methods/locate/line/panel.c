@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "core/vector.h"
+#include "base/vector.h"
 #include "numerics/noise.h"
 
 /* Rounding in the integrand and the sums, in ulps of the mass: as an error, and as the level below

@@ -1,6 +1,6 @@
 #include "methods/locate/nest/batch.h"
 
-#include "core/vector.h"
+#include "base/vector.h"
 #include "methods/locate/line/bracket.h"
 
 /* Fills are rounded up to whole vectors of this many numbers, so buffers have as many to spare. */

@@ -2,7 +2,7 @@
 #ifndef SINGINT_LOCATE_BREAKPOINT_H
 #define SINGINT_LOCATE_BREAKPOINT_H
 
-#include "core/memory.h"
+#include "base/memory.h"
 
 typedef struct breakpoint {
     double position;

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#include "core/memory.h"
+#include "base/memory.h"
 
 typedef struct extent {
     double centre; /* NaN if any place will do, on this axis and on those inside it */

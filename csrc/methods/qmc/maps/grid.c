@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "core/vector.h"
+#include "base/vector.h"
 
 /* The share of each axis's points that stays uniform, lest a part not yet seen be starved. */
 static const double UNIFORM_SHARE = 0.04;

@@ -3,7 +3,7 @@
 #ifndef SINGINT_CLIMB_H
 #define SINGINT_CLIMB_H
 
-#include "core/random.h"
+#include "base/random.h"
 #include "methods/qmc/search/gauge.h"
 #include "sampling/leaders.h"
 

@@ -5,7 +5,7 @@
 #define _DEFAULT_SOURCE
 #define _DARWIN_C_SOURCE
 
-#include "many/fiber.h"
+#include "base/fiber.h"
 
 #include <setjmp.h>
 #include <stdint.h>

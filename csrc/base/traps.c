@@ -1,4 +1,4 @@
-#include "core/traps.h"
+#include "base/traps.h"
 
 #include <fenv.h>
 #include <string.h>
