@@ -20,7 +20,7 @@ comma := ,
 sources = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1)))
 FILES ?= $(call sources,)
 
-.PHONY: demo build test native test-packages sanitize plain lint format docs gallery wheel bench clean
+.PHONY: demo build test native test-packages sanitize plain lint format docs gallery wheel bench compare clean
 .NOTPARALLEL:
 
 demo: build
@@ -95,6 +95,9 @@ wheel: $(VENV)/.extra-wheel
 bench: build $(VENV)/.extra-bench
 	@$(NEED) peers
 	python -m benchmarks
+
+compare: build $(VENV)/.extra-test
+	python -m benchmarks.compare $(or $(REV),$(error name a commit: make compare REV=...)) $(OPTIONS)
 
 clean:
 	rm -rf build dist

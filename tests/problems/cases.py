@@ -9,12 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from scipy import special
 
 DATA = Path(__file__).parents[1] / "data"
 EXACT_TO = 1e-13  # the relative accuracy of the true values
 METHODS = ["auto", "locate", "cut", "rec", "ir", "mc", "qmc", "cross"]
 VARIABLES = ["x", "y", "z", "w"] + [f"x{axis}" for axis in range(4, 15)]
 NUMPY_NAMES = {name: getattr(np, name) for name in np.__all__ if name.islower()}
+NUMPY_NAMES["erf"] = special.erf
 C_SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int, ctypes.POINTER(ctypes.c_double))
 C_FUNCTIONS = {"abs": "fabs", "maximum": "fmax", "minimum": "fmin"}
 C_FUNCTIONS |= {"arctan": "atan", "arctan2": "atan2"}
@@ -89,6 +91,14 @@ def c_expression(node):
         case ast.Call(ast.Name(name), arguments):
             return f"{C_FUNCTIONS.get(name, name)}({', '.join(map(c_expression, arguments))})"
     raise ValueError(f"no C form for {ast.unparse(node)}")
+
+
+def has_c_form(case):
+    try:
+        c_expression(ast.parse(case.expr, mode="eval").body)
+    except (KeyError, TypeError, ValueError):
+        return False
+    return True
 
 
 def compile_library(source, *flags):

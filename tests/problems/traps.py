@@ -19,6 +19,10 @@ def expand(expr, parts):
     return " ".join(expr.split())
 
 
+def kinds():
+    return list(tomllib.loads((DATA / "traps.toml").read_text()))
+
+
 def load(kind):
     def trap(row):
         expr = expand(row["expr"], row.get("let", {}))

@@ -1,0 +1,1 @@
+"""Sets this checkout beside an earlier commit, integral by integral: `make compare REV=...`."""
