@@ -9,6 +9,7 @@
 #include "core/far_scales.h"
 #include "core/message.h"
 #include "core/request.h"
+#include "core/sized.h"
 
 /* With less, a search would miss an island of a hundredth of a square's side. */
 enum { LEAST_ZERO_BUDGET = 10000 };
@@ -155,17 +156,19 @@ singint_status integrate_with_part_limit(const singint_problem *problem,
                                          singint_result *result) {
     if (!result)
         return SINGINT_NULL_POINTER;
-    if (result->size != sizeof *result)
+    singint_result full;
+    if (!sized_read(&full, sizeof full, result, LEAST_RESULT_SIZE))
         return SINGINT_BAD_STRUCT;
-    clear_result(result);
+    clear_result(&full);
     request request;
     held_traps held;
     traps_hold(&held);
-    result->status = request_read(&request, problem, options, result);
-    if (result->status == SINGINT_SUCCESS)
-        serve(&request, part_evals, result);
+    full.status = request_read(&request, problem, options, &full);
+    if (full.status == SINGINT_SUCCESS)
+        serve(&request, part_evals, &full);
     traps_restore(&held);
-    return (singint_status)result->status;
+    sized_write(result, &full);
+    return (singint_status)full.status;
 }
 
 singint_status singint_integrate(const singint_problem *problem, const singint_options *options,

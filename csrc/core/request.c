@@ -2,11 +2,11 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <stddef.h>
 #include <unistd.h>
 
 #include "core/catalog.h"
 #include "core/message.h"
+#include "core/sized.h"
 
 /* By dimension, the last entry serving all above: what takes well under a second or so. */
 static const double DEFAULT_RTOL[] = {1e-8, 1e-6, 1e-4, 1e-3};
@@ -89,6 +89,10 @@ static singint_status check_options(const singint_options *options, const method
         return message_refuse(result, SINGINT_BAD_OPTION, "%s needs method auto or locate, not %s.",
                               options->principal_value ? "principal_value" : "resolution",
                               method->name);
+    if (!(options->horizon >= 0))
+        return message_refuse(result, SINGINT_BAD_OPTION,
+                              "horizon is a distance, so it cannot be negative or NaN: it is %g.",
+                              options->horizon);
     if (options->npoints && !options->points)
         return message_refuse(result, SINGINT_NULL_POINTER, "npoints is set, but points is null.");
     return SINGINT_SUCCESS;
@@ -113,18 +117,12 @@ singint_status request_read(request *request, const singint_problem *problem,
                             const singint_options *options, singint_result *result) {
     if (!problem)
         return message_refuse(result, SINGINT_NULL_POINTER, "The problem is null.");
-    /* A struct that grows must go on accepting its earlier sizes, with the new fields zero. */
-    if (problem->size != sizeof *problem ||
-        (options && options->size != sizeof *options &&
-         options->size != offsetof(singint_options, resolution)))
+    request->options = (singint_options){.size = sizeof *options};
+    if (!sized_read(&request->problem, sizeof *problem, problem, LEAST_PROBLEM_SIZE) ||
+        (options && !sized_read(&request->options, sizeof *options, options, LEAST_OPTIONS_SIZE)))
         return message_refuse(result, SINGINT_BAD_STRUCT,
                               "The problem or the options were not set up by their init function, "
                               "or come from a later release of singint.");
-    request->problem = *problem;
-    request->options = (singint_options){0};
-    if (options)
-        memcpy(&request->options, options, options->size);
-    request->options.size = sizeof *options;
     if (!problem->ncomp)
         request->problem.ncomp = problem->is_complex ? 2 : 1;
 

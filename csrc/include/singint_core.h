@@ -125,6 +125,9 @@ typedef struct singint_options {
      * range, and 1/8 in more dimensions. */
     double resolution;
     int principal_value; /* if not zero, auto and locate take Cauchy's across simple poles */
+    /* On an infinite range, how far from the finite limit (or from 0) to look for more of the
+     * integrand once it has died away. 0 leaves it to singint. */
+    double horizon;
 } singint_options;
 
 typedef struct singint_result {

@@ -5,6 +5,7 @@
 #include "base/traps.h"
 #include "core/message.h"
 #include "core/request.h"
+#include "core/sized.h"
 #include "many/convoy.h"
 
 /* By dimension, the last entry serving all above. With these, the fixed cost of a call from Python
@@ -92,16 +93,18 @@ static singint_status integrate_all(const singint_many *given, const request *re
 singint_status singint_integrate_many(singint_many *many, const singint_options *options) {
     if (!many)
         return SINGINT_NULL_POINTER;
-    if (many->size != sizeof *many)
+    singint_many full;
+    if (!sized_read(&full, sizeof full, many, LEAST_MANY_SIZE))
         return SINGINT_BAD_STRUCT;
     request request;
     singint_result refusal = {0};
     held_traps held;
     traps_hold(&held);
-    singint_status status = read_request(&request, many, options, &refusal);
-    memcpy(many->message, refusal.message, sizeof many->message);
-    if (status == SINGINT_SUCCESS && many->count > 0)
-        status = integrate_all(many, &request, many->message);
+    singint_status status = read_request(&request, &full, options, &refusal);
+    memcpy(full.message, refusal.message, sizeof full.message);
+    if (status == SINGINT_SUCCESS && full.count > 0)
+        status = integrate_all(&full, &request, full.message);
     traps_restore(&held);
+    sized_write(many, &full);
     return status;
 }

@@ -67,6 +67,9 @@ static void bad_options(int index) {
     REFUSES(t.options.workers = -2, SINGINT_BAD_OPTION);
     REFUSES(t.options.workers = SINGINT_MAX_WORKERS + 1, SINGINT_BAD_OPTION);
     REFUSES(t.options.bins = -1, SINGINT_BAD_OPTION);
+    REFUSES(t.options.horizon = -1, SINGINT_BAD_OPTION);
+    REFUSES(t.options.horizon = NAN, SINGINT_BAD_OPTION);
+    CHECK(strstr(t.result.message, "horizon"));
     REFUSES(t.options.npoints = -1, SINGINT_BAD_OPTION);
     REFUSES((t.options.npoints = 1, t.options.points = NULL), SINGINT_NULL_POINTER);
 }
