@@ -1,5 +1,6 @@
 """What `integrate` hands back: results, statuses and warnings."""
 
+import dataclasses
 import math
 import pickle
 import warnings
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 import scipy.integrate
 
-from singint import IntegrationWarning, Result, Status, _core, integrate
+from singint import IntegrationWarning, Result, Results, Status, _core, integrate
 
 
 def test_a_result_unpacks_and_pickles():
@@ -70,3 +71,27 @@ def test_results_pickled_by_the_first_release_still_open():
     assert abs(logarithm.integral + 1.5) <= logarithm.error
     assert (array.integral.dtype, array.success) == (complex, True)
     assert divergence.status is Status.DIVERGENT
+
+
+def test_results_pickled_by_the_second_release_open_whole():
+    stored = Path(__file__).parents[1] / "data" / "results-0.2.pickle"
+    smooth, divergence, many = pickle.loads(stored.read_bytes())
+    met = "The tolerance was met."
+    assert smooth == Result(1.0, 2.5e-7, Status.SUCCESS, met, 75508, "cross", np.empty((0, 5)))
+    assert divergence.status is Status.DIVERGENT
+    assert divergence.message.endswith("It diverges at x = 0.")
+    assert divergence.singular_points.tolist() == [[0]]
+    assert type(many) is Results
+    np.testing.assert_allclose(many.integral, [math.nan, 2, 0.5])
+    np.testing.assert_allclose(many.error, [math.inf, 3.1e-11, 5.3e-16], rtol=0.01)
+    assert many.success.tolist() == [False, True, True]
+    assert many.message.tolist() == [divergence.message, met, met]
+    assert repr(many).endswith("(2 success, 1 divergent, 907 evaluations)")
+
+
+@pytest.mark.parametrize("release", ["0.1", "0.2"])
+def test_a_stored_result_has_the_fields_that_were_added_since(release):
+    stored = Path(__file__).parents[1] / "data" / f"results-{release}.pickle"
+    for result in pickle.loads(stored.read_bytes()):
+        fields = [field.name for field in dataclasses.fields(result)]
+        assert [name for name in fields if not hasattr(result, name)] == []
