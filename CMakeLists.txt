@@ -28,6 +28,7 @@ endif()
 
 # The native tests link these objects, and so reach what the library hides.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS csrc/*.c fortran/*.f90)
+list(FILTER sources EXCLUDE REGEX "/fortran/released/[^/]*$")
 add_library(singint_objects OBJECT ${sources})
 target_include_directories(singint_objects
                            PUBLIC csrc/include csrc ${CMAKE_Fortran_MODULE_DIRECTORY})
@@ -49,6 +50,7 @@ if(NOT APPLE)
   set_target_properties(singint PROPERTIES LINK_DEPENDS ${exports})
 endif()
 
+include(cmake/ReleasedFortran.cmake)
 include(cmake/Install.cmake)
 if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
   include(cmake/PythonModule.cmake)

@@ -3,9 +3,9 @@
 if(SKBUILD)
   set(CMAKE_INSTALL_LIBDIR lib)
 else()
-  # Not in a wheel, which would hold each symbolic link as a full copy.
-  set_target_properties(singint PROPERTIES VERSION ${PROJECT_VERSION}
-                                           SOVERSION ${PROJECT_VERSION_MAJOR})
+  # Not in a wheel, which would hold each symbolic link as a full copy. Compiled programs ask for
+  # libsingint.so.0, whatever the release.
+  set_target_properties(singint PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 endif()
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
@@ -13,8 +13,9 @@ include(CMakePackageConfigHelpers)
 install(TARGETS singint EXPORT singint INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY csrc/include/ TYPE INCLUDE)
 # A .mod file suits one compiler; users of another compile the source.
-install(FILES ${CMAKE_Fortran_MODULE_DIRECTORY}/singint.mod fortran/singint.f90
-        TYPE INCLUDE)
+install(DIRECTORY ${CMAKE_Fortran_MODULE_DIRECTORY}/ TYPE INCLUDE FILES_MATCHING
+        PATTERN singint.mod PATTERN singint_layout_*.mod)
+install(FILES fortran/singint.f90 TYPE INCLUDE)
 
 set(cmake_dir ${CMAKE_INSTALL_LIBDIR}/cmake/singint)
 install(EXPORT singint NAMESPACE singint:: FILE singintConfig.cmake DESTINATION ${cmake_dir})

@@ -1,5 +1,8 @@
 !> singint for Fortran. This file stands alone, so that any Fortran 2018 compiler can build it.
-module singint
+!>
+!> A compiled program holds the layout of these types, so the name of the module, which is part of
+!> every symbol, names the layout. CONTRIBUTING.md says how to add to it.
+module singint_layout_3
     use, intrinsic :: iso_c_binding, only: c_associated, c_char, c_double, c_f_pointer, c_funloc, &
                                            c_funptr, c_int, c_int32_t, c_int64_t, c_loc, &
                                            c_null_char, c_null_funptr, c_null_ptr, c_ptr, &
@@ -44,6 +47,8 @@ module singint
         integer(i8) :: singular_capacity = 1000 !< the most singular points to keep
         real(dp) :: resolution = 0
         logical :: principal_value = .false.
+        real(dp) :: horizon = 0
+        integer(i8), private :: spare(31) = 0 !< room for later options
     end type singint_options
 
     !> The arrays and the message are allocated unless memory ran out.
@@ -56,6 +61,7 @@ module singint
         integer :: method = singint_method_auto
         real(dp), allocatable :: singular_points(:, :) !< one column each
         real(dp), allocatable :: where(:)              !< the place that the message names, or NaN
+        integer(i8), private :: spare(16) = 0          !< room for later fields
     end type singint_result
 
     !> Of singint_integrate_many, with one column or entry for each integral.
@@ -65,31 +71,56 @@ module singint
         integer(i8), allocatable :: nfev(:)
         integer :: status = singint_no_memory    !< of the first that failed, or of a misuse
         character(len=:), allocatable :: message !< for that status, or empty
+        integer(i8), private :: spare(16) = 0    !< room for later fields
     end type singint_results
 
+    ! gfortran orders the procedures that a type adds by chance, and differently in each of its
+    ! releases. Inherited ones come first, so each type here adds only one. The components come
+    ! last, or gfortran would refuse constructors without keywords.
+
+    type, abstract :: singint_with_evaluate
+    contains
+        procedure(evaluate_batch), deferred :: evaluate
+    end type singint_with_evaluate
+
+    type, abstract, extends(singint_with_evaluate) :: singint_with_limits
+    contains
+        procedure :: limits => constant_limits
+    end type singint_with_limits
+
+    type, abstract, extends(singint_with_limits) :: singint_with_progress
+    contains
+        procedure :: progress => ignore_progress
+    end type singint_with_progress
+
+    type, abstract, extends(singint_with_progress) :: singint_with_interrupt
+    contains
+        procedure :: interrupt => never_interrupt
+    end type singint_with_interrupt
+
+    !> Extend this for parameters, several components, batches, variable limits or hooks.
+    type, abstract, extends(singint_with_interrupt), public :: singint_integrand
+        integer :: ncomp = 0            !< real numbers in a value; by default 1, or 2 if complex
+        logical :: is_complex = .false. !< components pair up as (re, im)
+        logical :: variable(singint_max_dimensions) = .false. !< axes whose limits `limits` gives
+    contains
+        procedure :: cell => ignore_cell
+    end type singint_integrand
+
+    type, abstract :: singint_with_elements
+    contains
+        procedure(evaluate_elements), deferred :: evaluate
+    end type singint_with_elements
+
     !> As singint_integrand, for singint_integrate_many. Point i belongs to integral elements(i).
-    type, abstract, public :: singint_family
+    type, abstract, extends(singint_with_elements), public :: singint_family
         integer :: ncomp = 0
         logical :: is_complex = .false.
         logical :: variable(singint_max_dimensions) = .false.
         integer :: in_flight = 0 !< as in singint_core.h
     contains
-        procedure(evaluate_elements), deferred :: evaluate
         procedure :: limits => constant_element_limits
     end type singint_family
-
-    !> Extend this for parameters, several components, batches, variable limits or hooks.
-    type, abstract, public :: singint_integrand
-        integer :: ncomp = 0            !< real numbers in a value; by default 1, or 2 if complex
-        logical :: is_complex = .false. !< components pair up as (re, im)
-        logical :: variable(singint_max_dimensions) = .false. !< axes whose limits `limits` gives
-    contains
-        procedure(evaluate_batch), deferred :: evaluate
-        procedure :: limits => constant_limits
-        procedure :: progress => ignore_progress
-        procedure :: interrupt => never_interrupt
-        procedure :: cell => ignore_cell
-    end type singint_integrand
 
     abstract interface
         real(dp) function real_function(x)
@@ -106,18 +137,18 @@ module singint
 
         !> x(i, :) is point i, and values(i, :) its value. In every callback, `halt` arrives false.
         subroutine evaluate_batch(self, x, values, halt)
-            import :: dp, singint_integrand
+            import :: dp, singint_with_evaluate
             implicit none(type, external)
-            class(singint_integrand), intent(inout) :: self
+            class(singint_with_evaluate), intent(inout) :: self
             real(dp), intent(in) :: x(:, :)
             real(dp), intent(out) :: values(:, :)
             logical, intent(inout) :: halt
         end subroutine evaluate_batch
 
         subroutine evaluate_elements(self, x, elements, values, halt)
-            import :: dp, i8, singint_family
+            import :: dp, i8, singint_with_elements
             implicit none(type, external)
-            class(singint_family), intent(inout) :: self
+            class(singint_with_elements), intent(inout) :: self
             real(dp), intent(in) :: x(:, :)
             integer(i8), intent(in) :: elements(:)
             real(dp), intent(out) :: values(:, :)
@@ -235,6 +266,7 @@ module singint
         type(c_ptr) :: hook_data = c_null_ptr
         real(dp) :: resolution = 0
         integer(c_int) :: principal_value = 0
+        real(dp) :: horizon = 0
     end type c_options
 
     type, bind(C) :: c_result
@@ -516,7 +548,8 @@ contains
         type(singint_options), pointer, intent(in) :: options
         type(c_options), intent(inout) :: settings
 
-        settings%size = c_sizeof(settings)
+        ! An option of a later release is refused, not ignored.
+        settings%size = merge(c_sizeof(settings), 0_c_size_t, all(options%spare == 0))
         settings%rtol = options%rtol
         settings%atol = options%atol
         settings%max_evals = options%max_evals
@@ -527,6 +560,7 @@ contains
         settings%bins = options%bins
         settings%resolution = options%resolution
         settings%principal_value = merge(1, 0, options%principal_value)
+        settings%horizon = options%horizon
         if (.not. allocated(options%points)) return
         settings%npoints = size(options%points, 2, kind=i8)
         if (size(options%points) > 0) settings%points = c_loc(options%points)
@@ -738,7 +772,7 @@ contains
 
     !> x holds the earlier coordinates. `lower` and `upper` arrive holding the constant limits.
     subroutine constant_limits(self, axis, x, lower, upper, halt)
-        class(singint_integrand), intent(inout) :: self
+        class(singint_with_limits), intent(inout) :: self
         integer, intent(in) :: axis
         real(dp), intent(in) :: x(:, :)
         real(dp), intent(inout) :: lower(:), upper(:)
@@ -755,14 +789,14 @@ contains
     end subroutine constant_element_limits
 
     subroutine ignore_progress(self, integrals, errors, nfev, halt)
-        class(singint_integrand), intent(inout) :: self
+        class(singint_with_progress), intent(inout) :: self
         real(dp), intent(in) :: integrals(:), errors(:)
         integer(i8), intent(in) :: nfev
         logical, intent(inout) :: halt
     end subroutine ignore_progress
 
     subroutine never_interrupt(self, halt)
-        class(singint_integrand), intent(inout) :: self
+        class(singint_with_interrupt), intent(inout) :: self
         logical, intent(inout) :: halt
     end subroutine never_interrupt
 
@@ -772,4 +806,12 @@ contains
         logical, intent(in) :: sampled
         logical, intent(inout) :: halt
     end subroutine ignore_cell
+end module singint_layout_3
+
+!> What programs use: the latest layout.
+module singint
+    ! allow(use-all)
+    use singint_layout_3
+    implicit none(type, external)
+    public
 end module singint

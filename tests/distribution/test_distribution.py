@@ -12,6 +12,7 @@ import pytest
 from tests.support.programs import COMPILERS, ROOT, compile_and_run, config_flags, run
 
 EXAMPLES = [ROOT / "examples" / "singular_line.c", *sorted((ROOT / "examples").glob("*.f90"))]
+RELEASED = Path(__file__).parent / "released"
 C_LIBRARY = re.compile(r"lib(c|m|mvec|pthread)\.so|ld-linux")
 
 
@@ -118,6 +119,41 @@ def test_the_shipped_fortran_source_replaces_the_module_file(wheel_venv, tmp_pat
     module = next(wheel_venv.rglob("singint.f90"))
     libs = shlex.split(run(wheel_venv / "bin/singint", "config", "--libs"))
     assert compile_and_run(EXAMPLES[-1], libs, tmp_path, [*COMPILERS[".f90"], module])
+
+
+def libraries(installed):
+    return shlex.split(run("pkg-config", "--libs", "singint", PKG_CONFIG_PATH=installed[0]))
+
+
+def test_a_c_program_of_an_earlier_release_runs(installed, tmp_path):
+    flags = [f"-I{RELEASED / 'include'}", *libraries(installed)]
+    assert compile_and_run(RELEASED / "caller.c", flags, tmp_path) == "passed\n"
+    # The names that such programs ask the loader for; a wheel has no symbolic links.
+    name = "libsingint.so" if "site-packages" in installed[0].parts else "libsingint.so.0"
+    assert f"[{name}]" in run("readelf", "--dynamic", tmp_path / "program")
+
+
+def run_fortran_caller(module, installed, folder):
+    """Only the .mod file comes from `module`. All of its code comes from the library."""
+    run("gfortran", "-fsyntax-only", module, cwd=folder)
+    return compile_and_run(RELEASED / "caller.f90", libraries(installed), folder)
+
+
+@pytest.mark.parametrize(
+    "module", sorted(ROOT.glob("fortran/released/*.f90")), ids=lambda path: path.stem
+)
+def test_a_fortran_program_of_an_earlier_release_runs(installed, module, tmp_path):
+    assert run_fortran_caller(module, installed, tmp_path) == "passed\n"
+
+
+@pytest.mark.parametrize("shift", range(3))
+def test_a_fortran_program_runs_whatever_order_gfortran_draws(installed, shift, tmp_path):
+    """Each name read before a type changes the draw, as another release of gfortran does."""
+    module = tmp_path / "shifted.f90"
+    names = "".join(f"integer :: unused{i}\n" for i in range(shift))
+    text = (ROOT / "fortran" / "singint.f90").read_text()
+    module.write_text(text.replace("    private\n", f"    private\n{names}", 1))
+    assert run_fortran_caller(module, installed, tmp_path) == "passed\n"
 
 
 @pytest.mark.parametrize(

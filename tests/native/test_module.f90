@@ -138,7 +138,8 @@ end module module_integrands
 
 program test_module
     use, intrinsic :: ieee_arithmetic, only: ieee_is_nan, ieee_positive_inf, ieee_value
-    use, intrinsic :: iso_fortran_env, only: dp => real64
+    use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
+    use, intrinsic :: iso_fortran_env, only: dp => real64, int64
     use checks, only: check, finish
     ! allow(use-all)
     use module_integrands
@@ -250,6 +251,8 @@ contains
 
     subroutine test_misuse()
         real(dp), parameter :: many(16) = 1
+        type(singint_options), target :: later
+        integer(int64), pointer :: words(:)
         type(powers) :: f
 
         call refused(singint_integrate(bell, zeros, ones(:1)), singint_bad_limits, "differ")
@@ -260,6 +263,12 @@ contains
         call refused(singint_integrate(bell, zeros, ones, &
                                        singint_options(points=reshape(ones, [1, 2]))), &
                      singint_bad_option, "one row per variable")
+        call refused(singint_integrate(bell, zeros, ones, singint_options(horizon=-1)), &
+                     singint_bad_option, "horizon")
+        ! As a program would whose singint_options has more fields.
+        call c_f_pointer(c_loc(later), words, [storage_size(later)/storage_size(words)])
+        words(size(words)) = 1
+        call refused(singint_integrate(bell, zeros, ones, later), singint_bad_struct, "later")
         f%ncomp = huge(1)
         call refused(singint_integrate(f, zeros, ones), singint_bad_components, "components")
     end subroutine test_misuse
