@@ -13,6 +13,7 @@ from . import _options
 from ._bounds import is_function
 from ._core import SUCCESS_MESSAGE, ManyRun
 from ._foreign import plain
+from ._integers import as_array
 from ._integrate import Points
 from ._result import Results, Status, warn
 from ._tasks import describe, in_order
@@ -55,6 +56,7 @@ def integrate_many(
         of all earlier variables.
     args : tuple, optional
         Arrays and lists are broadcast with the limits, as in NumPy. Anything else is passed as is.
+        Python's integers keep their arithmetic, so ``10**n`` does not overflow.
     workers : int, concurrent.futures.Executor or distributed.Client, optional
         Who runs the integrals.
 
@@ -147,7 +149,7 @@ def _read_arg(arg: Any) -> Any:
         return arg
     is_array = isinstance(arg, list | tuple | range) or hasattr(arg, "__array__")
     return (
-        np.asarray(plain(arg, "an array in args")) if is_array and _options.has_length(arg) else arg
+        as_array(plain(arg, "an array in args")) if is_array and _options.has_length(arg) else arg
     )
 
 
@@ -167,7 +169,10 @@ def _broadcast_shape(items: list[Any]) -> tuple[int, ...]:
 
 
 def _cut(items: list[Any], shape: tuple[int, ...], start: int, stop: int) -> list[Any]:
-    return [np.broadcast_to(i, shape).flat[start:stop] if _varies(i) else i for i in items]
+    return [
+        np.broadcast_to(item, shape, subok=True).flat[start:stop] if _varies(item) else item
+        for item in items
+    ]
 
 
 @dataclass

@@ -10,8 +10,9 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import LowLevelCallable
+from scipy.special import eval_legendre, factorial
 
-from singint import IntegrationWarning, Status, integrate, integrate_many
+from singint import IntegrationWarning, Status, integrate, integrate_many, scan
 from tests.problems.cases import METHODS, compile_library
 
 UNIT = (0, 1)
@@ -242,3 +243,57 @@ def test_calls_nest():
         return integrate_many(lambda y, x: abs(x - y) ** -0.5, UNIT, args=x).integral
 
     assert_right(integrate_many(outer, (0, [1, 1]), rtol=1e-6), np.full(2, 8 / 3), 1e-6)
+
+
+def shifted_in_place(x, n):
+    n += 1
+    n *= 10**18
+    return x * n
+
+
+@pytest.mark.parametrize(
+    ("f", "values", "exact"),
+    [
+        (lambda x, n: x * 10**n, [1, 25], [5, 5e24]),
+        (lambda x, n: x * 10**n, range(30), [10**n / 2 for n in range(30)]),
+        (lambda x, n: x * 2**-n, [-1, 3], [1, 1 / 16]),
+        (lambda x, n: x * (1 << n), [1, 70], [1, 2.0**69]),
+        (lambda x, n: x / (n * n * n), [2, 10**7], [1 / 16, 5e-22]),
+        (lambda x, n: x * (10**n % 7), [[1], [25]], [[1.5], [1.5]]),
+        (lambda x, n: x * (n - 2**63 + 3), [2**63, 2**63 + 1], [1.5, 2]),
+        (lambda x, n: np.exp(x) * n, [1, 10**30], [math.e - 1, 1e30 * (math.e - 1)]),
+        (lambda x, n: x * (n + n), [True, True], [1, 1]),
+        (shifted_in_place, [1, 99], [1e18, 5e19]),
+        (lambda x, n: x * np.array([2, 4, 6])[n - 1], [1, 3], [1, 3]),
+        (lambda x, n: np.where((n > 1) & ~(n == 3), x, 2 * x), [1, 2, 3], [1, 0.5, 1]),
+        (lambda x, n: eval_legendre(n, x) ** 2, [1, 3, 7], [1 / 3, 1 / 7, 1 / 15]),
+        (lambda x, n: x * factorial(n), [3, 25], [3, math.factorial(25) / 2]),
+    ],
+)
+def test_pythons_integers_keep_their_arithmetic_and_their_batches(f, values, exact):
+    sizes = []
+
+    def counted(x, n):
+        sizes.append(np.size(x))
+        return f(x, n)
+
+    results = integrate_many(counted, UNIT, args=(values,))
+    assert_right(results, np.array(exact, float))
+    assert len(sizes) < results.nfev.sum() / 10
+
+
+def power_of_ten(x, n):
+    return sum(x * 10**k for k in range(n, n + 1)) * [0, 1][n % 2]
+
+
+def test_pythons_integers_count_and_index_everywhere():
+    exact = np.array([5, 5e24])
+    assert_right(integrate_many(power_of_ten, UNIT, args=([1, 25],)), exact)
+    for parameters in [1, 25], range(1, 26, 24), [(1,), (25,)], np.array([[1], [25]]):
+        results = scan(lambda x, n: x * 10**n, UNIT, parameters)
+        assert [result.integral for result in results] == pytest.approx(exact)
+    with warnings.catch_warnings(action="ignore"), ProcessPoolExecutor(1) as pool:  # of fork
+        assert_right(
+            integrate_many(shifted_in_place, UNIT, args=[4, 49], workers=pool),
+            5e17 * np.array([5, 50]),
+        )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._foreign import plain
+from .._integers import as_array
 from .._many import solve_many, warn_of_failures
 from .._result import Results, Status
 from .._values import marks_singularity
@@ -61,13 +62,13 @@ def tanhsinh(
     ceiling = _ceiling(minlevel, maxlevel)
     if kwargs:
         f, args = _by_position(f, list(kwargs)), (*_as_tuple(args), *kwargs.values())
-    arrays = [np.asarray(plain(item, "a limit or an arg")) for item in (a, b, *_as_tuple(args))]
+    arrays = [as_array(plain(item, "a limit or an arg")) for item in (a, b, *_as_tuple(args))]
     if any(limit.dtype.kind not in "biufO" for limit in arrays[:2]):
         raise ValueError("a and b must hold real numbers")
     dtype = _precision(a, b, *_as_tuple(args))
     rtol = _tolerance(rtol, log, float(np.finfo(dtype).eps) ** 0.75)
-    low, high, *parameters = np.broadcast_arrays(*arrays)
-    low, high = low.astype(float), high.astype(float)
+    low, high, *parameters = np.broadcast_arrays(*arrays, subok=True)
+    low, high = np.array(low, float), np.array(high, float)
     if preserve_shape:
         function, shape = _on_whole_shape(f, low, high, parameters)
     else:
