@@ -59,6 +59,43 @@ def test_many_cycles_over_a_rough_integrand(w):
     assert_covers(wave(spike, 0, 1, points=[0.31]), exact)
 
 
+PULSES = {  # of unit half-width, with their cosine transforms
+    "box": (lambda t: 1.0 * (abs(t) < 1), lambda w: 2 * math.sin(w) / w),
+    "tent": (lambda t: np.maximum(0, 1 - abs(t)), lambda w: (2 * math.sin(w / 2) / w) ** 2),
+    "bell": (lambda t: np.exp(-4 * t * t), lambda w: math.pi**0.5 / 2 * math.exp(-w * w / 16)),
+}
+
+
+@pytest.mark.parametrize("shape", PULSES)
+@pytest.mark.parametrize("w", [1, 11, 20, 100, 1e4])
+@pytest.mark.parametrize(
+    ("place", "width", "end", "background"),
+    [
+        (40, 0.8, INF, 0),
+        (0.6, 0.01, INF, 0),
+        (7, 0.05, INF, 0),
+        (900, 9, INF, 0),
+        (40, 4, INF, 1),
+        (300, 0.8, 500, 0),
+        (300, 4, 500, 1),
+    ],
+)
+def test_a_pulse_under_a_wave(place, width, end, background, w, shape):
+    pulse, transform = PULSES[shape]
+    f = lambda t: pulse(2 * (t - place) / width) + background * np.exp(-t)
+    exact = cmath.exp(1j * w * place) * width / 2 * transform(w * width / 2)
+    exact += background / (1 - 1j * w)
+    assert_covers(quad(f, 0, end, weight="cos", wvar=w), exact.real)
+    assert_covers(quad(lambda t: f(-t), -end, 0, weight="sin", wvar=-w), exact.imag)
+
+
+@pytest.mark.parametrize("cycles", [16, 72, 100, 128])
+def test_a_jump_next_to_a_zero_of_the_wave(cycles):
+    w, jump = 100, (cycles + 0.002) * math.tau / 100
+    pair = quad(lambda t: t < jump, 0, 100, weight="sin", wvar=w)
+    assert_covers(pair, (1 - math.cos(w * jump)) / w)
+
+
 def test_an_integrand_in_resonance_with_its_weight():
     pair = quad(lambda t: 1e-5 * np.cos(3000 * t), 0, 1, weight="cos", wvar=3000)
     assert_covers(pair, 1e-5 * (0.5 + math.sin(6000) / 12000))
@@ -79,6 +116,42 @@ def test_powers_and_logarithms(a, alpha):
     for weight, factor in {"alg": 1, "alg-loga": by_a, "alg-logb": by_b, "alg-log": both}.items():
         value, _ = quad(lambda x: 1, a + 1, a, weight=weight, wvar=(alpha, q - 1))
         assert -value == pytest.approx(beta(p, q) * factor, rel=1.5e-8, abs=1.5e-8)
+
+
+@pytest.mark.parametrize("weight", ["alg", "alg-loga", "alg-logb", "alg-log"])
+@pytest.mark.parametrize("powers", [(-0.999, -0.95), (0.5, -1 + 1e-9), (-0.9999, 0), (-0.8, -0.7)])
+@pytest.mark.parametrize(
+    ("a", "root", "rate"), [(0, 0, 3), (1e6, 0, -2), (-3, 1, 1), (0, 0.5, 1), (0, 0, -1e6)]
+)
+def test_powers_near_minus_one_need_no_scipy(a, root, rate, powers, weight, monkeypatch):
+    def kummer(p, q):
+        return (
+            2 ** (p + q - 1)
+            * mpmath.beta(p + root, q)
+            * mpmath.hyp1f1(p + root, p + root + q, rate)
+        )
+
+    orders = int(weight in ("alg-loga", "alg-log")), int(weight in ("alg-logb", "alg-log"))
+    with mpmath.workdps(50):
+        exact = float(mpmath.diff(kummer, [mpmath.mpf(power) + 1 for power in powers], orders))
+    monkeypatch.setattr(theirs, "quad", quad)
+    f = lambda x: ((x - a) / 2) ** root * np.exp(rate * (x - a) / 2)
+    assert_covers(quad(f, a, a + 2, weight=weight, wvar=powers), exact)
+
+
+def test_a_power_near_minus_one_over_an_awkward_end():
+    p = 2.0**-12
+    strong = lambda f, **more: quad(f, 0, 1, weight="alg-loga", wvar=(p - 1, 0), **more)
+    exact = -sum(1 / math.factorial(k + 1) / (k + p) ** 2 for k in range(20))
+    assert_covers(strong(lambda x: math.expm1(x) / x), exact)
+    assert_covers(strong(lambda x: (math.exp(x) - 1) / x if x else 1), exact)
+    assert_covers(strong(lambda x: x > 0), -1 / p**2)
+    assert_covers(strong(lambda x: x < 1e-3), 1e-3**p * (math.log(1e-3) - 1 / p) / p)
+    with pytest.warns(IntegrationWarning):  # no sample shows what the formula means at zero
+        value, error = strong(lambda x: (math.exp(x) - 1) / x)
+    assert abs(value - exact) <= error
+    with pytest.warns(IntegrationWarning, match="diverge"):
+        quad(lambda x: x**-0.5, 0, 1, weight="alg", wvar=(-0.95, 0))
 
 
 @pytest.mark.parametrize("pole", [1e-9, 0.3, 2.5])
@@ -111,6 +184,9 @@ def test_full_output_has_scipys_keys(end):
         ("alg", (-1, 0), 1, "greater than -1"),
         ("alg", (0, 0), INF, "finite limits"),
         ("cauchy", 1, 1, "not be a limit"),
+        ("cauchy", math.nan, 1, "NaN"),
+        ("alg", (INF, 0), 1, "finite"),
+        *(("sin", w, b, "must be finite") for w in (INF, -INF, math.nan) for b in (1, INF)),
     ],
 )
 def test_misuse_is_explained(weight, wvar, b, words):

@@ -1,8 +1,10 @@
 """Filon's method: integrates f(x) exp(iwx) at a cost that hardly depends on the frequency w.
 
-1. Cut the range into panels that grow geometrically away from its point nearest to zero.
-2. Interpolate f on each panel by a Chebyshev series, and halve the panels where that is too coarse.
-3. Integrate each series times the wave exactly.
+1. Survey the range, since the nodes of a long panel would let a pulse slip between them.
+2. Cut it around spikes, and into panels that grow geometrically from its point nearest to zero.
+3. Interpolate f on each panel by a Chebyshev series. Halve the panels where that is too coarse, or
+   misses an earlier sample.
+4. Integrate each series times the wave exactly.
 
 The stretch at that point, and any panel still rough at a few cycles, is left to the caller.
 """
@@ -18,6 +20,8 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 
+from .survey import Survey
+
 Array = NDArray[Any]
 
 _DEGREE = 32
@@ -29,6 +33,8 @@ _MANY_RADIANS = 100  # in half a panel. From here on, integration by parts is st
 _GAUSS_POINTS = 128  # exact to rounding for the series times fewer radians than that
 _EPSILON = 2.0**-52
 _ROUNDING = 16 * _EPSILON  # of a coefficient, relative to the largest value
+_SURVEY_SHARE = 1 / 3  # of a ceiling that the caller has set
+_CONTRADICTS = 64  # times what a series admits to lack. A smaller miss may be its own rounding.
 
 
 @dataclass
@@ -36,13 +42,22 @@ class Sum:
     integral: complex
     error: float
     left_over: list[tuple[float, float]]
+    spikes: Array
 
 
 class Filon:
-    def __init__(self, f: Callable[[Array], Array], frequency: float, max_evals: float) -> None:
-        self._f, self._frequency, self._max_evals = f, frequency, max_evals
+    """It takes no more than `patience` evaluations for its panels, and `max_evals` in all."""
+
+    def __init__(
+        self, f: Callable[[Array], Array], frequency: float, patience: int, max_evals: float
+    ) -> None:
+        self._survey, self._frequency = Survey(f), frequency
+        self._patience, self._max_evals = patience, max_evals
         self._shortest = _FEW_CYCLES * math.tau / abs(frequency)
-        self.nfev = 0
+
+    @property
+    def nfev(self) -> int:
+        return self._survey.nfev
 
     def integrate(
         self, low: float, high: float, hints: Array, rtol: float, atol: float
@@ -50,10 +65,19 @@ class Filon:
         """Returns None if f is too rough, is undefined on a stretch, or does not die out."""
         origin = min(max(0.0, low), high)
         left, right = self._cuts(origin, low), self._cuts(origin, high)
+        is_infinite = math.isinf(low) or math.isinf(high)
+        spikes = self._survey.cover(
+            left[-1], right[-1], origin if is_infinite else None, _SURVEY_SHARE * self._max_evals
+        )
+        hints = np.r_[hints, spikes]
+        self._max_evals = min(self._max_evals, self.nfev + self._patience)
         left = sorted({*left, *hints[(left[-1] < hints) & (hints < left[0])]}, reverse=True)
         right = sorted({*right, *hints[(right[0] < hints) & (hints < right[-1])]})
         pairs = [*itertools.pairwise(left[::-1]), *itertools.pairwise(right)]
         panels = np.array(pairs).reshape(-1, 2)
+        if is_infinite:
+            is_empty = self._survey.finds_nothing(panels, origin)
+            panels = panels[~is_empty | np.isin(panels, hints).any(axis=1)]
         # The ends that stand for infinity. NaN equals no end.
         far = [
             left[-1] if math.isinf(low) else math.nan,
@@ -62,8 +86,9 @@ class Filon:
         left_over = [(left[0], right[0])]
         done, integrals, errors = np.empty((0, 2)), np.empty(0, complex), np.empty(0)
         floors = np.empty(0)
+        is_first = True
         while len(panels):
-            values = self._sample(panels, far)
+            values, is_first = self._sample(panels, far, is_first), False
             if values is None:
                 return None
             new = (panels, *self._rule(panels, values, panels == far))
@@ -78,9 +103,14 @@ class Filon:
             is_short = coarse[:, 1] - coarse[:, 0] <= self._shortest
             left_over += map(tuple, coarse[is_short].tolist())
             starts, ends = coarse[~is_short].T
-            middles = starts / 2 + ends / 2
+            middles = self._off_zeros(starts / 2 + ends / 2)
             panels = np.concatenate([np.c_[starts, middles], np.c_[middles, ends]])
-        return Sum(complex(integrals.sum()), float(errors.sum()), left_over)
+        return Sum(complex(integrals.sum()), float(errors.sum()), left_over, spikes)
+
+    def _off_zeros(self, cuts: Any) -> Any:
+        """Put cuts midway between the zeros of sine and cosine, which would hide a jump nearby."""
+        quarter = math.pi / 2 / abs(self._frequency)
+        return cuts + (quarter / 2 - cuts % quarter)
 
     def _cuts(self, origin: float, end: float) -> list[float]:
         reach = abs(end - origin)
@@ -88,24 +118,32 @@ class Filon:
             reach = _FAR * max(1, abs(origin), self._shortest)
         cuts, distance = [], max(self._shortest, 1024 * _EPSILON * abs(origin))
         while 2 * distance < reach:
-            cuts.append(origin + math.copysign(distance, end - origin))
+            cuts.append(float(self._off_zeros(origin + math.copysign(distance, end - origin))))
             distance *= _GROWTH
         return [*cuts, origin + math.copysign(reach, end) if math.isinf(end) else end]
 
-    def _sample(self, panels: Array, far: list[float]) -> Array | None:
+    def _sample(self, panels: Array, far: list[float], is_first: bool) -> Array | None:
         if self.nfev + len(panels) * (_DEGREE + 1) > self._max_evals:
             return None
-        is_first = self.nfev == 0
         share = (1 + _tables().nodes) / 2
         x = panels[:, :1] * (1 - share) + panels[:, 1:] * share
-        self.nfev += x.size
-        values = self._f(x.ravel()).reshape(x.shape)
+        values = self._survey.sample(x)
         if np.any(np.sum(~np.isfinite(values), axis=1) > 1):
             return None
         ends = np.abs(values[:, [0, -1]])
         if is_first and not np.all((ends <= _FALL * ends[:, ::-1])[panels == far]):
             return None
         return values
+
+    def _misses(self, panels: Array, series: Array) -> Array:
+        """How far each series is from the samples in its panel."""
+        owners, index = self._survey.within(panels)
+        low, high = panels[owners].T
+        t = 2 * (self._survey.x[index] - low) / (high - low) - 1
+        fitted = chebyshev.chebval(t, series[owners].T, tensor=False)
+        misses = np.zeros(len(panels))
+        np.maximum.at(misses, owners, np.abs(fitted - self._survey.values[index]))
+        return misses
 
     def _rule(self, panels: Array, values: Array, is_far: Array) -> tuple[Array, Array, Array]:
         """The integral of each panel, its error, and the part of that which is due to rounding."""
@@ -131,6 +169,8 @@ class Filon:
         # What the series lacks may resonate with the wave, so it counts over the whole width.
         size = np.max(np.abs(values), axis=1)
         lacking = 2 * np.max(np.abs(series[:, -4:]), axis=1)
+        misses = self._misses(panels, series)
+        lacking = np.where(misses > _CONTRADICTS * (lacking + _ROUNDING * size), misses, lacking)
         truncation = np.where(lacking <= _ROUNDING * size, 0, 2 * half * lacking)
         phase = _EPSILON * np.max(np.abs(np.where(is_far, 0, panels * values[:, [0, -1]])), axis=1)
         rounding = _ROUNDING * size * np.minimum(2 * half, 2 * _MANY_RADIANS / abs(w)) + phase
