@@ -1,8 +1,8 @@
 #include "methods/auto/probe.h"
 
 #include "methods/auto/plan.h"
+#include "methods/auto/smoothness.h"
 #include "methods/auto/survey.h"
-#include "methods/auto/texture.h"
 #include "methods/ir/ir.h"
 
 enum { AMPLE_BUDGET = 10 }; /* times what locate needs */
@@ -23,9 +23,9 @@ static singint_status probe_on_grid(run *run, profile *profile) {
 }
 
 static singint_status probe_on_chords(run *run, profile *profile) {
-    if (run_evals_left(run) < texture_cost(run->ndim) + ir_least_default_evals(run->ndim))
+    if (run_evals_left(run) < smoothness_cost(run->ndim) + ir_least_default_evals(run->ndim))
         return SINGINT_SUCCESS;
-    const singint_status status = texture_measure(run, profile);
+    const singint_status status = smoothness_measure(run, profile);
     /* A caller who gives hints knows of something that the chords may have missed. */
     profile->suits_rule &= run->options.npoints == 0;
     return status;

@@ -6,50 +6,50 @@
 #include "base/random.h"
 #include "methods/cells/total.h"
 #include "numerics/divergence.h"
+#include "search/climb.h"
+#include "search/exponent.h"
 
 enum {
-    LINE_POINTS = 32,
-    MOST_SWEEPS = 80,
-    IDLE_SWEEPS = 6, /* without growth, after which a summit is flat */
-    SURVEY_POINTS = 256,
+    BLOWUP_SWEEPS = 80,
+    IDLE_SWEEPS = 6, /* without a gain, after which a top is flat */
+    CUBE_POINTS = 256,
     CODIMENSION_POINTS = 4096, /* Hill's estimate from a sixteenth of these is good to 6 % */
     TYPICAL_EVALS_PER_AXIS = 3000,
     BLOWUP_STREAM = 0x626c6f77
 };
-static const double ZOOM = 4;          /* per sweep */
-static const double GROWTH = 1.02;     /* less is no growth */
+/* A lone climb needs wide lines to make batches of. A smooth factor gains less than 2 % on them. */
+static const climb_rule BLOWUP_CLIMB = {
+    .trials = 32, .least_gain = 1.02, .growth = 2, .shrinkage = 0.25, .shares_step = true};
 static const double FINEST = 0x1p-100; /* of the box: growth this far down is taken to go on */
 static const double SHORTEST_FIRST_STEP = 0x1p-26; /* leaves room to zoom in */
 /* Growth that ends this close to the spacing of the numbers was ended by rounding. */
 static const double ROUNDING_REACH = 256 * DBL_EPSILON;
-/* The power comes from two cubes: one well above the summit's uncertainty, and one larger. */
+/* The power comes from two cubes: one well above the top's uncertainty, and one larger. */
 static const double INNER_RADIUS = 256, RADIUS_RATIO = 64, LARGEST_RADIUS = 0.25;
-/* A line passes this far from the summit, and is searched this far, as shares of the box. */
-static const double LINE_OFFSET = 0x1p-11, LINE_REACH = 0x1p-6;
+/* A line passes this far from the top, and is searched this far, as shares of the box. */
+static const double PASSING_OFFSET = 0x1p-11, PASSING_STEP = 0x1p-6;
 /* Powers are good to 0.01. One up to 1/2 leaves the variance finite, and one of 0 is no
  * singularity, so the two thresholds stand just beyond those. */
-static const double POWER_PRECISION = 0.01, HARMLESS_POWER = 0.52, NO_POWER = 0.1;
+static const double CUBE_POWER_PRECISION = 0.01, HARMLESS_POWER = 0.52, NO_POWER = 0.1;
 /* A peak that flattens out in the end has an integral, however steep its flanks. */
 static const double STEEPEST_BOUNDED = 0.9;
 /* Hill's estimate rests on the largest of the values, one in so many. */
 enum { HILL_RARITY = 16 };
-/* The reserve holds RESERVED_LOOKS typical looks, but at most one part in RESERVED_PARTS of the
+/* The reserve holds RESERVED_LOOKS typical looks, but at most one part in RESERVE_PARTS of the
  * budget. The next look is due once the run has doubled, and spent LOOKS_APART times a look's cost
  * more. */
-enum { RESERVED_LOOKS = 2, RESERVED_PARTS = 4, LOOKS_APART = 8 };
+enum { RESERVED_LOOKS = 2, RESERVE_PARTS = 4, LOOKS_APART = 8 };
 
-typedef struct climber {
+/* One climb, and the samples around its top. */
+typedef struct ascent {
     run *run;
     const sequence *sequence;
     cell_batch *batch;
     int component;
-    int first_axis, end_axis; /* those along which it moves */
-    double point[SINGINT_MAX_DIMENSIONS];
-    double step;         /* half the length of a line, as a share of the box */
-    double base, height; /* the height is the distance of the value from the base */
-    double scale;        /* the step at which it last grew */
+    climb climb;
+    double base; /* a score is the distance of the value from this */
     bool unbounded;
-} climber;
+} ascent;
 
 static double box_width(const run *run, int axis) {
     return run->upper[axis] - run->lower[axis];
@@ -60,67 +60,45 @@ static int descending(const void *a, const void *b) {
     return (x < y) - (x > y);
 }
 
-/* Evaluates a line, and returns the heights there. */
-static singint_status find_heights(climber *self, double **heights) {
-    const cell_batch *batch = self->batch;
-    const singint_status status = run_evaluate_raw(self->run, batch->size, batch->x, batch->values);
-    double *values = *heights = batch->values + self->component * batch->size;
-    if (status != SINGINT_SUCCESS)
-        return status;
-    for (int64_t i = 0; i < batch->size; i++) {
+static singint_status score_heights(void *data, int count, scored_point *points) {
+    ascent *self = data;
+    cell_batch *batch = self->batch;
+    if (!cell_batch_resize(batch, self->run, count))
+        return SINGINT_NO_MEMORY;
+    for (int i = 0; i < self->run->ndim * count; i++)
+        batch->x[i] = points[i % count].at[i / count];
+    const singint_status status = run_evaluate_raw(self->run, count, batch->x, batch->values);
+    const double *values = batch->values + self->component * batch->size;
+    for (int i = 0; status == SINGINT_SUCCESS && i < count; i++) {
         self->unbounded |= !isfinite(values[i]);
-        values[i] = isfinite(values[i]) ? fabs(values[i] - self->base) : 0;
+        points[i].score = isfinite(values[i]) ? fabs(values[i] - self->base) : 0;
     }
-    return SINGINT_SUCCESS;
+    return status;
 }
 
-/* Moves to the highest point of a line, and notes if the climb goes on beyond the line's end. */
-static singint_status search_line(climber *self, int axis, bool *goes_on) {
-    const run *run = self->run;
-    if (!cell_batch_resize(self->batch, run, LINE_POINTS))
-        return SINGINT_NO_MEMORY;
-    double *x = self->batch->x, *line = x + axis * LINE_POINTS, *heights;
-    for (int i = 0; i < run->ndim * LINE_POINTS; i++)
-        x[i] = self->point[i / LINE_POINTS];
-    const double reach = self->step * box_width(run, axis);
-    const double lower = fmax(self->point[axis] - reach, run->lower[axis]);
-    const double upper = fmin(self->point[axis] + reach, run->upper[axis]);
-    for (int i = 0; i < LINE_POINTS; i++)
-        line[i] = lower + (upper - lower) * ((i + 0.5) / LINE_POINTS);
-    const singint_status status = find_heights(self, &heights);
-    if (status != SINGINT_SUCCESS)
-        return status;
-    int best = 0;
-    for (int i = 1; i < LINE_POINTS; i++)
-        best = heights[i] > heights[best] ? i : best;
-    const bool at_open_end = (best == 0 && lower > run->lower[axis]) ||
-                             (best == LINE_POINTS - 1 && upper < run->upper[axis]);
-    *goes_on |= at_open_end && heights[best] > GROWTH * self->height;
-    if (heights[best] > self->height) {
-        self->height = heights[best];
-        self->point[axis] = line[best];
-    }
-    return SINGINT_SUCCESS;
+static bool moves_along(const ascent *self, int axis) {
+    return self->climb.steps[axis] != 0;
 }
 
 /* The spacing below which rounding may blur the integrand, as a share of the box. */
-static double blur(const climber *self) {
+static double blur(const ascent *self) {
     double largest = FINEST;
-    for (int k = self->first_axis; k < self->end_axis; k++)
-        largest = fmax(largest, ROUNDING_REACH * fabs(self->point[k]) / box_width(self->run, k));
+    for (int k = 0; k < self->run->ndim; k++)
+        if (moves_along(self, k))
+            largest = fmax(largest,
+                           ROUNDING_REACH * fabs(self->climb.top.at[k]) / box_width(self->run, k));
     return largest;
 }
 
-/* The values in a cube around the summit, largest first. Every cube gets the same pattern. */
-static singint_status survey(climber *self, double radius, int count, double **values) {
+/* The values in a cube around the top, largest first. Every cube gets the same pattern. */
+static singint_status sample_cube(ascent *self, double radius, int count, double **values) {
     run *run = self->run;
     cell_batch *batch = self->batch;
     double corners[2 * SINGINT_MAX_DIMENSIONS];
     for (int k = 0; k < run->ndim; k++) {
-        const bool moves = k >= self->first_axis && k < self->end_axis;
-        const double reach = moves ? radius * box_width(run, k) : 0;
-        corners[k] = fmax(self->point[k] - reach, run->lower[k]);
-        corners[run->ndim + k] = fmin(self->point[k] + reach, run->upper[k]);
+        const double reach = moves_along(self, k) ? radius * box_width(run, k) : 0;
+        corners[k] = fmax(self->climb.top.at[k] - reach, run->lower[k]);
+        corners[run->ndim + k] = fmin(self->climb.top.at[k] + reach, run->upper[k]);
     }
     if (!cell_batch_resize(batch, run, count))
         return SINGINT_NO_MEMORY;
@@ -133,73 +111,69 @@ static singint_status survey(climber *self, double radius, int count, double **v
     return status;
 }
 
-static singint_status climb(climber *self) {
+static singint_status ascend(ascent *self, double first_step) {
+    const run *run = self->run;
+    const objective heights =
+        objective_in_box(score_heights, self, run->ndim, run->lower, run->upper);
+    climb *climb = &self->climb;
     double *around;
-    singint_status status = survey(self, self->step, LINE_POINTS, &around);
+    singint_status status = sample_cube(self, first_step, BLOWUP_CLIMB.trials, &around);
     if (status != SINGINT_SUCCESS)
         return status;
-    self->base = around[LINE_POINTS / 2];
-    self->height = 0;
-    self->scale = 1;
+    self->base = around[BLOWUP_CLIMB.trials / 2];
     self->unbounded = false;
-    for (int sweep = 0, idle = 0; sweep < MOST_SWEEPS && idle < IDLE_SWEEPS; sweep++) {
-        const double before = self->height;
-        bool goes_on = false;
-        for (int k = self->first_axis; status == SINGINT_SUCCESS && k < self->end_axis; k++)
-            status = search_line(self, k, &goes_on);
-        idle = self->height > GROWTH * before ? 0 : idle + 1;
-        if (!idle)
-            self->scale = self->step;
-        if (status != SINGINT_SUCCESS || self->scale <= blur(self))
+    climb->top.score = 0;
+    for (int sweep = 0; status == SINGINT_SUCCESS && sweep < BLOWUP_SWEEPS; sweep++) {
+        status = climb_sweep(&heights, &BLOWUP_CLIMB, climb, 1);
+        if (climb->idle_sweeps == IDLE_SWEEPS || climb->scale <= blur(self))
             break;
-        self->step = goes_on ? fmin(2 * self->step, 1) : self->step / ZOOM;
     }
-    self->unbounded |= self->scale <= blur(self);
+    self->unbounded |= climb->scale <= blur(self);
     return status;
 }
 
-/* Climbs, and finds the p of distance^-p around the summit: zero for a wide peak, a step or a
+/* Climbs, and finds the p of distance^-p around the top: zero for a wide peak, a step or a
  * logarithm. Only the spread of the values counts, so a background drops out. */
-static singint_status find_power(climber *self, double *power) {
-    singint_status status = climb(self);
-    const double radius = INNER_RADIUS * self->scale;
+static singint_status find_power(ascent *self, double first_step, double *power) {
+    singint_status status = ascend(self, first_step);
+    const double inner = INNER_RADIUS * self->climb.scale, radii[] = {inner * RADIUS_RATIO, inner};
     *power = 0;
-    if (status != SINGINT_SUCCESS || radius * RADIUS_RATIO > LARGEST_RADIUS)
+    if (status != SINGINT_SUCCESS || radii[0] > LARGEST_RADIUS)
         return status;
     double spreads[2], *values;
     for (int i = 0; i < 2; i++) {
-        status = survey(self, i ? radius * RADIUS_RATIO : radius, SURVEY_POINTS, &values);
-        if (status != SINGINT_SUCCESS)
+        if ((status = sample_cube(self, radii[i], CUBE_POINTS, &values)) != SINGINT_SUCCESS)
             return status;
-        spreads[i] = values[SURVEY_POINTS / 8] / 2 - values[SURVEY_POINTS * 7 / 8] / 2;
+        spreads[i] = values[CUBE_POINTS / 8] / 2 - values[CUBE_POINTS * 7 / 8] / 2;
     }
     if (spreads[0] > 0 && spreads[1] > 0)
-        *power = (log(spreads[0]) - log(spreads[1])) / log(RADIUS_RATIO);
+        *power = -ladder_exponent(2, radii, spreads).exponent;
     return SINGINT_SUCCESS;
 }
 
-static double exponent_of(const climber *self, double power, double codimension) {
+static double exponent_of(const ascent *self, double power, double codimension) {
     return self->unbounded ? power / codimension : fmin(power / codimension, STEEPEST_BOUNDED);
 }
 
-/* Lines that pass the summit by meet a singular surface, but neither a point nor the place where
+/* Lines that pass the top by meet a singular surface, but neither a point nor the place where
  * two surfaces cross. Finds the largest exponent on them. */
-static singint_status cross_surfaces(const climber *summit, double *exponent) {
-    const run *run = summit->run;
+static singint_status cross_surfaces(const ascent *self, double *exponent) {
+    const run *run = self->run;
     random_stream random = random_start(run->options.seed, BLOWUP_STREAM);
     singint_status status = SINGINT_SUCCESS;
     *exponent = 0;
     for (int axis = 0; status == SINGINT_SUCCESS && axis < run->ndim; axis++) {
-        climber line = *summit;
-        line.first_axis = axis;
-        line.end_axis = axis + 1;
-        line.step = LINE_REACH;
+        ascent line = *self;
+        line.climb = climb_from(&self->climb.top, 0);
+        line.climb.steps[axis] = PASSING_STEP;
+        double *point = line.climb.top.at;
         for (int k = 0; k < run->ndim; k++) {
-            const double offset = LINE_OFFSET * (1 + random_uniform(&random)) * box_width(run, k);
-            line.point[k] += line.point[k] + offset < run->upper[k] ? offset : -offset;
+            const double offset =
+                PASSING_OFFSET * (1 + random_uniform(&random)) * box_width(run, k);
+            point[k] += point[k] + offset < run->upper[k] ? offset : -offset;
         }
         double power;
-        status = find_power(&line, &power);
+        status = find_power(&line, PASSING_STEP, &power);
         *exponent = fmax(*exponent, exponent_of(&line, power, 1));
     }
     return status;
@@ -207,11 +181,11 @@ static singint_status cross_surfaces(const climber *summit, double *exponent) {
 
 /* For a set that is no surface: the whole number that makes Hill's estimate agree with the power.
  */
-static singint_status find_codimension(climber *self, double power, double *codimension) {
+static singint_status find_codimension(ascent *self, double power, double *codimension) {
     const int rank = CODIMENSION_POINTS / HILL_RARITY;
     double *heights, hill = 0;
-    const singint_status status =
-        survey(self, INNER_RADIUS * RADIUS_RATIO * self->scale, CODIMENSION_POINTS, &heights);
+    const singint_status status = sample_cube(self, INNER_RADIUS * RADIUS_RATIO * self->climb.scale,
+                                              CODIMENSION_POINTS, &heights);
     if (status != SINGINT_SUCCESS)
         return status;
     for (int i = 0; i < CODIMENSION_POINTS; i++)
@@ -225,10 +199,10 @@ static singint_status find_codimension(climber *self, double power, double *codi
     return SINGINT_SUCCESS;
 }
 
-static singint_status find_exponent(climber *self, double *exponent) {
+static singint_status find_exponent(ascent *self, double *exponent) {
     const int ndim = self->run->ndim;
     double power, codimension = ndim;
-    singint_status status = find_power(self, &power);
+    singint_status status = find_power(self, self->climb.steps[0], &power);
     *exponent = 0;
     if (status != SINGINT_SUCCESS || power < HARMLESS_POWER)
         return status;
@@ -243,27 +217,25 @@ static singint_status find_exponent(climber *self, double *exponent) {
 static singint_status examine_from(blowup *blowup, run *run, const sequence *sequence,
                                    int component, const cell *start) {
     const int ndim = run->ndim;
-    climber self = {.run = run,
-                    .sequence = sequence,
-                    .batch = &blowup->batch,
-                    .component = component,
-                    .end_axis = ndim,
-                    .step = 1};
+    scored_point peak = {0};
+    double step = 1;
     for (int k = 0; k < ndim; k++) {
-        self.point[k] = start->numbers[2 * ndim + k];
+        peak.at[k] = start->numbers[2 * ndim + k];
         const double side = (start->numbers[ndim + k] - start->numbers[k]) / box_width(run, k);
-        self.step = fmin(self.step, fmax(2 * side, SHORTEST_FIRST_STEP));
+        step = fmin(step, fmax(2 * side, SHORTEST_FIRST_STEP));
     }
+    ascent self = {run, sequence, &blowup->batch, component, climb_from(&peak, step), 0, false};
+    const double *top = self.climb.top.at;
     double exponent;
     const singint_status status = find_exponent(&self, &exponent);
     if (status != SINGINT_SUCCESS)
         return status;
     blowup->nfev = run->nfev;
-    memcpy(blowup->summit, self.point, sizeof self.point);
-    if (divergence_verdict(exponent, POWER_PRECISION) == DIVERGES)
-        return run_fail(run, SINGINT_DIVERGENT, NULL, self.point);
+    memcpy(blowup->top, top, sizeof blowup->top);
+    if (divergence_verdict(exponent, CUBE_POWER_PRECISION) == DIVERGES)
+        return run_fail(run, SINGINT_DIVERGENT, NULL, top);
     if (exponent > 0 && self.unbounded)
-        run_note_singular(run, self.point);
+        run_note_singular(run, top);
     blowup->exponent = fmax(blowup->exponent, exponent);
     return SINGINT_SUCCESS;
 }
@@ -283,7 +255,7 @@ static int64_t typical_evals(const run *run) {
 
 int64_t blowup_reserve(const run *run) {
     const int64_t ample = RESERVED_LOOKS * typical_evals(run),
-                  most = run->options.max_evals / RESERVED_PARTS;
+                  most = run->options.max_evals / RESERVE_PARTS;
     return ample < most ? ample : most;
 }
 

@@ -10,9 +10,9 @@
 
 /* Start from all zeros, and free batch.memory.data. */
 typedef struct blowup {
-    double exponent;                       /* the largest found so far */
-    int64_t nfev;                          /* the run's count after the latest look */
-    double summit[SINGINT_MAX_DIMENSIONS]; /* where that look ended */
+    double exponent;                    /* the largest found so far */
+    int64_t nfev;                       /* the run's count after the latest look */
+    double top[SINGINT_MAX_DIMENSIONS]; /* where that look ended */
     cell_batch batch;
 } blowup;
 

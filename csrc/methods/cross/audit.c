@@ -82,8 +82,8 @@ static singint_status weigh_residuals(residual_audit *self, int count) {
         const int64_t worst = worst_component(self, count, i);
         const double score =
             fabs(self->residuals[worst * count + i]) * train->component_weights[worst];
-        if (leaders_admit(&self->worst, score))
-            leaders_replace(&self->worst, score, train->ndim, self->points[i].at, 1);
+        if (best_points_admit(&self->worst, score))
+            best_points_replace(&self->worst, score, train->ndim, self->points[i].at, 1);
     }
     return status;
 }
@@ -153,13 +153,13 @@ static singint_status sample_batch(residual_audit *self, int replicate, int repl
 
 static singint_status renew_witnesses(residual_audit *self) {
     const tensor *tensor = self->train->tensor;
-    scored_point ranked[LEADERS];
-    const int all = (int)lesser(leaders_rank(&self->worst, ranked), WITNESSES);
+    scored_point ranked[BEST_POINTS];
+    const int all = (int)lesser(best_points_rank(&self->worst, ranked), WITNESSES);
     self->nwitnesses = 0;
     for (int first = 0; first < all; first += tensor->capacity) {
         const int count = all - first < tensor->capacity ? all - first : tensor->capacity;
         for (int i = 0; i < count; i++)
-            memcpy(self->points[i].at, ranked[first + i].u, sizeof ranked->u);
+            memcpy(self->points[i].at, ranked[first + i].at, sizeof ranked->at);
         const singint_status status = audit_find_residuals(self, count);
         if (status != SINGINT_SUCCESS)
             return status;

@@ -6,10 +6,9 @@
 #define SINGINT_CROSS_AUDIT_H
 
 #include "methods/cross/density.h"
-#include "methods/cross/hills.h"
-#include "sampling/leaders.h"
 #include "sampling/sequence.h"
 #include "sampling/tally.h"
+#include "search/modes.h"
 
 enum { WITNESSES = 48 };
 
@@ -31,12 +30,14 @@ typedef struct residual_audit {
 
     bool has_overflowed;
     component_audit *components;
-    leaders worst;
+    best_points worst;
     int nwitnesses;
     entry witnesses[WITNESSES]; /* where the residual is largest, worst first */
-    int ntops;
-    entry tops[MOST_HILLS]; /* of separate peaks */
-    entry *points;          /* of one batch, */
+    /* Once a train holds one peak, the flanks of the others lie below its noise, and no sample
+     * would lead to them. */
+    int nmodes;
+    scored_point modes[MOST_MODES];
+    entry *points; /* of one batch, */
     double *u, *weights, *residuals;
 } residual_audit;
 
@@ -53,7 +54,7 @@ typedef struct audit_estimate {
 singint_status residual_audit_init(residual_audit *audit, train *train);
 void residual_audit_free(residual_audit *audit);
 
-/* Forgets the sample, for the train as it now is. The witnesses, the tops and the run's hints are
+/* Forgets the sample, for the train as it now is. The witnesses, the modes and the run's hints are
  * looked at again, so that no residual which was once seen can be lost. */
 singint_status audit_restart(residual_audit *audit);
 
@@ -68,9 +69,9 @@ audit_estimate audit_read(const residual_audit *audit, int component);
 /* Fills audit->residuals, as [component][point], for the first `count` of audit->points. */
 singint_status audit_find_residuals(residual_audit *audit, int count);
 
-/* Climbs from the worst witnesses to the tops of the residual, which take their places. The sample
+/* Moves from the worst witnesses to the tops of the residual, which take their places. The sample
  * may have touched only the foot of a peak. */
-singint_status audit_climb(residual_audit *audit);
+singint_status audit_seek_peaks(residual_audit *audit);
 
 /* Adds to the error the mass that lies closer to a singular corner than any pivot. */
 singint_status audit_sound_depths(residual_audit *audit);

@@ -21,6 +21,7 @@
 #include "methods/cross/flats.h"
 #include "methods/cross/growth.h"
 #include "methods/cross/order.h"
+#include "methods/cross/searches.h"
 #include "methods/methods.h"
 #include "numerics/numbers.h"
 #include "sampling/series.h"
@@ -164,7 +165,7 @@ static singint_status extend_audit(cross *self, double points) {
     if (status != SINGINT_SUCCESS)
         return status;
     self->audit_work += (double)(wanted - before) * work_per_point(self);
-    status = audit_climb(audit);
+    status = audit_seek_peaks(audit);
     if (status != SINGINT_SUCCESS && status != SINGINT_BUDGET)
         return status;
     read_audit(self);
@@ -198,7 +199,8 @@ static singint_status plant_train(cross *self) {
         status = begin_audit(self, FIRST_SAMPLE);
     }
     if (status == SINGINT_SUCCESS && is_concentrated)
-        status = hills_find(&self->tensor, &audit->worst, component, audit->tops, &audit->ntops);
+        status = tensor_find_modes(&self->tensor, component, &audit->worst, audit->modes,
+                                   &audit->nmodes);
     couplings couplings;
     int order[SINGINT_MAX_DIMENSIONS];
     if (status != SINGINT_SUCCESS || !audit->nwitnesses ||

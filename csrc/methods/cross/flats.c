@@ -3,130 +3,129 @@
  *   3. If so, and a third point lies in line, that is a flat. */
 #include "methods/cross/flats.h"
 
-#include "methods/cross/pinpoint.h"
+#include "methods/cross/searches.h"
 #include "numerics/numbers.h"
 
-enum { MOST_SWEEPS = 48 }; /* each at least halves the distance, if the axes meet at 45 degrees */
-/* As shares of an axis: where a climb ends, so that the values stay finite; and against a face,
+enum { FLAT_SWEEPS = 48 }; /* each at least halves the distance, if the axes meet at 45 degrees */
+/* As shares of an axis: where a zoom ends, so that the values stay finite; and against a face,
  * where formulas cancel sooner. */
-static const double CLIMB_DEPTH = 0x1p-34, FACE_DEPTH = 0x1p-20;
-static const double SHARP_WIDTH = 0.3;    /* of an axis: the search has had to close in */
-static const double NEXT_WINDOW = 2;      /* times the last width, to either side */
-static const double LEAST_GAIN = 0.3;     /* in sharpness, of a sweep that is worth another */
-static const double SAME_WIDTH = 6;       /* a ratio of widths: they come in steps of four */
-static const double PLACED_WITHIN = 0.03; /* of its width, a feature's position is certain */
+static const double ZOOM_DEPTH = 0x1p-34, FACE_DEPTH = 0x1p-20;
+static const double SHARP_WIDTH = 0.3;      /* of an axis: the search has had to close in */
+static const double NEXT_WINDOW = 2;        /* times the last width, to either side */
+static const double LEAST_SHARPENING = 0.3; /* in sharpness, of a sweep that is worth another */
+static const double SAME_WIDTH = 6;         /* a ratio of widths: they come in steps of four */
+static const double PLACED_WITHIN = 0.03;   /* of its width, a feature's position is certain */
 static const double STEPS[] = {0.37, -0.37, 0.11, -0.11}; /* of an axis, towards its middle */
 static const double FLATTEST = 1.0 / 64;                  /* slope, in shares of the two axes */
 
-typedef struct summit {
+/* A point on its way to a feature, and the sharpest spot on each axis through it. */
+typedef struct approach {
     tensor *tensor;
-    entry top;
-    feature features[SINGINT_MAX_DIMENSIONS];
-} summit;
+    entry point;
+    sharpest_spot spots[SINGINT_MAX_DIMENSIONS];
+} approach;
 
 typedef enum tie { UNTIED, FLAT, CURVED } tie;
 
-static const interval *range_of(const summit *summit, int axis) {
-    return &summit->tensor->chart.axes[axis];
+static const interval *range_of(const approach *self, int axis) {
+    return &self->tensor->chart.axes[axis];
 }
 
-static double share_of(const summit *summit, int axis, double length) {
-    return length / interval_length(range_of(summit, axis));
+static double share_of(const approach *self, int axis, double length) {
+    return length / interval_length(range_of(self, axis));
 }
 
-static bool is_sharp(const summit *summit, int axis) {
-    return share_of(summit, axis, summit->features[axis].width) < SHARP_WIDTH;
+static bool is_sharp(const approach *self, int axis) {
+    return share_of(self, axis, self->spots[axis].width) < SHARP_WIDTH;
 }
 
-static singint_status move_to_sharpest(summit *summit, int axis) {
-    const interval *range = range_of(summit, axis);
-    feature *found = &summit->features[axis];
-    const double reach = NEXT_WINDOW * found->width, here = summit->top.at[axis];
-    const search search = {&summit->top,
-                           axis,
-                           larger(here - reach, range->lower),
-                           lesser(here + reach, range->upper),
-                           CLIMB_DEPTH * interval_length(range),
-                           FACE_DEPTH * interval_length(range)};
-    const singint_status status = pinpoint(summit->tensor, &search, found);
+static singint_status move_to_sharpest(approach *self, int axis) {
+    const interval *range = range_of(self, axis);
+    sharpest_spot *found = &self->spots[axis];
+    const double reach = NEXT_WINDOW * found->width, here = self->point.at[axis];
+    const zoom_window window = {.lower = larger(here - reach, range->lower),
+                                .upper = lesser(here + reach, range->upper),
+                                .finest = ZOOM_DEPTH * interval_length(range),
+                                .finest_at_end = FACE_DEPTH * interval_length(range)};
+    const singint_status status = tensor_zoom(self->tensor, &self->point, axis, window, found);
     if (status == SINGINT_SUCCESS && isfinite(found->sharpness))
-        summit->top.at[axis] = found->position;
-    if (found->end < 0 ? search.lower > range->lower : search.upper < range->upper)
+        self->point.at[axis] = found->position;
+    if (found->end < 0 ? window.lower > range->lower : window.upper < range->upper)
         found->end = 0;
     return status;
 }
 
 /* Near a face, a feature may be no more than that face's own. */
-static bool lies_inside(const summit *summit, int axis) {
-    const interval *range = range_of(summit, axis);
-    const feature *found = &summit->features[axis];
+static bool lies_inside(const approach *self, int axis) {
+    const interval *range = range_of(self, axis);
+    const sharpest_spot *found = &self->spots[axis];
     return !found->end && lesser(found->position - range->lower, range->upper - found->position) >
                               lesser(found->width, FLATTEST * interval_length(range));
 }
 
-static singint_status climb(summit *summit, index_set walls) {
-    const int ndim = summit->tensor->run->ndim;
+static singint_status close_in(approach *self, index_set walls) {
+    const int ndim = self->tensor->run->ndim;
     double sharpest = -INFINITY;
     for (int axis = 0; axis < ndim; axis++)
-        summit->features[axis].width = interval_length(range_of(summit, axis));
-    for (int sweep = 0; sweep < MOST_SWEEPS; sweep++) {
+        self->spots[axis].width = interval_length(range_of(self, axis));
+    for (int sweep = 0; sweep < FLAT_SWEEPS; sweep++) {
         const double before = sharpest;
         bool goes_on = false;
         for (int axis = 0; axis < ndim; axis++) {
-            const feature *found = &summit->features[axis];
-            if (walls >> axis & 1u || share_of(summit, axis, found->width) <= CLIMB_DEPTH)
+            const sharpest_spot *found = &self->spots[axis];
+            if (walls >> axis & 1u || share_of(self, axis, found->width) <= ZOOM_DEPTH)
                 continue;
-            const singint_status status = move_to_sharpest(summit, axis);
+            const singint_status status = move_to_sharpest(self, axis);
             if (status != SINGINT_SUCCESS)
                 return status;
             sharpest = larger(sharpest, found->sharpness);
-            goes_on |= lies_inside(summit, axis);
+            goes_on |= lies_inside(self, axis);
         }
-        if (!goes_on || !(sharpest > before + LEAST_GAIN))
+        if (!goes_on || !(sharpest > before + LEAST_SHARPENING))
             break;
     }
     return SINGINT_SUCCESS;
 }
 
 /* The feature on an axis through another point. Its position is NaN if it is gone. */
-static singint_status look_through(const summit *summit, const entry *aside, int axis,
-                                   feature *found) {
-    const interval *range = range_of(summit, axis);
+static singint_status look_through(const approach *self, const entry *aside, int axis,
+                                   sharpest_spot *found) {
+    const interval *range = range_of(self, axis);
     const double length = interval_length(range);
-    const search search = {aside, axis, range->lower, range->upper, 0, FLATTEST * length};
-    const singint_status status = pinpoint(summit->tensor, &search, found);
+    const zoom_window window = {
+        .lower = range->lower, .upper = range->upper, .finest_at_end = FLATTEST * length};
+    const singint_status status = tensor_zoom(self->tensor, aside, axis, window, found);
     const double widest =
-        larger(SAME_WIDTH * summit->features[axis].width, SAME_WIDTH * FACE_DEPTH * length);
+        larger(SAME_WIDTH * self->spots[axis].width, SAME_WIDTH * FACE_DEPTH * length);
     if (found->end || found->width > lesser(widest, SHARP_WIDTH * length))
         found->position = NAN;
     return status;
 }
 
-static singint_status look_aside(const summit *summit, const shear *pair, double at,
-                                 feature *found) {
-    entry aside = summit->top;
+static singint_status look_aside(const approach *self, const shear *pair, double at,
+                                 sharpest_spot *found) {
+    entry aside = self->point;
     aside.at[pair->along] = at;
-    return look_through(summit, &aside, pair->across, found);
+    return look_through(self, &aside, pair->across, found);
 }
 
-/* The length of an axis, with the sign of the way from the summit to its middle. */
-static double inwards(const summit *summit, int axis) {
-    const interval *range = range_of(summit, axis);
+/* The length of an axis, with the sign of the way from the point to its middle. */
+static double inwards(const approach *self, int axis) {
+    const interval *range = range_of(self, axis);
     return copysign(interval_length(range),
-                    midway(range->lower, range->upper) - summit->top.at[axis]);
+                    midway(range->lower, range->upper) - self->point.at[axis]);
 }
 
 /* Whether the feature is a wall: it stays where it is when all other axes move. That takes one
  * look, and spares one for each of those axes. */
-static singint_status test_for_wall(const summit *summit, int across, bool *is_wall) {
-    entry aside = summit->top;
-    for (int axis = 0; axis < summit->tensor->run->ndim; axis++)
-        aside.at[axis] += STEPS[2] / sqrt(1 + axis) * inwards(summit, axis);
-    feature found;
-    const singint_status status = look_through(summit, &aside, across, &found);
-    *is_wall =
-        fabs(found.position - summit->top.at[across]) <=
-        PLACED_WITHIN * found.width + CLIMB_DEPTH * interval_length(range_of(summit, across));
+static singint_status test_for_wall(const approach *self, int across, bool *is_wall) {
+    entry aside = self->point;
+    for (int axis = 0; axis < self->tensor->run->ndim; axis++)
+        aside.at[axis] += STEPS[2] / sqrt(1 + axis) * inwards(self, axis);
+    sharpest_spot found;
+    const singint_status status = look_through(self, &aside, across, &found);
+    *is_wall = fabs(found.position - self->point.at[across]) <=
+               PLACED_WITHIN * found.width + ZOOM_DEPTH * interval_length(range_of(self, across));
     return status;
 }
 
@@ -149,31 +148,31 @@ static void snap(const run *run, shear *flat, double at, double height, double s
         }
 }
 
-static singint_status find_tie(const summit *summit, shear *flat, tie *tie) {
-    const interval *along = range_of(summit, flat->along), *across = range_of(summit, flat->across);
-    const double start = summit->top.at[flat->along];
-    feature far = {.position = NAN}, middle, near;
+static singint_status find_tie(const approach *self, shear *flat, tie *tie) {
+    const interval *along = range_of(self, flat->along), *across = range_of(self, flat->across);
+    const double start = self->point.at[flat->along];
+    sharpest_spot far = {.position = NAN}, middle, near;
     singint_status status = SINGINT_SUCCESS;
     double step = 0;
     *tie = UNTIED;
     for (size_t k = 0; isnan(far.position) && k < sizeof STEPS / sizeof *STEPS; k++) {
-        step = STEPS[k] * inwards(summit, flat->along);
+        step = STEPS[k] * inwards(self, flat->along);
         if (along->lower < start + step && start + step < along->upper &&
-            (status = look_aside(summit, flat, start + step, &far)) != SINGINT_SUCCESS)
+            (status = look_aside(self, flat, start + step, &far)) != SINGINT_SUCCESS)
             return status;
     }
-    const double moved = fabs(far.position - summit->top.at[flat->across]);
-    if (!(moved > far.width / 2 && share_of(summit, flat->across, moved) >
-                                       FLATTEST * fabs(share_of(summit, flat->along, step))) ||
-        (status = look_aside(summit, flat, start + step / 2, &middle)) != SINGINT_SUCCESS ||
-        (status = look_aside(summit, flat, start, &near)) != SINGINT_SUCCESS)
+    const double moved = fabs(far.position - self->point.at[flat->across]);
+    if (!(moved > far.width / 2 && share_of(self, flat->across, moved) >
+                                       FLATTEST * fabs(share_of(self, flat->along, step))) ||
+        (status = look_aside(self, flat, start + step / 2, &middle)) != SINGINT_SUCCESS ||
+        (status = look_aside(self, flat, start, &near)) != SINGINT_SUCCESS)
         return status;
     const double doubt = PLACED_WITHIN * larger(far.width, near.width) +
-                         SAME_WIDTH * CLIMB_DEPTH * interval_length(across);
+                         SAME_WIDTH * ZOOM_DEPTH * interval_length(across);
     const double bend = fabs(middle.position - midway(near.position, far.position));
     *tie = isnan(bend) ? UNTIED : bend <= doubt ? FLAT : CURVED;
     flat->slope = (far.position - near.position) / step;
-    snap(summit->tensor->run, flat, start, near.position, step, doubt);
+    snap(self->tensor->run, flat, start, near.position, step, doubt);
     return SINGINT_SUCCESS;
 }
 
@@ -184,18 +183,18 @@ typedef struct findings {
     bool is_tangled;
 } findings;
 
-static singint_status find_partner(const summit *summit, int across, findings *findings) {
+static singint_status find_partner(const approach *self, int across, findings *findings) {
     int partners = 0;
     shear flat = {0};
     bool is_wall;
-    singint_status status = test_for_wall(summit, across, &is_wall);
+    singint_status status = test_for_wall(self, across, &is_wall);
     findings->walls |= (index_set)is_wall << across;
-    for (int along = 0; status == SINGINT_SUCCESS && !is_wall && along < summit->tensor->run->ndim;
+    for (int along = 0; status == SINGINT_SUCCESS && !is_wall && along < self->tensor->run->ndim;
          along++) {
         shear candidate = {along, across, 0, 0};
         tie tie = UNTIED;
-        if (along != across && is_sharp(summit, along) && !(findings->walls >> along & 1u))
-            status = find_tie(summit, &candidate, &tie);
+        if (along != across && is_sharp(self, along) && !(findings->walls >> along & 1u))
+            status = find_tie(self, &candidate, &tie);
         if (tie == UNTIED)
             continue;
         flat = candidate;
@@ -218,22 +217,22 @@ singint_status flats_find(tensor *tensor, const entry *starts, int count, bool *
     bool is_open = true;
     for (int i = 0; status == SINGINT_SUCCESS && i < count && is_open && !findings.is_tangled;
          i++) {
-        summit summit = {.tensor = tensor, .top = starts[i]};
+        approach approach = {.tensor = tensor, .point = starts[i]};
         bool is_singular = false;
-        status = climb(&summit, findings.walls);
+        status = close_in(&approach, findings.walls);
         for (int axis = run->ndim - 1;
              status == SINGINT_SUCCESS && axis >= 0 && !findings.is_tangled; axis--) {
-            is_singular |= share_of(&summit, axis, summit.features[axis].width) <= CLIMB_DEPTH;
-            if (!(findings.tied >> axis & 1u) && is_sharp(&summit, axis) &&
-                lies_inside(&summit, axis))
-                status = find_partner(&summit, axis, &findings);
+            is_singular |= share_of(&approach, axis, approach.spots[axis].width) <= ZOOM_DEPTH;
+            if (!(findings.tied >> axis & 1u) && is_sharp(&approach, axis) &&
+                lies_inside(&approach, axis))
+                status = find_partner(&approach, axis, &findings);
         }
         if (is_singular)
-            run_note_singular(run, summit.top.at);
+            run_note_singular(run, approach.point.at);
         is_open = !findings.tied;
         for (int axis = 0; axis < run->ndim; axis++)
             is_open |=
-                !((findings.tied | findings.walls) >> axis & 1u) && lies_inside(&summit, axis);
+                !((findings.tied | findings.walls) >> axis & 1u) && lies_inside(&approach, axis);
     }
     for (int i = 0; i < findings.count; i++)
         chart_add_shear(&tensor->chart, findings.flats[i]);

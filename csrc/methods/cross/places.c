@@ -33,12 +33,14 @@ static entry hint_at(const residual_audit *audit, int64_t index) {
 
 int64_t count_known_places(const residual_audit *audit) {
     const int64_t hints = audit->train->tensor->run->options.npoints;
-    return audit->nwitnesses + audit->ntops + (hints < MOST_HINTS ? hints : MOST_HINTS);
+    return audit->nwitnesses + audit->nmodes + (hints < MOST_HINTS ? hints : MOST_HINTS);
 }
 
 entry known_place(const residual_audit *audit, int64_t index) {
-    const int64_t top = index - audit->nwitnesses, hint = top - audit->ntops;
-    return top < 0 ? audit->witnesses[index] : hint < 0 ? audit->tops[top] : hint_at(audit, hint);
+    const int64_t mode = index - audit->nwitnesses, hint = mode - audit->nmodes;
+    return mode < 0   ? audit->witnesses[index]
+           : hint < 0 ? entry_at(audit->train->ndim, audit->modes[mode].at, 0)
+                      : hint_at(audit, hint);
 }
 
 /* An odd factor deals the corners out in a new order for each audit. */

@@ -6,7 +6,7 @@
 
 typedef entry place_fn(const residual_audit *audit, int64_t index);
 
-/* The worst points of the last audit, the tops of peaks, and the run's hints. */
+/* The worst points of the last audit, the modes, and the run's hints. */
 int64_t count_known_places(const residual_audit *audit);
 place_fn known_place;
 

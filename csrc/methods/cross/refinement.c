@@ -3,9 +3,10 @@
  *   towards an end that is singular, whose exponent it then takes;
  *   or else in the middle. */
 #include "methods/cross/growth.h"
-#include "methods/cross/pinpoint.h"
+#include "methods/cross/searches.h"
 #include "numerics/divergence.h"
 #include "numerics/numbers.h"
+#include "search/exponent.h"
 
 /* Of the threshold for pivots: a fibre's error must not pass for a new fibre. */
 static const double MESH_SHARE = 0.25;
@@ -94,24 +95,16 @@ static fault examine_panel(const refinement *self, int index) {
     return worst;
 }
 
-/* The steadiest of the local exponents, each freed of the term that a smooth factor adds; or NaN.
- */
+/* NaN unless the ladder shows a steady one. */
 static double steady_exponent(int count, const double *distances, const double *values) {
-    double steadiest = NAN, least_change = STEADY_EXPONENT, local = NAN, corrected = NAN;
-    for (int i = 1; i < count; i++) {
-        const double next = log(values[i] / values[i - 1]) / log(distances[i] / distances[i - 1]);
-        const double next_corrected = next + (next - local) / (RUNG_RATIO - 1);
-        if (fabs(next_corrected - corrected) < least_change) {
-            least_change = fabs(next_corrected - corrected);
-            steadiest = next_corrected;
-        }
-        local = next;
-        corrected = next_corrected;
-    }
-    const double half_integer = round(2 * steadiest) / 2;
-    return fabs(steadiest - half_integer) <= HALF_INTEGER_CHANGES * least_change + ROUNDING
+    const exponent_estimate found = ladder_exponent(count, distances, values);
+    if (!(found.uncertainty < STEADY_EXPONENT))
+        return NAN;
+    const double half_integer = round(2 * found.exponent) / 2;
+    return fabs(found.exponent - half_integer) <=
+                   HALF_INTEGER_CHANGES * found.uncertainty + ROUNDING
                ? half_integer
-               : steadiest;
+               : found.exponent;
 }
 
 static singint_status measure_exponent(const refinement *self, const entry *fibre,
@@ -140,16 +133,17 @@ static singint_status measure_exponent(const refinement *self, const entry *fibr
 static singint_status choose_break(const refinement *self, const mesh_panel *panel,
                                    const fault *fault, double *x, double *end) {
     const double lower = lesser(panel->anchor, panel->far_end), width = panel_width(panel);
-    const search search = {
-        fault->fibre,      self->axis, lower, larger(panel->anchor, panel->far_end), 0,
-        END_WINDOW * width};
-    feature found = {.position = fault->fibre->at[self->axis]};
-    const singint_status status = fault->symptom == SPECTRUM
-                                      ? pinpoint(self->train->tensor, &search, &found)
-                                      : SINGINT_SUCCESS;
+    const zoom_window window = {.lower = lower,
+                                .upper = larger(panel->anchor, panel->far_end),
+                                .finest_at_end = END_WINDOW * width};
+    sharpest_spot found = {.position = fault->fibre->at[self->axis]};
+    const singint_status status =
+        fault->symptom == SPECTRUM
+            ? tensor_zoom(self->train->tensor, fault->fibre, self->axis, window, &found)
+            : SINGINT_SUCCESS;
     *end = fault->symptom == AT_ANCHOR    ? panel->anchor
            : fault->symptom == AT_FAR_END ? panel->far_end
-           : found.end                    ? (found.end < 0 ? search.lower : search.upper)
+           : found.end                    ? (found.end < 0 ? window.lower : window.upper)
                                           : NAN;
     *x = !isnan(*end) ? *end + GRADING * width * (*end == lower ? 1 : -1) : found.position;
     if (found.width == width) {

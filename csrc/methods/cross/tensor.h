@@ -42,6 +42,13 @@ void tensor_ask_along(tensor *tensor, const entry *through, int index, double at
 /* Fills tensor->values with all components of at most `capacity` points, as run_evaluate_raw. */
 singint_status tensor_sample(tensor *tensor, int count, const entry *points);
 
+static inline entry entry_at(int ndim, const double *point, int component) {
+    entry entry = {0};
+    memcpy(entry.at, point, (size_t)ndim * sizeof *point);
+    entry.at[ndim] = component;
+    return entry;
+}
+
 /* Copies the indices in `set`. */
 static inline void entry_take(entry *to, const entry *from, index_set set) {
     for (; set; set &= set - 1)

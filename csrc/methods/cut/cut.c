@@ -106,7 +106,7 @@ static singint_status examine_component(cutter *self, int component) {
                        worst ? worst : cell_at(&self->highest, 0), deepest);
     if (status != SINGINT_SUCCESS || worst)
         return status;
-    return split_evaluate(&self->split, PART_BOUNDED, true, 1, self->blowup.summit, self->goals);
+    return split_evaluate(&self->split, PART_BOUNDED, true, 1, self->blowup.top, self->goals);
 }
 
 static singint_status examine(cutter *self) {

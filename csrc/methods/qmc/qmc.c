@@ -7,8 +7,8 @@
  *
  * The words of this folder:
  * - score: one number for all components of a value, each weighted by its tolerance.
- * - scouting: the search of step 1. What it has learnt are the findings.
- * - summit: the top of a finite peak. A ridge is a finite peak that extends along a surface.
+ * - features: what the searches of step 1 have found.
+ * - mode: the top of a finite peak. A ridge is a finite peak that extends along a surface.
  * - flat: a point, line, plane or other affine subspace.
  * - wall: a singular plane across one axis, such as a face of the cube.
  * - focus: a map that crowds points around one singular flat, surface, ridge or jump.
@@ -22,7 +22,7 @@
 #include "methods/methods.h"
 #include "methods/qmc/maps/faces.h"
 #include "methods/qmc/maps/mixture.h"
-#include "methods/qmc/search/scout.h"
+#include "methods/qmc/search/features.h"
 #include "sampling/series.h"
 
 static const int64_t SMALLEST_TRIAL = 8192;
@@ -35,11 +35,11 @@ static const double WORTHWHILE_SHORTFALL = 4;
 static const double FOCUS_GAIN = 2, GRID_GAIN = 0.8;
 /* Grids in a row that may fail to win: more while no map gives an error that holds. */
 static const int PATIENCE = 2, MOST_GRIDS = 24;
-/* A summit this many times the mean is a peak that needs a grid of its own. */
+/* A mode this many times the mean is a peak that needs a grid of its own. */
 static const double TOWERING = 100;
 static const double INFINITE_VARIANCE = 0.5; /* from this exponent of a tail on */
-/* Each scouting sees only the strongest singularities that the map has not yet tamed. */
-static const int MOST_SCOUTINGS = 2 * SINGINT_MAX_DIMENSIONS;
+/* Each search sees only the strongest singularities that the map has not yet tamed. */
+static const int MOST_SEARCHES = 2 * SINGINT_MAX_DIMENSIONS;
 
 /* The error falls as this power of the points: between a random sample's and a smooth integrand's.
  */
@@ -63,11 +63,11 @@ typedef struct qmc {
     series main, trial;
     uint64_t samples; /* started so far */
     map chosen, candidate;
-    gauge gauge;
-    climb climb;
-    leaders outliers; /* of the latest sample, by weighted deviation */
+    weighted_norm norm;
+    peak_search search;
+    best_points outliers; /* of the latest sample, by weighted deviation */
     mixture_lesson lesson;
-    findings findings;
+    features features;
     double *unwarped, *scores; /* of one batch */
     int64_t next_review;       /* the size of the main sample at which it may adapt */
     bool has_adapted;
@@ -85,13 +85,13 @@ static void warp_main(void *data, int64_t count, double *u, double *weights) {
 static void note_outliers(void *data, int64_t count, const double *u, const double *weights,
                           double *values) {
     qmc *self = data;
-    if (!self->gauge.has_baseline)
-        gauge_set_baseline(&self->gauge, count, values);
-    gauge_deviations(&self->gauge, count, values, self->scores);
+    if (!self->norm.has_baseline)
+        norm_set_baseline(&self->norm, count, values);
+    norm_deviations(&self->norm, count, values, self->scores);
     for (int64_t i = 0; i < count; i++)
-        if (leaders_admit(&self->outliers, self->scores[i] * weights[i]))
-            leaders_replace(&self->outliers, self->scores[i] * weights[i], self->run->ndim, u + i,
-                            count);
+        if (best_points_admit(&self->outliers, self->scores[i] * weights[i]))
+            best_points_replace(&self->outliers, self->scores[i] * weights[i], self->run->ndim,
+                                u + i, count);
 }
 
 static void warp_trial(void *data, int64_t count, double *u, double *weights) {
@@ -104,31 +104,31 @@ static void learn_from_trial(void *data, int64_t count, const double *u, const d
                              double *values) {
     qmc *self = data;
     note_outliers(self, count, u, weights, values);
-    gauge_magnitudes(&self->gauge, count, values, self->scores);
+    norm_magnitudes(&self->norm, count, values, self->scores);
     for (int64_t i = 0; i < count; i++)
         self->scores[i] *= weights[i];
     mixture_learn(&self->candidate.grids, &self->lesson, count, self->unwarped, self->scores);
 }
 
-/* A focus on a ridge takes care of the summits along it. */
-static double weighted_height(const qmc *self, const map *map, const summit *summit) {
-    if (map->focus.shape != FOCUS_NONE && summit->at.score <= self->findings.ridge)
+/* A focus on a ridge takes care of the modes along it. */
+static double weighted_height(const qmc *self, const map *map, const mode *mode) {
+    if (map->focus.shape != FOCUS_NONE && mode->top.score <= self->features.ridge)
         return 0;
-    return summit->at.score / mixture_density(&map->grids, summit->at.u);
+    return mode->top.score / mixture_density(&map->grids, mode->top.at);
 }
 
-/* Adds to a sample's error what the climbs have seen and its points may not: the summits, as
- * weighted by the map, and the mass within rounding of a singularity. The findings do not say which
+/* Adds to a sample's error what the climbs have seen and its points may not: the modes, as
+ * weighted by the map, and the mass within rounding of a singularity. The features do not say which
  * component they concern, so all get them but those that are all zeros. */
-static void impose_findings(const qmc *self, const map *map, series *series) {
+static void impose_features(const qmc *self, const map *map, series *series) {
     double height = 0;
-    for (int s = 0; s < self->findings.nsummits; s++)
-        height = fmax(height, weighted_height(self, map, &self->findings.summits[s]));
+    for (int s = 0; s < self->features.nmodes; s++)
+        height = fmax(height, weighted_height(self, map, &self->features.modes[s]));
     for (int c = 0; c < self->run->ncomp; c++) {
         if (self->main.integral[c] == 0 && self->main.error[c] == 0 && !self->main.blank)
             continue;
-        const double scale = self->gauge.scale[c];
-        const double hidden = run_times_volume(self->run, self->findings.hidden / scale);
+        const double scale = self->norm.scale[c];
+        const double hidden = run_times_volume(self->run, self->features.hidden / scale);
         series->summit[c] = run_times_volume(self->run, height / scale);
         series->floor[c] = fmax(series->floor[c], hidden);
     }
@@ -139,11 +139,11 @@ static singint_status try_candidate(qmc *self, int64_t points, trial_result *res
     memset(&self->lesson, 0, sizeof self->lesson);
     memset(&self->outliers, 0, sizeof self->outliers);
     series_start(trial, self->samples++);
-    impose_findings(self, &self->candidate, trial);
+    impose_features(self, &self->candidate, trial);
     const singint_status status = series_sample(trial, points);
     *result = (trial_result){.resolved = trial->resolved && !trial->blank};
     for (int c = 0; c < self->run->ncomp; c++) {
-        const double scale = self->gauge.scale[c];
+        const double scale = self->norm.scale[c];
         const double magnitude = sampler_read(&trial->sampler, c).magnitude;
         result->error = fmax(result->error, scale * trial->error[c]);
         result->magnitude =
@@ -187,11 +187,11 @@ static bool has_room(const qmc *self, const contest *contest, int trials) {
     return self->run->nfev + trials * contest->points <= contest->last_eval;
 }
 
-static singint_status send_scouts(qmc *self, const contest *contest) {
-    self->findings.focus = self->chosen.focus;
-    memcpy(self->findings.walls, self->chosen.walls, sizeof self->chosen.walls);
-    return scout(&self->climb, &self->outliers, (contest->last_eval - self->run->nfev) / 2,
-                 &self->findings);
+static singint_status find_features(qmc *self, const contest *contest) {
+    self->features.focus = self->chosen.focus;
+    memcpy(self->features.walls, self->chosen.walls, sizeof self->chosen.walls);
+    return features_find(&self->search, &self->outliers, (contest->last_eval - self->run->nfev) / 2,
+                         &self->features);
 }
 
 static singint_status try_chosen(qmc *self, contest *contest) {
@@ -200,23 +200,23 @@ static singint_status try_chosen(qmc *self, contest *contest) {
 }
 
 /* Leaves the chosen map as the candidate, with its lesson. */
-static singint_status challenge_with_findings(qmc *self, contest *contest) {
-    singint_status status = send_scouts(self, contest);
+static singint_status challenge_with_features(qmc *self, contest *contest) {
+    singint_status status = find_features(self, contest);
     if (status == SINGINT_SUCCESS)
         status = try_chosen(self, contest);
-    for (int round = 0; round < MOST_SCOUTINGS; round++) {
-        if (status != SINGINT_SUCCESS || !self->findings.is_news || !has_room(self, contest, 2))
+    for (int round = 0; round < MOST_SEARCHES; round++) {
+        if (status != SINGINT_SUCCESS || !self->features.is_news || !has_room(self, contest, 2))
             break;
         bool wins;
         mixture_init(&self->candidate.grids, self->run->ndim);
-        self->candidate.focus = self->findings.focus;
-        memcpy(self->candidate.walls, self->findings.walls, sizeof self->candidate.walls);
+        self->candidate.focus = self->features.focus;
+        memcpy(self->candidate.walls, self->features.walls, sizeof self->candidate.walls);
         /* A jump does little harm, so its focus must win outright, as a grid must. */
-        status = challenge(self, contest, self->findings.is_jump, &wins);
+        status = challenge(self, contest, self->features.is_jump, &wins);
         if (status == SINGINT_SUCCESS && !wins)
             return try_chosen(self, contest);
         if (status == SINGINT_SUCCESS)
-            status = send_scouts(self, contest);
+            status = find_features(self, contest);
     }
     return status;
 }
@@ -226,7 +226,7 @@ static singint_status challenge_with_faces(qmc *self, contest *contest) {
     walls crowded[SINGINT_MAX_DIMENSIONS];
     memcpy(crowded, self->chosen.walls, sizeof crowded);
     /* A peak explains a heavy tail too, and its grid must not be moved. */
-    if (contest->best.exponent < INFINITE_VARIANCE || self->findings.nsummits > 0 ||
+    if (contest->best.exponent < INFINITE_VARIANCE || self->features.nmodes > 0 ||
         !has_room(self, contest, 2) || !faces_crowd(self->run, &self->outliers, crowded))
         return SINGINT_SUCCESS;
     bool wins;
@@ -236,20 +236,20 @@ static singint_status challenge_with_faces(qmc *self, contest *contest) {
     return status == SINGINT_SUCCESS && !wins ? try_chosen(self, contest) : status;
 }
 
-/* Gives a grid of its own to each summit that towers over the weighted sample, unless one just
+/* Gives a grid of its own to each mode that towers over the weighted sample, unless one just
  * added already serves it. Returns whether there were any. */
 static bool add_channels(qmc *self, const contest *contest) {
     map *map = &self->candidate;
     const int before = map->grids.count;
-    for (int s = 0; s < self->findings.nsummits; s++) {
-        const summit *summit = &self->findings.summits[s];
+    for (int s = 0; s < self->features.nmodes; s++) {
+        const mode *mode = &self->features.modes[s];
         mixture *grids = &map->grids;
-        const double density = mixture_density(grids, summit->at.u);
+        const double density = mixture_density(grids, mode->top.at);
         grid own;
         double own_density;
-        grid_init_around(&own, self->run->ndim, summit->at.u, summit->width);
-        grid_density(&own, 1, summit->at.u, 1, &own_density);
-        if (weighted_height(self, map, summit) > TOWERING * contest->best.magnitude &&
+        grid_init_around(&own, self->run->ndim, mode->top.at, mode->width);
+        grid_density(&own, 1, mode->top.at, 1, &own_density);
+        if (weighted_height(self, map, mode) > TOWERING * contest->best.magnitude &&
             TOWERING * density < own_density)
             mixture_add(grids, &own);
     }
@@ -276,15 +276,15 @@ static singint_status challenge_with_grids(qmc *self, contest *contest) {
 static singint_status adapt(qmc *self, int64_t trial_points) {
     run *run = self->run;
     contest contest = {.points = trial_points, .last_eval = run->nfev + run_evals_left(run) / 2};
-    gauge_set_scale(&self->gauge, run, self->main.integral, self->main.error);
-    singint_status status = challenge_with_findings(self, &contest);
+    norm_set_scale(&self->norm, run, self->main.integral, self->main.error);
+    singint_status status = challenge_with_features(self, &contest);
     if (status == SINGINT_SUCCESS)
         status = challenge_with_faces(self, &contest);
     if (status == SINGINT_SUCCESS)
         status = challenge_with_grids(self, &contest);
     if (contest.has_winner)
         series_start(&self->main, self->samples++);
-    impose_findings(self, &self->chosen, &self->main);
+    impose_features(self, &self->chosen, &self->main);
     self->has_adapted = true;
     memset(&self->outliers, 0, sizeof self->outliers);
     return status;
@@ -300,14 +300,14 @@ static bool should_adapt(const qmc *self, int64_t trial_points) {
 static singint_status follow_hints(qmc *self) {
     const run *run = self->run;
     const singint_status status = series_sample(&self->main, SMALLEST_TRIAL);
-    for (int64_t i = 0; i < run->options.npoints && i < LEADERS / 2; i++) {
+    for (int64_t i = 0; i < run->options.npoints && i < BEST_POINTS / 2; i++) {
         double u[SINGINT_MAX_DIMENSIONS];
         for (int k = 0; k < run->ndim; k++) {
             const double x = run->options.points[i * run->ndim + k];
             u[k] = isnan(x) ? 0.5 : (x - run->lower[k]) / (run->upper[k] - run->lower[k]);
             u[k] = fmin(fmax(u[k], DBL_EPSILON), 1 - DBL_EPSILON);
         }
-        leaders_replace(&self->outliers, DBL_MAX, run->ndim, u, 1);
+        best_points_replace(&self->outliers, DBL_MAX, run->ndim, u, 1);
     }
     return status == SINGINT_SUCCESS ? adapt(self, SMALLEST_TRIAL) : status;
 }
@@ -359,8 +359,8 @@ static singint_status set_up(qmc *self, run *run) {
     mixture_init(&self->chosen.grids, run->ndim);
     if (series_init(&self->main, run) != SINGINT_SUCCESS ||
         series_init(&self->trial, run) != SINGINT_SUCCESS ||
-        gauge_init(&self->gauge, run->ncomp) != SINGINT_SUCCESS ||
-        climb_init(&self->climb, run, &self->gauge) != SINGINT_SUCCESS)
+        norm_init(&self->norm, run->ncomp) != SINGINT_SUCCESS ||
+        peak_search_init(&self->search, run, &self->norm) != SINGINT_SUCCESS)
         return SINGINT_NO_MEMORY;
     const int64_t capacity = self->main.sampler.capacity;
     self->scores = malloc((size_t)(capacity * (1 + run->ndim)) * sizeof *self->scores);
@@ -378,8 +378,8 @@ static void release(void *state) {
         return;
     series_free(&self->main);
     series_free(&self->trial);
-    gauge_free(&self->gauge);
-    climb_free(&self->climb);
+    norm_free(&self->norm);
+    peak_search_free(&self->search);
     free(self->scores);
     free(self);
 }

@@ -12,14 +12,14 @@ static const double FACE_POWER = 0.6;
 static bool is_hugged(const scored_point *ranked, int axis) {
     double depth = 0;
     for (int i = 0; i < JUDGED_OUTLIERS; i++)
-        depth -= log(2 * fmin(ranked[i].u[axis], 1 - ranked[i].u[axis])) / JUDGED_OUTLIERS;
+        depth -= log(2 * fmin(ranked[i].at[axis], 1 - ranked[i].at[axis])) / JUDGED_OUTLIERS;
     return depth >= HUGGING_DEPTH;
 }
 
-bool faces_crowd(const run *run, const leaders *outliers, walls *walls) {
-    scored_point ranked[LEADERS];
+bool faces_crowd(const run *run, const best_points *outliers, walls *walls) {
+    scored_point ranked[BEST_POINTS];
     bool has_changed = false;
-    if (leaders_rank(outliers, ranked) < JUDGED_OUTLIERS)
+    if (best_points_rank(outliers, ranked) < JUDGED_OUTLIERS)
         return false;
     for (int axis = 0; axis < run->ndim; axis++)
         for (int side = 0; side < 2; side++) {

@@ -5,10 +5,10 @@
 
 #include "core/run.h"
 #include "methods/qmc/maps/focus.h"
-#include "sampling/leaders.h"
+#include "search/best_points.h"
 
 /* Adds to `walls`, by axis, the faces that the outliers lie close to, and returns whether it added
  * any. */
-bool faces_crowd(const run *run, const leaders *outliers, walls *walls);
+bool faces_crowd(const run *run, const best_points *outliers, walls *walls);
 
 #endif

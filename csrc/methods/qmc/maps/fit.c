@@ -27,13 +27,13 @@ static void subtract(int count, double *a, double factor, const double *b) {
 }
 
 static double coordinate(const scored_point *point, int ndim, int k) {
-    return k < ndim ? point->u[k] - 0.5 : 1;
+    return k < ndim ? point->at[k] - 0.5 : 1;
 }
 
 /* Gram-Schmidt on the columns of y, the constant first and then the widest. A column that shrinks
  * to nothing is a function of those taken, and its recipe says which. */
 void fit_flat(focus *focus, int ndim, const scored_point *points, int count, double slack) {
-    double columns[WIDTH][LEADERS], recipes[WIDTH][WIDTH] = {{0}}, widest = 0;
+    double columns[WIDTH][BEST_POINTS], recipes[WIDTH][WIDTH] = {{0}}, widest = 0;
     bool taken[WIDTH] = {false};
     for (int k = 0; k <= ndim; k++) {
         recipes[k][k] = 1;
@@ -86,7 +86,7 @@ static void list_terms(const focus *focus, const scored_point *point, double *te
         }
     for (int k = 0; focus->is_bent && k < ndim; k++)
         if (k != axis) {
-            focus_bend_terms(point->u[k], terms);
+            focus_bend_terms(point->at[k], terms);
             terms += FOCUS_BENDS;
         }
 }
@@ -119,14 +119,14 @@ static void solve_cholesky(int size, double (*factor)[MOST_TERMS], double *vecto
 }
 
 typedef struct workspace {
-    double moments[MOST_TERMS][MOST_TERMS], slopes[LEADERS][MOST_TERMS];
+    double moments[MOST_TERMS][MOST_TERMS], slopes[BEST_POINTS][MOST_TERMS];
 } workspace;
 
 /* After Taubin (1991): the function that is least on the points for its slope there, which is an
  * eigenvector, found by inverse iteration. */
 static void fit_along_axis(focus *focus, workspace *work, const scored_point *points, int count) {
     const int size = fit_terms(focus->ndim, focus->is_bent);
-    double terms[MOST_TERMS], coefficients[MOST_TERMS], numbers[LEADERS];
+    double terms[MOST_TERMS], coefficients[MOST_TERMS], numbers[BEST_POINTS];
     memset(work->moments, 0, (size_t)size * sizeof *work->moments);
     for (int i = 0; i < count; i++) {
         list_terms(focus, points + i, terms, work->slopes[i]);
@@ -148,7 +148,7 @@ static void fit_along_axis(focus *focus, workspace *work, const scored_point *po
     }
     store_coefficients(focus, coefficients);
     for (int i = 0; i < count; i++)
-        numbers[i] = focus_distance(focus, points[i].u);
+        numbers[i] = focus_distance(focus, points[i].at);
     focus->softness = quantile(numbers, count, 0.5);
 }
 

@@ -4,7 +4,7 @@
 #define SINGINT_FIT_H
 
 #include "methods/qmc/maps/focus.h"
-#include "sampling/leaders.h"
+#include "search/best_points.h"
 
 /* The flat of least dimension that passes within `slack` of the points. The shape is FOCUS_NONE if
  * that is the whole cube. */

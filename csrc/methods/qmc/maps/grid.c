@@ -127,9 +127,9 @@ static void add_mass(grid_lesson *lesson, int ndim, const double *u, double mass
 
 void grid_learn(grid_lesson *lesson, int ndim, const double *u, double score) {
     const scored_point *lightest = &lesson->heaviest.heap[0];
-    if (leaders_admit(&lesson->heaviest, score)) {
-        add_mass(lesson, ndim, lightest->u, lightest->score);
-        leaders_replace(&lesson->heaviest, score, ndim, u, 1);
+    if (best_points_admit(&lesson->heaviest, score)) {
+        add_mass(lesson, ndim, lightest->at, lightest->score);
+        best_points_replace(&lesson->heaviest, score, ndim, u, 1);
     } else {
         add_mass(lesson, ndim, u, score);
     }
@@ -139,10 +139,10 @@ void grid_learn(grid_lesson *lesson, int ndim, const double *u, double score) {
 static void add_heaviest(grid_lesson *lesson, int ndim) {
     const scored_point *heap = lesson->heaviest.heap;
     double lightest = INFINITY;
-    for (int i = 0; i < LEADERS; i++)
+    for (int i = 0; i < BEST_POINTS; i++)
         lightest = heap[i].score > 0 ? fmin(lightest, heap[i].score) : lightest;
-    for (int i = 0; i < LEADERS; i++)
-        add_mass(lesson, ndim, heap[i].u, fmin(heap[i].score, HEAVIEST_RATIO * lightest));
+    for (int i = 0; i < BEST_POINTS; i++)
+        add_mass(lesson, ndim, heap[i].at, fmin(heap[i].score, HEAVIEST_RATIO * lightest));
 }
 
 static void smooth(double *masses) {

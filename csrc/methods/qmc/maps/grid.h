@@ -4,7 +4,7 @@
 #ifndef SINGINT_GRID_H
 #define SINGINT_GRID_H
 
-#include "sampling/leaders.h"
+#include "search/best_points.h"
 
 enum { GRID_BINS = 64, GRID_CHUNK = 128 };
 
@@ -19,7 +19,7 @@ typedef struct grid {
 /* What a sample drawn through a grid says about a better one. All zeros is an empty lesson. */
 typedef struct grid_lesson {
     double masses[SINGINT_MAX_DIMENSIONS][GRID_BINS];
-    leaders heaviest; /* not yet in `masses` */
+    best_points heaviest; /* not yet in `masses` */
 } grid_lesson;
 
 void grid_init(grid *grid, int ndim);

@@ -1,0 +1,296 @@
+/* Random chords of the box cross any sizeable surface on which the integrand is rough, and the
+ * diagonals reach the corners. A singular point or a peak between the chords still shows in their
+ * high differences, however faint it is beside a smooth background, and is followed from there. */
+#include "methods/auto/smoothness.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/random.h"
+#include "numerics/differences.h"
+#include "sampling/series.h"
+#include "search/zoom.h"
+
+enum {
+    RANDOM_CHORDS = 24,
+    MOST_DIAGONALS = 128, /* all of them up to 8-D; beyond, a corner holds next to no volume */
+    MOST_CHORDS = RANDOM_CHORDS + MOST_DIAGONALS,
+    CHORD_NODES = MOST_ZOOM_NODES,
+    SPIKE_ORDER = 10, /* the higher, the less of a smooth background is left */
+    SURE_SWEEPS = 2,  /* the first only comes near; more follow while the lines are rough */
+    SPIKE_SWEEPS = 4  /* which brings the spacing down to a thousandth of the box */
+};
+
+/* A rule needs more smoothness than a mesh does, and can do without the last digits. The noise is
+ * in roundings of the box's coordinates. */
+static const difference_test CHORD_TEST = {.order = 6, .shrinkage = 12, .noise = 4096};
+/* A peak this many times the mean of |f| is concentrated. */
+static const double PEAKED_RATIO = 50;
+/* A diagonal misses its corners by up to this much, lest it run inside a surface like x = y. */
+static const double DIAGONAL_MISS = 0.01;
+/* A zoom keeps this share of a cell from a face, where formulas cancel or overflow. */
+static const double CELL_INSET = 1.0 / 32;
+static const uint64_t CHORD_STREAM = 0x63686f7264;
+
+typedef struct chord {
+    double start[SINGINT_MAX_DIMENSIONS], step[SINGINT_MAX_DIMENSIONS]; /* in the unit cube */
+} chord;
+
+typedef struct chord_sample {
+    run *run;
+    difference_test test;
+    int batch_chords;
+    const chord *zoomed;
+    double *x, *values;
+    double *magnitudes; /* of each component: the mean of |f| on the random chords so far */
+    double *heights;    /* and the largest |f| anywhere */
+    double sharpest, spot[SINGINT_MAX_DIMENSIONS]; /* the largest relative difference, and where */
+} chord_sample;
+
+static int count_diagonals(int ndim) {
+    const int all = 1 << (ndim - 1);
+    return all < MOST_DIAGONALS ? all : MOST_DIAGONALS;
+}
+
+/* A chord and each of its two zooms take no more than CHORD_NODES. */
+int64_t smoothness_cost(int ndim) {
+    return CHORD_NODES * (3 * (RANDOM_CHORDS + count_diagonals(ndim)) + SPIKE_SWEEPS * ndim);
+}
+
+/* Each node stands in the middle of a cell, so none is on a face. */
+static chord chord_between(int ndim, const double *from, const double *to) {
+    chord chord;
+    for (int k = 0; k < ndim; k++) {
+        chord.step[k] = (to[k] - from[k]) / CHORD_NODES;
+        chord.start[k] = from[k] + chord.step[k] / 2;
+    }
+    return chord;
+}
+
+/* The line through two random points, from face to face. */
+static chord random_chord(int ndim, random_stream *random) {
+    double from[SINGINT_MAX_DIMENSIONS], to[SINGINT_MAX_DIMENSIONS], steps[SINGINT_MAX_DIMENSIONS];
+    double first = -INFINITY, last = INFINITY;
+    for (int k = 0; k < ndim; k++) {
+        const double u = from[k] = random_uniform(random);
+        const double step = steps[k] = random_uniform(random) - u;
+        first = fmax(first, fmin(-u / step, (1 - u) / step));
+        last = fmin(last, fmax(-u / step, (1 - u) / step));
+    }
+    for (int k = 0; k < ndim; k++) {
+        to[k] = from[k] + last * steps[k];
+        from[k] += first * steps[k];
+    }
+    return chord_between(ndim, from, to);
+}
+
+/* From the corner whose coordinates are the bits of `corner` to the opposite one. */
+static chord diagonal(int ndim, int corner, random_stream *random) {
+    double from[SINGINT_MAX_DIMENSIONS], to[SINGINT_MAX_DIMENSIONS];
+    for (int k = 0; k < ndim; k++) {
+        const int side = corner >> k & 1;
+        from[k] = fabs(side - DIAGONAL_MISS * random_uniform(random));
+        to[k] = fabs(1 - side - DIAGONAL_MISS * random_uniform(random));
+    }
+    return chord_between(ndim, from, to);
+}
+
+static chord along_axis(int ndim, const double *through, int axis, double length) {
+    double from[SINGINT_MAX_DIMENSIONS], to[SINGINT_MAX_DIMENSIONS];
+    memcpy(from, through, sizeof from);
+    memcpy(to, through, sizeof to);
+    from[axis] = fmin(fmax(through[axis] - length / 2, 0), 1 - length);
+    to[axis] = from[axis] + length;
+    return chord_between(ndim, from, to);
+}
+
+static void node_of(const chord *chord, int ndim, double node, double *u) {
+    for (int k = 0; k < ndim; k++)
+        u[k] = chord->start[k] + node * chord->step[k];
+}
+
+/* The first component that is rough on the i-th of `count` lines just evaluated, or else the last.
+ */
+static const double *rough_component(const chord_sample *self, int nodes, int count, int i) {
+    const double *values = self->values + i * nodes;
+    for (int c = 1; c < self->run->ncomp && zoom_find_roughness(&self->test, nodes, values) < 0;
+         c++)
+        values += count * nodes;
+    return values;
+}
+
+/* The node at which a rough stretch of that chord starts, or -1. */
+static int find_roughness(const chord_sample *self, int count, int i) {
+    return zoom_find_roughness(&self->test, CHORD_NODES,
+                               rough_component(self, CHORD_NODES, count, i));
+}
+
+static void place_node(chord_sample *self, const chord *chord, double node, int size, int i) {
+    double point[SINGINT_MAX_DIMENSIONS];
+    node_of(chord, self->run->ndim, node, point);
+    run_to_box(self->run, point, point);
+    for (int k = 0; k < self->run->ndim; k++)
+        self->x[k * size + i] = point[k];
+}
+
+static singint_status evaluate_nodes(chord_sample *self, int size) {
+    const singint_status status = run_evaluate(self->run, size, self->x, self->values);
+    for (int64_t c = 0; status == SINGINT_SUCCESS && c < self->run->ncomp; c++)
+        for (int i = 0; i < size; i++)
+            self->heights[c] = fmax(self->heights[c], fabs(self->values[c * size + i]));
+    return status;
+}
+
+static singint_status evaluate_chords(chord_sample *self, const chord *chords, int count) {
+    for (int i = 0; i < count * CHORD_NODES; i++)
+        place_node(self, chords + i / CHORD_NODES, i % CHORD_NODES, count * CHORD_NODES, i);
+    return evaluate_nodes(self, count * CHORD_NODES);
+}
+
+static void note_magnitudes(chord_sample *self, int first, int count) {
+    for (int64_t c = 0; c < self->run->ncomp; c++)
+        for (int i = 0; i < count * CHORD_NODES && first + i / CHORD_NODES < RANDOM_CHORDS; i++)
+            self->magnitudes[c] +=
+                fabs(self->values[c * count * CHORD_NODES + i]) / (RANDOM_CHORDS * CHORD_NODES);
+}
+
+/* Moves the spot to the middle of any sharper difference on these chords. Behind the one at an end
+ * of a chord may be anything between its middle and that end. */
+static void note_sharpest(chord_sample *self, const chord *chords, int count) {
+    const double half = SPIKE_ORDER / 2.0;
+    for (int64_t c = 0; c < self->run->ncomp; c++)
+        for (int i = 0; self->magnitudes[c] > 0 && i < count; i++) {
+            double differences[CHORD_NODES];
+            const int node =
+                largest_difference(CHORD_NODES, self->values + (c * count + i) * CHORD_NODES,
+                                   SPIKE_ORDER, 1, differences);
+            const double sharpness = fabs(differences[node]) / self->magnitudes[c];
+            if (!(sharpness > self->sharpest))
+                continue;
+            const int outwards = (node + SPIKE_ORDER == CHORD_NODES - 1) - (node == 0);
+            self->sharpest = sharpness;
+            node_of(chords + i, self->run->ndim, node + half + outwards * half / 2, self->spot);
+        }
+}
+
+static singint_status sample_zoomed(void *data, int count, const double *nodes, double *values) {
+    chord_sample *self = data;
+    for (int i = 0; i < count; i++)
+        place_node(self, self->zoomed, nodes[i], count, i);
+    const singint_status status = evaluate_nodes(self, count);
+    if (status == SINGINT_SUCCESS)
+        memcpy(values, rough_component(self, count, 1, 0), (size_t)count * sizeof *values);
+    return status;
+}
+
+/* The first window is the cells of the difference that starts at `node`, and the next is the last.
+ */
+static singint_status stays_rough(chord_sample *self, const chord *chord, int node,
+                                  bool *is_rough) {
+    const double lower = node - 0.5 + CELL_INSET,
+                 upper = node + self->test.order + 0.5 - CELL_INSET;
+    const double finest = (upper - lower) / 2;
+    const zoom_window window = {
+        .lower = lower, .upper = upper, .finest = finest, .finest_at_end = finest};
+    sharpest_spot found = {0};
+    self->zoomed = chord;
+    const singint_status status = zoom_in(&self->test, sample_zoomed, self, &window, &found);
+    *is_rough = found.is_rough;
+    return status;
+}
+
+static singint_status cross_box(chord_sample *self, bool *is_rough) {
+    const int ndim = self->run->ndim;
+    random_stream random = random_start(self->run->options.seed, CHORD_STREAM);
+    chord chords[MOST_CHORDS];
+    const int count = RANDOM_CHORDS + count_diagonals(ndim);
+    for (int i = 0; i < count; i++)
+        chords[i] = i < RANDOM_CHORDS ? random_chord(ndim, &random)
+                                      : diagonal(ndim, i - RANDOM_CHORDS, &random);
+    int rough_nodes[MOST_CHORDS];
+    singint_status status = SINGINT_SUCCESS;
+    *is_rough = false;
+    for (int done = 0; done < count; done += self->batch_chords) {
+        const int size = count - done < self->batch_chords ? count - done : self->batch_chords;
+        if ((status = evaluate_chords(self, chords + done, size)) != SINGINT_SUCCESS)
+            return status;
+        note_magnitudes(self, done, size);
+        note_sharpest(self, chords + done, size);
+        for (int i = 0; i < size; i++)
+            rough_nodes[done + i] = find_roughness(self, size, i);
+    }
+    for (int i = 0; status == SINGINT_SUCCESS && !*is_rough && i < count; i++)
+        if (rough_nodes[i] >= 0)
+            status = stays_rough(self, chords + i, rough_nodes[i], is_rough);
+    return status;
+}
+
+/* A line is sharpest where it passes closest to a singular point, which fixes one coordinate. */
+static singint_status sweep_axes(chord_sample *self, double length, bool *is_rough) {
+    *is_rough = false;
+    for (int axis = 0; axis < self->run->ndim; axis++) {
+        const chord line = along_axis(self->run->ndim, self->spot, axis, length);
+        const singint_status status = evaluate_chords(self, &line, 1);
+        if (status != SINGINT_SUCCESS)
+            return status;
+        self->sharpest = 0;
+        note_sharpest(self, &line, 1);
+        *is_rough |= find_roughness(self, 1, 0) >= 0;
+    }
+    return SINGINT_SUCCESS;
+}
+
+static bool is_concentrated(const chord_sample *self) {
+    for (int c = 0; c < self->run->ncomp; c++)
+        if (self->heights[c] / PEAKED_RATIO > self->magnitudes[c])
+            return true;
+    return false;
+}
+
+/* The mean of |f|, in the component where that is largest. */
+static double largest_magnitude(const chord_sample *self) {
+    double largest = 0;
+    for (int c = 0; c < self->run->ncomp; c++)
+        largest = fmax(largest, self->magnitudes[c]);
+    return largest;
+}
+
+static singint_status examine(chord_sample *self, profile *profile) {
+    bool is_rough;
+    singint_status status = cross_box(self, &is_rough);
+    const double size = run_times_volume(self->run, largest_magnitude(self));
+    if (size > 0)
+        profile->rtol = fmax(profile->rtol, self->run->options.atol / size);
+    if (status != SINGINT_SUCCESS || is_rough || largest_magnitude(self) == 0)
+        return status;
+    double length = 1;
+    for (int sweep = 0; sweep < (is_rough ? SPIKE_SWEEPS : SURE_SWEEPS); sweep++) {
+        if ((status = sweep_axes(self, length, &is_rough)) != SINGINT_SUCCESS)
+            return status;
+        profile->has_spike |= is_rough;
+        length *= (SPIKE_ORDER + 1.0) / CHORD_NODES;
+    }
+    run_to_box(self->run, self->spot, profile->spike);
+    profile->suits_rule = !profile->has_spike && !is_concentrated(self);
+    return SINGINT_SUCCESS;
+}
+
+singint_status smoothness_measure(run *run, profile *profile) {
+    chord_sample self = {.run = run, .test = CHORD_TEST};
+    self.test.noise *= series_grain(run);
+    self.batch_chords =
+        (int)fmax(1, fmin(MOST_CHORDS, (double)sampler_batch_points(run->ncomp) / CHORD_NODES));
+    const size_t points = (size_t)self.batch_chords * CHORD_NODES, ncomp = (size_t)run->ncomp;
+
+    self.magnitudes = calloc(2 * ncomp + points * ((size_t)run->ndim + ncomp), sizeof(double));
+    if (!self.magnitudes)
+        return SINGINT_NO_MEMORY;
+    self.heights = self.magnitudes + ncomp;
+    self.values = self.heights + ncomp;
+    self.x = self.values + points * ncomp;
+    for (int k = 0; k < run->ndim; k++)
+        self.spot[k] = 0.5;
+    const singint_status status = examine(&self, profile);
+    free(self.magnitudes);
+    return status;
+}
