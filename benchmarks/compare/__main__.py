@@ -38,7 +38,8 @@ def install(commit: str) -> Path:
     if not folder.exists():
         print(f"Building {commit}", file=sys.stderr)
         with tempfile.TemporaryDirectory() as source:
-            tarfile.open(fileobj=io.BytesIO(git("archive", commit))).extractall(source)
+            with tarfile.open(fileobj=io.BytesIO(git("archive", commit))) as archive:
+                archive.extractall(source)
             pip = [sys.executable, "-m", "pip", "--disable-pip-version-check", "install", "--quiet"]
             options = ["--no-build-isolation", "--no-deps", "--target", str(folder)]
             subprocess.run([*pip, *options, source], check=True)

@@ -5,24 +5,17 @@
 #include "sampling/series.h"
 
 static const method_entry METHODS[] = {
-    [SINGINT_AUTO] = {"auto", auto_integrate, SINGINT_MAX_DIMENSIONS, false, NULL, NULL},
-
-    [SINGINT_LOCATE] = {"locate", locate_integrate, SINGINT_MAX_DIMENSIONS, false, NULL, NULL},
-
-    [SINGINT_CUT] = {"cut", cut_integrate, 12, true, cut_least_evals, NULL},
-
-    [SINGINT_REC] = {"rec", rec_integrate, 12, true, rec_least_evals, NULL},
-
-    [SINGINT_IR] = {"ir", ir_integrate, SINGINT_MAX_DIMENSIONS, false, ir_least_default_evals,
-                    NULL},
-
-    [SINGINT_MC] = {"mc", mc_integrate, 12, true, series_least_evals, NULL},
-
-    [SINGINT_QMC] = {"qmc", qmc_integrate, SINGINT_MAX_DIMENSIONS, true, series_least_evals,
-                     &QMC_STEPPER},
-
-    [SINGINT_CROSS] = {"cross", cross_integrate, SINGINT_MAX_DIMENSIONS, false, series_least_evals,
-                       &CROSS_STEPPER},
+    [SINGINT_AUTO] = {"auto", auto_integrate, SINGINT_MAX_DIMENSIONS, .searches_range = true},
+    [SINGINT_LOCATE] = {"locate", locate_integrate, SINGINT_MAX_DIMENSIONS, .searches_range = true},
+    [SINGINT_CUT] = {"cut", cut_integrate, 12, .samples = true, .least_evals = cut_least_evals},
+    [SINGINT_REC] = {"rec", rec_integrate, 12, .samples = true, .least_evals = rec_least_evals},
+    [SINGINT_IR] = {"ir", ir_integrate, SINGINT_MAX_DIMENSIONS,
+                    .least_evals = ir_least_default_evals},
+    [SINGINT_MC] = {"mc", mc_integrate, 12, .samples = true, .least_evals = series_least_evals},
+    [SINGINT_QMC] = {"qmc", qmc_integrate, SINGINT_MAX_DIMENSIONS, .samples = true,
+                     .least_evals = series_least_evals, .stepper = &QMC_STEPPER},
+    [SINGINT_CROSS] = {"cross", cross_integrate, SINGINT_MAX_DIMENSIONS,
+                       .least_evals = series_least_evals, .stepper = &CROSS_STEPPER},
 };
 
 const method_entry *catalog_find(int method) {

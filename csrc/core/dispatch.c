@@ -1,6 +1,6 @@
 #include "core/dispatch.h"
 
-#include <time.h>
+#include "base/clock.h"
 
 static const double SECONDS_BETWEEN_INTERRUPTS = 0.05;
 /* Slices grow until they take this long: short beside the above, long beside their own cost. */
@@ -22,12 +22,6 @@ static int64_t smaller(int64_t a, int64_t b) {
     return a < b ? a : b;
 }
 
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
 static bool is_interrupt_due(double *last_asked, double time) {
     const bool is_due = time - *last_asked >= SECONDS_BETWEEN_INTERRUPTS;
     *last_asked = is_due ? time : *last_asked;
@@ -35,14 +29,14 @@ static bool is_interrupt_due(double *last_asked, double time) {
 }
 
 bool dispatch_is_interrupt_due(double *last_asked) {
-    return is_interrupt_due(last_asked, now());
+    return is_interrupt_due(last_asked, clock_seconds());
 }
 
 void dispatch_start(dispatcher *dispatcher, const singint_problem *problem,
                     const singint_options *options) {
     *dispatcher = (struct dispatcher){.problem = problem, .options = options};
     dispatcher->timed_slice = options->interrupt ? 1 : INT64_MAX;
-    dispatcher->last_asked = options->interrupt ? now() : 0;
+    dispatcher->last_asked = options->interrupt ? clock_seconds() : 0;
 }
 
 void dispatch_free(dispatcher *dispatcher) {
@@ -105,7 +99,7 @@ static int call_batch(const dispatcher *dispatcher, int64_t first, int64_t count
 
 /* Fits the slices to the integrand's speed, and asks the hook when that is due. */
 static void watch_clock(dispatcher *dispatcher, double started, int64_t count) {
-    const double time = now();
+    const double time = clock_seconds();
     const double fitting = (double)count * SECONDS_PER_SLICE / (time - started + 1e-9);
     const int64_t grown = smaller(SLICE_GROWTH * dispatcher->timed_slice, SLICE_NUMBERS);
     dispatcher->timed_slice = fitting < (double)grown ? 1 + (int64_t)fitting : grown;
@@ -124,7 +118,7 @@ static void take_slices(void *job, int member) {
         if (first >= dispatcher->npoints)
             return;
         const int64_t count = smaller(size, dispatcher->npoints - first);
-        const double started = watches ? now() : 0;
+        const double started = watches ? clock_seconds() : 0;
         if ((dispatcher->problem->point ? call_points : call_batch)(dispatcher, first, count,
                                                                     scratch))
             dispatcher->status = SINGINT_INTEGRAND_FAILED;

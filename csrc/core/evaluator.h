@@ -5,12 +5,13 @@
 
 #include "core/dispatch.h"
 #include "core/domain.h"
-
+#include "core/frontier.h"
 #include "core/undefined.h"
 
 struct evaluator {
     domain domain;
     dispatcher dispatcher;
+    frontier frontier;
     buffer mapped; /* the user's points and their Jacobians */
     undefined_judge judge;
 };

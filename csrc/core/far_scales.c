@@ -8,9 +8,9 @@
 #include "numerics/numbers.h"
 
 /* Exponents of two. A map copes with scales out to USUAL. The scan starts at NEAR, unless the mass
- * lies further in: closer to zero, formulas cancel. FARTHEST is beyond physics in any units. Steps
+ * lies further in: closer to zero, formulas cancel. Steps
  * longer than a doubling could pass over the whole fall of a Gaussian. */
-enum { USUAL = 12, NEAR = 16, FARTHEST = 128, MOST_STEPS = 2 * FARTHEST, SCAN = FARTHEST + 8 };
+enum { USUAL = 12, NEAR = 16, MOST_STEPS = 2 * FARTHEST_DOUBLINGS, SCAN = FARTHEST_DOUBLINGS + 8 };
 static const double HEAVY_SHARE = 0.9, FALLEN_SHARE = 0.25; /* of the largest mass */
 enum { FALLEN_STEPS = 8 };
 static const double OFF_CENTRE = 0.618;  /* of the other axes, where no symmetry makes a zero */
@@ -49,13 +49,13 @@ static int last_heavy_step(const double *values, int steps, bool *has_mass) {
 static double place_on_other_axis(const domain *domain, int axis, bool hugs_origin) {
     const double lower = domain->lower[axis], upper = domain->upper[axis];
     return hugs_origin && domain->stretch[axis] == 1 && lower <= 0 && upper >= 0
-               ? ldexp(upper > 0 ? upper : lower, -FARTHEST)
+               ? ldexp(upper > 0 ? upper : lower, -FARTHEST_DOUBLINGS)
                : lower + OFF_CENTRE * (upper - lower);
 }
 
 static singint_status take_scan(run *run, scan *scan) {
     domain *domain = &run->evaluator->domain;
-    const int steps = FARTHEST - scan->first;
+    const int steps = FARTHEST_DOUBLINGS - scan->first;
     if (steps > BUDGET_SHARE * (double)run_evals_left(run))
         return SINGINT_SUCCESS;
     double *t = scan->numbers, *values = t + run->ndim * steps;
@@ -65,7 +65,7 @@ static singint_status take_scan(run *run, scan *scan) {
                                          ? ldexp(scan->sign, scan->first + step - SCAN)
                                          : place_on_other_axis(domain, axis, scan->hugs_origin);
     domain->stretch[scan->axis] = ldexp(1, SCAN);
-    const singint_status status = run_evaluate_unjudged(run, steps, t, values);
+    const singint_status status = run_evaluate_far(run, steps, t, values);
     domain->stretch[scan->axis] = 1;
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++) {
         const int heavy = last_heavy_step(values + component * steps, steps, &scan->has_mass);
@@ -89,13 +89,13 @@ static singint_status stretch_axis(run *run, int axis, double *numbers) {
     scan scan = {.axis = axis, .first = -NEAR, .numbers = numbers};
     singint_status status = scan_both_ways(run, &scan);
     const bool lies_in = isfinite(scan.farthest_heavy) && scan.farthest_heavy < -USUAL;
-    scan.first = -FARTHEST;
+    scan.first = -FARTHEST_DOUBLINGS;
     if (status == SINGINT_SUCCESS && (lies_in || !scan.has_mass))
         status = scan_both_ways(run, &scan);
     scan.hugs_origin = true;
     if (status == SINGINT_SUCCESS && !scan.has_mass)
         status = scan_both_ways(run, &scan);
-    if (fabs(scan.farthest_heavy) > USUAL && scan.farthest_heavy > -FARTHEST)
+    if (fabs(scan.farthest_heavy) > USUAL && scan.farthest_heavy > -FARTHEST_DOUBLINGS)
         run->evaluator->domain.stretch[axis] = exp2(scan.farthest_heavy);
     return status;
 }

@@ -10,9 +10,7 @@
 #include "core/message.h"
 #include "core/request.h"
 #include "core/sized.h"
-
-/* With less, a search would miss an island of a hundredth of a square's side. */
-enum { LEAST_ZERO_BUDGET = 10000 };
+#include "core/verdict.h"
 
 static void fill(double *numbers, int count, double value) {
     for (int i = 0; numbers && i < count; i++)
@@ -40,44 +38,56 @@ static singint_status convert_hints(run *run, const singint_options *given, doub
     return status;
 }
 
-/* Whether a success rests on zeros alone, though no search could have covered the range. Only
- * `locate` searches all scales, and it judges its own zeros. */
-static bool is_unsearched_zero(const run *run) {
-    for (int component = 0; component < run->ncomp; component++)
-        if (run->integral[component] != 0 || run->error[component] != 0)
-            return false;
-    return run->method != SINGINT_LOCATE && (run->infinite_lower || run->infinite_upper ||
-                                             run->options.max_evals < LEAST_ZERO_BUDGET);
+static singint_status try_method(run *run, const method_entry *method) {
+    fill(run->integral, run->ncomp, NAN);
+    fill(run->error, run->ncomp, INFINITY);
+    run->method = (singint_method)run->options.method;
+    run_fail(run, SINGINT_SUCCESS, NULL, NULL);
+    return verdict_review(run, method->integrate(run));
+}
+
+/* One undefined component spoils all, so the others are integrated again without it. */
+static singint_status integrate_other_components(run *run, const method_entry *method) {
+    const struct run first = *run;
+    singint_status status = SINGINT_UNDEFINED;
+    for (bool has_rest = true; status == SINGINT_UNDEFINED && has_rest;) {
+        const singint_status probed = undefined_set_aside(run, &has_rest);
+        status = probed != SINGINT_SUCCESS ? probed : has_rest ? try_method(run, method) : status;
+    }
+    const bool *is_aside = run->evaluator->judge.is_aside;
+    for (int component = 0; is_aside && component < run->ncomp; component++)
+        if (is_aside[component]) {
+            run->integral[component] = NAN;
+            run->error[component] = INFINITY;
+        }
+    return run_is_cut_off(status) ? status
+                                  : run_fail(run, SINGINT_UNDEFINED, first.reason,
+                                             first.has_where ? first.where : NULL);
 }
 
 static singint_status run_method(run *run, const singint_options *given, double *hints) {
-    const domain *domain = &run->evaluator->domain;
+    domain *domain = &run->evaluator->domain;
+    const method_entry *method = catalog_find(run->options.method);
     fill(run->integral, run->ncomp, domain->is_empty ? 0 : NAN);
     fill(run->error, run->ncomp, domain->is_empty ? 0 : INFINITY);
     if (domain->is_empty)
         return SINGINT_SUCCESS;
+    if (run->ndim == 1 && method->searches_range)
+        domain_unmap(domain);
     memcpy(run->lower, domain->lower, sizeof run->lower);
     memcpy(run->upper, domain->upper, sizeof run->upper);
     run->infinite_lower = domain->infinite_lower;
     run->infinite_upper = domain->infinite_upper;
     run->shifted_axes = domain->shifted_axes;
     run->stretch = domain->stretch;
-    /* In 1-D, locate searches all scales by itself. */
-    const bool is_lone_line =
-        run->ndim == 1 && (run->method == SINGINT_AUTO || run->method == SINGINT_LOCATE);
-    singint_status status = is_lone_line ? SINGINT_SUCCESS : far_scales_stretch(run);
+    singint_status status = domain->is_unmapped ? SINGINT_SUCCESS : far_scales_stretch(run);
     if (status == SINGINT_SUCCESS)
         status = convert_hints(run, given, hints);
     if (status == SINGINT_SUCCESS)
-        status = catalog_find(run->options.method)->integrate(run);
-    if (status == SINGINT_SUCCESS && !run_converged(run, run->integral, run->error))
-        return SINGINT_ROUNDOFF;
-    if (status == SINGINT_SUCCESS && is_unsearched_zero(run))
-        return run_fail_blank(run);
-    /* No finite error bounds the distance to an integral that does not exist. */
-    if (status == SINGINT_DIVERGENT || status == SINGINT_UNDEFINED)
-        fill(run->error, run->ncomp, INFINITY);
-    return status;
+        status = try_method(run, method);
+    return status == SINGINT_UNDEFINED && run->ncomp > 1 + run->is_complex
+               ? integrate_other_components(run, method)
+               : status;
 }
 
 static singint_status publish_places(const run *run, singint_result *result) {
@@ -143,7 +153,6 @@ static void serve(const request *request, int64_t part_evals, singint_result *re
         .singular = {.rows = result->singular_points,
                      .capacity = result->singular_points ? result->singular_capacity : 0,
                      .stride = 1},
-        .given_points = request->options.points,
         .evaluator = &evaluator,
     };
     publish(&run, run_method(&run, &request->options, numbers + 2 * problem->ncomp), result);

@@ -15,7 +15,7 @@ singint_status run_report(run *run, const double *integral, const double *error)
     if (options->progress &&
         options->progress(run->ncomp, run->integral, run->error, run->nfev, options->hook_data))
         return SINGINT_STOPPED;
-    return SINGINT_SUCCESS;
+    return frontier_is_dead(run) ? SINGINT_SUCCESS : SINGINT_INTEGRAND_FAILED;
 }
 
 /* The size of the real or complex number that `component` belongs to. */
@@ -99,15 +99,6 @@ void run_adopt(run *parent, const run *child) {
     parent->has_remark = child->has_remark;
 }
 
-void run_unmap(run *run) {
-    domain *domain = &run->evaluator->domain;
-    domain_unmap(domain);
-    run->lower[0] = domain->lower[0];
-    run->upper[0] = domain->upper[0];
-    run->shifted_axes = 0;
-    run->options.points = run->options.npoints ? run->given_points : run->options.points;
-}
-
 singint_status run_show_cell(run *run, const double *lower, const double *upper, bool sampled) {
     if (!run->options.cell)
         return SINGINT_SUCCESS;
@@ -170,6 +161,7 @@ singint_status run_fail_blank(run *run) {
     return run_fail_unbounded(
         run, SINGINT_BUDGET,
         "Every sample was zero, which does not rule out a small region where the "
-        "integrand is not; if there is one, narrow the limits to it.",
+        "integrand is not; if there is one, narrow the limits to it. If its values underflow, "
+        "scale it up.",
         NULL);
 }

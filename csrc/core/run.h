@@ -19,7 +19,8 @@ typedef struct run {
     int ndim, ncomp;
     bool is_complex;
     /* Finite, with lower < upper. A finite constant axis keeps the user's own coordinate; the
-     * evaluator maps the others, and folds the Jacobian and the sign into the values. */
+     * evaluator maps the others, and folds the Jacobian and the sign into the values. In 1-D, a
+     * method that `searches_range` gets the user's own range, even if that is infinite. */
     double lower[SINGINT_MAX_DIMENSIONS], upper[SINGINT_MAX_DIMENSIONS];
     uint32_t infinite_lower, infinite_upper; /* a bit for each axis whose end stands for infinity */
     /* A bit for each axis whose map has so far taken zero in the box to a nonzero number of the
@@ -38,9 +39,8 @@ typedef struct run {
     singular_log singular;
     double where[SINGINT_MAX_DIMENSIONS]; /* box coordinates, NaN for any */
     bool has_where;
-    const char *reason;         /* a sentence for the message, or NULL for the status's usual one */
-    bool has_remark;            /* the reason and the place go with a success */
-    const double *given_points; /* the hints in the user's coordinates */
+    const char *reason; /* a sentence for the message, or NULL for the status's usual one */
+    bool has_remark;    /* the reason and the place go with a success */
     evaluator *evaluator;
 } run;
 
@@ -52,12 +52,15 @@ singint_status run_evaluate(run *run, int64_t npoints, const double *x, double *
 /* Likewise, but values that are not finite stay so. */
 singint_status run_evaluate_raw(run *run, int64_t npoints, const double *x, double *values);
 
-/* Likewise, but `locate` is left to judge a region of such values where it can: in 1-D, and near
- * the faces and zero. Elsewhere its nested 1-D integrals could step around a small region. */
-singint_status run_evaluate_for_lines(run *run, int64_t npoints, const double *x, double *values);
+/* Likewise, but the method itself judges a region of such values near a face or zero. */
+singint_status run_evaluate_interior(run *run, int64_t npoints, const double *x, double *values);
 
 /* Likewise, and a whole region of such values is no failure. */
 singint_status run_evaluate_unjudged(run *run, int64_t npoints, const double *x, double *values);
+
+/* Likewise, for points that only search an infinite range for more of the integrand. Those beyond
+ * the horizon, or too dear to reach, read as zero. */
+singint_status run_evaluate_far(run *run, int64_t npoints, const double *x, double *values);
 
 /* Of one point of a batch, whose first component is at `values`: summed over the components. */
 static inline double run_size_at(const run *run, int64_t npoints, const double *values) {
@@ -67,9 +70,6 @@ static inline double run_size_at(const run *run, int64_t npoints, const double *
     return size;
 }
 
-/* Makes the box of a run in one dimension the user's own range, even if that is infinite. */
-void run_unmap(run *run);
-
 /* Until it is reset to NULL, code that the integrand calls finds `listener` through
  * dispatch_current_call (listener.h); but not on a mapped domain, where the integrand's values are
  * not final. */
@@ -78,7 +78,7 @@ void run_listen(run *run, void *listener);
 int64_t run_evals_left(const run *run);
 
 /* Publishes the best estimate so far: it is the result if the run ends. Returns SINGINT_STOPPED if
- * the progress hook asks for that. */
+ * the progress hook asks for that. Anything but SINGINT_SUCCESS ends the run. */
 singint_status run_report(run *run, const double *integral, const double *error);
 
 /* The error allowed to one real component, were `integral` the result. */
@@ -110,6 +110,12 @@ void run_adopt(run *parent, const run *child);
 singint_status run_show_cell(run *run, const double *lower, const double *upper, bool sampled);
 
 void run_note_singular(run *run, const double *point);
+
+/* Whether a status says nothing of the integral, and allows no further work. */
+static inline bool run_is_cut_off(singint_status status) {
+    return status == SINGINT_STOPPED || status == SINGINT_INTEGRAND_FAILED ||
+           status == SINGINT_NO_MEMORY;
+}
 
 /* Gives a success a message of its own, with a place. */
 void run_remark(run *run, const char *remark, const double *where);

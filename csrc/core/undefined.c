@@ -16,8 +16,6 @@ static const double PROBE_RADIUS_ULPS = 1024; /* its floor, for a box far from t
 /* The fringe is this share of the box next to a face or zero, and this share next to an infinite
  * end, which reaches in to about where exp(x^3) overflows. */
 static const double FRINGE = 1.0 / 64, INFINITE_FRINGE = 1.0 / 8;
-/* Of the tolerance: what the whole box would hold at the level of the edge. */
-static const double NEGLIGIBLE_SHARE = 1e-3;
 /* Once a region was harmless, others are checked with this share of the evaluations. */
 static const double CHECKING_SHARE = 0.05;
 enum {
@@ -119,8 +117,7 @@ static bool is_dead_edge(const run *run, const double *guess, double volume) {
     for (int component = 0; component < run->ncomp; component++, values += EDGE_SAMPLES) {
         const double *integral = isfinite(run->integral[component]) ? run->integral : guess;
         if (edge_ends_domain(values) ||
-            !(fabs(values[0]) * volume <=
-              NEGLIGIBLE_SHARE * run_tolerance(run, integral, component)))
+            !(fabs(values[0]) * volume <= EDGE_SHARE * run_tolerance(run, integral, component)))
             return false;
     }
     return true;
@@ -155,7 +152,7 @@ static singint_status judge_region(run *run, const double *inside, const double 
         return SINGINT_SUCCESS;
     }
     return status == SINGINT_SUCCESS || status == SINGINT_UNDEFINED || status == SINGINT_BUDGET
-               ? run_fail(run, SINGINT_UNDEFINED, NULL, inside)
+               ? run_fail_unbounded(run, SINGINT_UNDEFINED, NULL, inside)
                : status;
 }
 
@@ -204,7 +201,7 @@ singint_status undefined_review(run *run, undefined_policy policy, int64_t npoin
     const undefined_judge *judge = &run->evaluator->judge;
     if (!judge->has_live_point)
         find_live_point(run, npoints, t, values);
-    /* If no value has been finite and nonzero yet, locate finds that out by itself. */
+    /* If no value has been finite and nonzero yet, the method finds that out by itself. */
     if (all_finite(npoints * run->ncomp, values) ||
         (policy == LEAVE_FRINGES && !judge->has_live_point))
         return SINGINT_SUCCESS;
@@ -221,4 +218,29 @@ singint_status undefined_review(run *run, undefined_policy policy, int64_t npoin
     for (int i = 0; policy == READ_AS_ZERO && !judge->spent && i < suspects.count; i++)
         run_note_singular(run, suspects.points[i]);
     return status;
+}
+
+singint_status undefined_set_aside(run *run, bool *has_rest) {
+    undefined_judge *judge = &run->evaluator->judge;
+    if (!judge->is_aside && !(judge->is_aside = calloc((size_t)run->ncomp, sizeof(bool))))
+        return SINGINT_NO_MEMORY;
+    if (!buffer_reserve(&judge->probes, run->ndim + run->ncomp))
+        return SINGINT_NO_MEMORY;
+    for (int axis = 0; axis < run->ndim; axis++)
+        judge->probes.data[axis] = run->has_where && !isnan(run->where[axis])
+                                       ? run->where[axis]
+                                       : midway(run->lower[axis], run->upper[axis]);
+    const singint_status status =
+        isfinite(judge->probes.data[0]) ? evaluate_probes(run, 1) : SINGINT_BUDGET;
+    const double *values = probe_values(run, 1);
+    int more = 0, left = 0;
+    for (int c = 0; status == SINGINT_SUCCESS && c < run->ncomp; c++) {
+        const bool is_new = !isfinite(values[c] + values[c ^ run->is_complex]);
+        judge->is_aside[c] |= is_new;
+        more += is_new;
+        left += !judge->is_aside[c];
+    }
+    *has_rest = more > 0 && left > 0;
+    judge->has_live_point = false;
+    return status == SINGINT_BUDGET ? SINGINT_SUCCESS : status;
 }

@@ -12,6 +12,7 @@ typedef struct undefined_judge {
     random_stream random;
     bool has_live_point;
     double live[SINGINT_MAX_DIMENSIONS]; /* where the integrand is finite and not zero */
+    bool *is_aside;                      /* by component: it reads as zero. NULL if none does */
     int64_t spent;                       /* evaluations on regions that were harmless */
 } undefined_judge;
 
@@ -25,5 +26,9 @@ typedef enum undefined_policy {
  * may matter. */
 singint_status undefined_review(run *run, undefined_policy policy, int64_t npoints, const double *t,
                                 double *values);
+
+/* For a run that has ended as undefined: sets aside the components that are not finite at its
+ * place. `has_rest` tells whether that leaves others, which may have integrals. */
+singint_status undefined_set_aside(run *run, bool *has_rest);
 
 #endif

@@ -9,6 +9,9 @@
  * each this many times as far as the last. */
 static const double EDGE_PRECISION = 0x1p-30, EDGE_RATIO = 4;
 enum { EDGE_SAMPLES = 7 };
+/* An integrand has died out at an edge if all that lies beyond would hold this share of the
+ * tolerance, were it at that level. */
+static const double EDGE_SHARE = 1e-3;
 
 /* An overflow strikes without warning, so the values are level there, whereas those of sqrt(1 - x)
  * shrink up to the end of its domain. */

@@ -9,6 +9,11 @@
 /* Below this, a result may have passed through numbers that underflow had robbed of digits. */
 #define NEAR_UNDERFLOW (0x1p10 * DBL_MIN)
 
+/* Scales are sought this far on both sides of the unit, which is beyond those of physics in any
+ * system of units. */
+enum { FARTHEST_DOUBLINGS = 128 };
+static const double FARTHEST_SCALE = 0x1p128;
+
 static inline double larger(double a, double b) {
     return a > b ? a : b;
 }

@@ -51,6 +51,7 @@ class Run:
         rng: object,
         resolution: object,
         principal_value: object,
+        horizon: object = ...,
     ) -> None: ...
     def set_hooks(
         self,

@@ -38,6 +38,7 @@ def integrate(
     callback: Callback | None = None,
     resolution: float | None = None,
     principal_value: bool = False,
+    horizon: float | None = None,
 ) -> Result:
     """Integrate a function that may be singular in places nobody has located.
 
@@ -88,6 +89,10 @@ def integrate(
     principal_value : bool, optional
         Whether to take Cauchy's principal value across simple poles, which need not be located.
         For "auto" and "locate".
+    horizon : float, optional
+        On an infinite range, how far from the finite limit (or from 0) to look for more of `f`
+        once it has died away; 0 turns that search off. By default it covers all scales, unless `f`
+        raises or grows slow out there.
 
     Returns
     -------
@@ -108,7 +113,7 @@ def integrate(
     warn_of_corners(bounds)
     result = solve(
         f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized, returns,
-        rng, workers, progress, callback, None, resolution, principal_value,
+        rng, workers, progress, callback, None, resolution, principal_value, horizon,
     )  # fmt: skip
     if result.status:
         warn(result.message)
@@ -135,6 +140,7 @@ def solve(
     observer: Any = None,
     resolution: float | None = None,
     principal_value: bool = False,
+    horizon: float | None = None,
 ) -> Result:
     """Do what `integrate` does, but leave the warning to the caller.
 
@@ -142,7 +148,7 @@ def solve(
     """
     run = Run(
         f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized, returns, rng,
-        resolution, principal_value,
+        resolution, principal_value, horizon,
     )  # fmt: skip
     if workers == 1 and not progress and callback is None and observer is None:
         return run.solve()  # the two contexts cost more than a smooth 1-D integral

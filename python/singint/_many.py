@@ -41,6 +41,7 @@ def integrate_many(
     workers: Any = 1,
     resolution: float | None = None,
     principal_value: bool = False,
+    horizon: float | None = None,
 ) -> Results:
     """Integrate one function for whole arrays of limits and parameters.
 
@@ -79,7 +80,8 @@ def integrate_many(
     options = {
         "method": method, "rtol": rtol, "atol": atol, "max_evals": max_evals, "points": points,
         "vectorized": vectorized, "returns": returns, "resolution": resolution,
-        "principal_value": principal_value, "rng": None if rng is None else _options.seed(rng),
+        "principal_value": principal_value, "horizon": horizon,
+        "rng": None if rng is None else _options.seed(rng),
     }  # fmt: skip
     results = solve_many(f, bounds, args, workers, options)
     warn_of_failures(results.status, results.message)

@@ -18,13 +18,13 @@ from ._scipy.conventions import (
     DEFAULT_TOLERANCE,
     as_args,
     evaluation_ceiling,
-    solve_real,
     tolerances,
     warned_pair,
 )
 from ._scipy.cubature import CubatureRegion as CubatureRegion
 from ._scipy.cubature import CubatureResult as CubatureResult
 from ._scipy.cubature import cubature
+from ._scipy.nesting import solve_in_nest
 from ._scipy.nquad import over_box, over_ranges
 from ._scipy.quad_vec import quad_vec
 from ._scipy.tanhsinh import tanhsinh
@@ -81,7 +81,7 @@ def quad(
     if not (has_length(a) or has_length(b)) and a == b:
         return (0.0, 0.0, _details.of_empty_range(limit)) if full_output else (0.0, 0.0)
     if weight is None:
-        result = solve_real(func, ((a, b),), args, options)
+        result = solve_in_nest(func, a, b, args, options)
     else:
         result = weighted(func, a, b, args, weight, wvar, options)
     if not full_output:

@@ -1,4 +1,4 @@
-/* The line of locate from C: its short cut for brackets, and its options. */
+/* The line of locate from C: its brackets, and its options. */
 #include <stddef.h>
 
 #include "base/random.h"
@@ -7,9 +7,8 @@
 #include "methods/locate/line/store.h"
 
 /* Runs a bracket on (1 + x) |x - centre|^-power to its end, with the left side scaled. Counts the
- * samples, and the routine steps unless those are NULL and so left out. */
-static edge run_bracket(double centre, double power, double lopsidedness, int *routine_steps,
-                        int *samples) {
+ * samples. */
+static edge run_bracket(double centre, double power, double lopsidedness, int *samples) {
     const double target = 1e-9;
     const setting setting = {.ncomp = 1,
                              .upper = 1,
@@ -34,35 +33,21 @@ static edge run_bracket(double centre, double power, double lopsidedness, int *r
                     (x < centre ? lopsidedness : 1) * (1 + x) * pow(fabs(x - centre), -power);
                 ++*samples;
             }
-        if (routine_steps && bracket_step_routinely(bracket, &setting))
-            ++*routine_steps;
-        else
-            goes_on = bracket_read(bracket, &setting) == BRACKET_GOES_ON;
+        goes_on = bracket_read(bracket, &setting) == BRACKET_GOES_ON;
     }
     const edge found = bracket->bracket.found;
     store_free(&store);
     return found;
 }
 
-static int compare_routine_steps(double lopsidedness) {
+static void test_brackets_hold_the_centre(void) {
     random_stream random = random_start(3, 0);
-    int routine_steps = 0, samples = 0;
-    for (int trial = 0; trial < 200; trial++) {
+    for (int trial = 0, samples = 0; trial < 600; trial++) {
         const double centre = 0.1 + 0.8 * random_uniform(&random);
         const double power = 0.9 * random_uniform(&random);
-        const edge slow = run_bracket(centre, power, lopsidedness, NULL, &samples);
-        const edge fast = run_bracket(centre, power, lopsidedness, &routine_steps, &samples);
-        CHECK(slow.centre == fast.centre && slow.radius == fast.radius);
-        CHECK_CLOSE(slow.centre, centre, 2 * slow.radius);
+        const edge found = run_bracket(centre, power, trial % 3 / 2.0, &samples);
+        CHECK_CLOSE(found.centre, centre, 2 * found.radius);
     }
-    return routine_steps;
-}
-
-/* With equal sides, or one side only, leaps take the place of most steps. */
-static void test_routine_steps_agree_with_full_ones(void) {
-    CHECK(compare_routine_steps(0.5) > 2000);
-    CHECK(compare_routine_steps(1) > 0);
-    CHECK(compare_routine_steps(0) > 0);
 }
 
 /* No leap fits unequal sides, which therefore show what halving costs. */
@@ -74,7 +59,7 @@ static void test_leaps_spare_most_samples(void) {
         const double centre = 0.1 + 0.8 * random_uniform(&random);
         const double power = 0.4 + 0.5 * random_uniform(&random);
         for (int k = 0; k < 3; k++)
-            CHECK_CLOSE(run_bracket(centre, power, LEFT_SIDES[k], NULL, &samples[k]).centre, centre,
+            CHECK_CLOSE(run_bracket(centre, power, LEFT_SIDES[k], &samples[k]).centre, centre,
                         4 * DBL_EPSILON);
     }
     CHECK_THAT(2 * samples[0] < samples[2] && 3 * samples[1] < 2 * samples[2],
@@ -134,7 +119,7 @@ static void test_options(void) {
 }
 
 int main(void) {
-    test_routine_steps_agree_with_full_ones();
+    test_brackets_hold_the_centre();
     test_leaps_spare_most_samples();
     test_options();
     return check_status();

@@ -99,7 +99,7 @@ static singint_status read_grid(run *run, grid *grid, bool *is_usable) {
     double *x = grid->numbers.data, *weights = x + run->ndim * npoints, *values = weights + npoints;
     double *integral = values + run->ncomp * npoints, *error = integral + run->ncomp, all_mass = 0;
     lay_points(run, grid, x, weights);
-    const singint_status status = run_evaluate_for_lines(run, npoints, x, values);
+    const singint_status status = run_evaluate_interior(run, npoints, x, values);
     if (status != SINGINT_SUCCESS)
         return status;
     for (int component = 0; component < run->ncomp; component++, values += npoints) {
@@ -145,7 +145,7 @@ static singint_status judge_line(run *run, int axis, const double *point, bool *
         for (int i = 0; i < MAX_NODES; i++)
             x[k * MAX_NODES + i] =
                 k == axis ? lesser(lower + rule->node[i] * (upper - lower), upper) : point[k];
-    const singint_status status = run_evaluate_for_lines(run, MAX_NODES, x, values);
+    const singint_status status = run_evaluate_interior(run, MAX_NODES, x, values);
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++) {
         const spectrum s = chebyshev_analyse(rule, values + component * MAX_NODES);
         *is_rough |= !isfinite(s.mass) ||

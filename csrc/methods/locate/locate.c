@@ -6,26 +6,23 @@
  * - nest/ runs many lines at once, so that their samples make wide batches. */
 
 #include "methods/locate/nest/lockstep.h"
-#include "methods/locate/search.h"
 #include "methods/methods.h"
+#include "search/support.h"
 
 singint_status locate_integrate(run *run) {
     bool saw_only_zeros;
     run->method = SINGINT_LOCATE;
-    if (run->ndim == 1)
-        run_unmap(run);
     singint_status status = lockstep_integrate(run, NULL, 0, &saw_only_zeros);
     if (!saw_only_zeros)
         return status;
 
     /* Zero is believed only after a wider search. */
-    double hits[MOST_SEARCH_HITS * SINGINT_MAX_DIMENSIONS];
-    int nhits;
-    status = search_for_support(run, hits, &nhits);
-    if (status != SINGINT_SUCCESS || !nhits)
+    support support;
+    status = support_search(run, &support);
+    if (status != SINGINT_SUCCESS || !support.count)
         return status;
     run_fail_unbounded(run, SINGINT_SUCCESS, NULL, NULL);
-    status = lockstep_integrate(run, hits, nhits, &saw_only_zeros);
+    status = lockstep_integrate(run, support.points, support.count, &saw_only_zeros);
     /* Values that all underflow may be the foot of something large. */
     return saw_only_zeros && status == SINGINT_ROUNDOFF
                ? run_fail_unbounded(run, status,

@@ -7,8 +7,8 @@ from .buffers cimport Batch, data_of, is_shared
 from .compiled cimport CompiledIntegrand, call_native, start_listening, stop_listening
 from .integrand cimport Integrand
 from .native cimport (
-    SINGINT_BAD_LIMITS, SINGINT_NULL_POINTER, SINGINT_UNDEFINED, singint_integrate_many,
-    singint_many, singint_many_init, singint_result,
+    SINGINT_BAD_LIMITS, SINGINT_INTEGRAND_FAILED, SINGINT_NULL_POINTER, SINGINT_UNDEFINED,
+    singint_integrate_many, singint_many, singint_many_init, singint_result,
 )
 from .run cimport Run, check_signals
 from .trampoline cimport Trampoline
@@ -108,7 +108,7 @@ cdef class ManyRun(Run):
     cdef int note_message(self, int64_t element, const singint_result *result) except -1:
         message = result.message.decode(errors="replace")
         error = self.raised.pop(element, None)
-        if error is not None:
+        if error is not None and result.status == SINGINT_INTEGRAND_FAILED:
             message = f"{type(error).__name__}: {error}"
             if self.first_raised is None or element < self.first_raiser:
                 self.first_raised, self.first_raiser = error, element
@@ -139,6 +139,8 @@ cdef int evaluate_many(
     double *values, void *data
 ) noexcept with gil:
     cdef Batch batch = Batch(npoints, npoints, x, values, elements)
+    if (<ManyRun>data).error is not None:
+        return 1
     try:
         return (<ManyRun>data).integrand.evaluate(batch)
     except BaseException as error:

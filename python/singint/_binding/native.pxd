@@ -9,6 +9,7 @@ cdef extern from "singint_core.h" nogil:
         SINGINT_SUCCESS
         SINGINT_BUDGET
         SINGINT_UNDEFINED
+        SINGINT_STOPPED
         SINGINT_INTEGRAND_FAILED
         SINGINT_NULL_POINTER
         SINGINT_BAD_LIMITS
@@ -51,6 +52,7 @@ cdef extern from "singint_core.h" nogil:
         void *hook_data
         double resolution
         int principal_value
+        double horizon
 
     ctypedef struct singint_result:
         double *integrals

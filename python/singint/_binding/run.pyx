@@ -1,7 +1,7 @@
 """One call of the core. A smooth 1-D integral takes microseconds, so its whole path is here."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.float cimport DBL_EPSILON
+from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
@@ -13,9 +13,10 @@ from .compiled cimport CompiledIntegrand, call_native, start_listening, stop_lis
 from .detection cimport POINTS, PythonIntegrand, python_integrand
 from .integrand cimport Integrand
 from .native cimport (
-    SINGINT_BAD_BUDGET, SINGINT_BUDGET, SINGINT_MAX_DIMENSIONS, SINGINT_NULL_POINTER,
-    SINGINT_SUCCESS, SINGINT_UNDEFINED, singint_cut_callback, singint_integrate,
-    singint_method_name, singint_options_init, singint_problem_init, singint_result_init,
+    SINGINT_BAD_BUDGET, SINGINT_BUDGET, SINGINT_INTEGRAND_FAILED, SINGINT_MAX_DIMENSIONS,
+    SINGINT_NULL_POINTER, SINGINT_STOPPED, SINGINT_SUCCESS, SINGINT_UNDEFINED,
+    singint_cut_callback, singint_integrate, singint_method_name, singint_options_init,
+    singint_problem_init, singint_result_init,
 )
 
 import numpy as np
@@ -51,7 +52,7 @@ cdef class Run:
 
     def __init__(
         self, f, bounds, method, rtol, atol, args, max_evals, points, cut, bins, vectorized,
-        returns, rng, resolution, principal_value
+        returns, rng, resolution, principal_value, horizon=None
     ):
         singint_problem_init(&self.problem)
         singint_options_init(&self.options)
@@ -66,6 +67,8 @@ cdef class Run:
             self.options.resolution = _options.resolution(resolution)
         if principal_value is not False:
             self.options.principal_value = _options.flag(principal_value, "principal_value")
+        if horizon is not None:  # to the core, zero is the default
+            self.options.horizon = real_number(horizon, "horizon") or DBL_MIN
 
     def __dealloc__(self):
         free(self.result.integrals)
@@ -205,6 +208,9 @@ cdef class Run:
             self.integrand.nfev += self.result.nfev
             if failures := (<CompiledIntegrand>self.integrand).failures:
                 self.error = failures.popitem()[1]
+        if isinstance(self.error, Exception):
+            if self.result.status not in (SINGINT_INTEGRAND_FAILED, SINGINT_STOPPED):
+                self.error = None  # it was raised far out, where the integrand has died
         return 0
 
     cdef void share_budget(self, bint keeps_spare) noexcept:
@@ -302,6 +308,10 @@ cdef int evaluate_batch(
 ) noexcept with gil:
     cdef Run run = <Run>data
     cdef Batch batch = Batch(npoints, npoints, x, values, NULL)
+    # On an infinite range the core asks again, to see whether only far points fail.
+    if run.error is not None:
+        if not isinstance(run.error, Exception) or not run.integrand.shape_known:
+            return 1
     try:
         PyErr_CheckSignals()
         if run.observer is not None:

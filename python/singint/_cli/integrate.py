@@ -97,6 +97,7 @@ _OPTIONS: dict[str, tuple[str, type, str]] = {
     "max_evals": ("--max-evals", float, "ceiling on the number of evaluations"),
     "cut": ("--cut", float, "cut parameter of the method cut"),
     "resolution": ("--resolution", float, "narrowest feature sure to be sampled, as a share"),
+    "horizon": ("--horizon", float, "how far to search an infinite range once f has died away"),
     "rng": ("--seed", int, "seed of the sampling methods"),
 }
 

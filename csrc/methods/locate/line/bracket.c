@@ -18,7 +18,6 @@
 /* Fourth differences see a faint singularity under a curved background. Once it stands out, second
  * differences follow it for half the samples. */
 enum { FAINT_ORDER = 4, CLEAR_ORDER = 2, KEPT_OF_FAINT = 5, MOST_MISSES = 2 };
-enum { HALVING_SLOTS = 1 << 1 | 1 << 3 }; /* that a window of five wants after a halving */
 /* A window that has kept one edge through this many halvings may have lost the point beyond it. */
 enum { SUSPICIOUS_PINNING = 3 };
 /* What may be left unresolved in the window, as a share of the segment's goal. An innermost line
@@ -574,58 +573,5 @@ bracket_finding bracket_read(segment *segment, const setting *setting) {
     if (next_step)
         return leap(segment, next_step);
     close_in(segment, setting, &view);
-    /* For bracket_step_routinely, which does not track the largest mass. It may therefore step only
-     * once the mass is known to have been large. */
-    bracket->component = view.component;
-    bracket->enough = bracket->mattered && bracket->most_mass > CONVINCING_FALL
-                          ? 2 * located_goal(segment, setting, view.component)
-                          : INFINITY;
-    bracket->narrowest =
-        larger(2 * CLEAR_ORDER * spacing(larger(fabs(first), fabs(last))),
-               first <= 0 && last >= 0 ? ZERO_WINDOW * (segment->b - segment->a) : DBL_MIN);
     return BRACKET_GOES_ON;
-}
-
-/* Moves the three numbers from `first` on to the even slots. */
-static inline void spread_three(double *numbers, int first) {
-    const double left = numbers[first], middle = numbers[first + 1], right = numbers[first + 2];
-    numbers[0] = left;
-    numbers[2] = middle;
-    numbers[4] = right;
-}
-
-bool bracket_step_routinely(segment *segment, const setting *setting) {
-    bracket_state *bracket = &segment->bracket;
-    double *x = segment->x;
-    if (segment->wanted != HALVING_SLOTS)
-        return false;
-    const int component = bracket->component;
-    const double *f = segment_values(segment, component), width = x[4] - x[0];
-    const double first = difference_at(f + 1, CLEAR_ORDER),
-                 middle = difference_at(f + 2, CLEAR_ORDER),
-                 last = difference_at(f + 3, CLEAR_ORDER);
-    const double inner = larger(fabs(first), fabs(middle)), size = larger(inner, fabs(last));
-    const double spread = larger(first, larger(middle, last)) - lesser(first, lesser(middle, last));
-    const bool is_last = fabs(last) > inner;
-    const int peak = (fabs(middle) > fabs(first)) + is_last * (2 - (fabs(middle) > fabs(first)));
-    const double sign = copysign(1, is_last ? last : fabs(middle) > fabs(first) ? middle : first);
-    const int kept = middle * sign < -FLANK_RATIO * size ? 1 : peak;
-    const bool is_routine = (first + middle + last - (first + middle + last) == 0) &
-                            (size * width > bracket->enough) & (spread >= SMOOTH_SPREAD * size) &
-                            (size > NOISE_ULPS * spacing(f[kept + 1])) &
-                            (width > bracket->narrowest);
-    if (!is_routine || leap_is_due(bracket, f))
-        return false;
-    for (int other = 0; other < setting->ncomp; other++)
-        if (other != component &&
-            !isfinite(segment_values(segment, other)[1] + segment_values(segment, other)[3]))
-            return false;
-    for (int other = 0; other < setting->ncomp; other++)
-        spread_three(segment_values(segment, other), kept);
-    spread_three(x, kept);
-    x[1] = midway(x[0], x[2]);
-    x[3] = midway(x[2], x[4]);
-    bracket->level++;
-    bracket->pinned = (kept - 1) + ((kept - 1) * bracket->pinned > 0) * bracket->pinned;
-    return true;
 }

@@ -28,10 +28,6 @@ void bracket_start_at(segment *segment, double centre, double radius, bool is_pr
 
 bracket_finding bracket_read(segment *segment, const setting *setting);
 
-/* A short cut for innermost lines: halves the window and returns true if bracket_read would plainly
- * do the same. Otherwise changes nothing. */
-bool bracket_step_routinely(segment *segment, const setting *setting);
-
 /* The length that a sample stands for when the error allowed to it is worked out. */
 double bracket_leverage(const segment *segment, const setting *setting);
 

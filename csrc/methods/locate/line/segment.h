@@ -93,9 +93,6 @@ typedef struct bracket_state {
     int pinned; /* halvings in a row that kept the left edge, if negative, or the right one */
     bool is_predicted, is_stretched;
     bool mattered;     /* what the window leaves unresolved was once above the goal */
-    int component;     /* that it follows */
-    double enough;     /* bracket_step_routinely stops below this difference times width, */
-    double narrowest;  /* and below this width */
     double most_mass;  /* the most that a window has left unresolved, in units of the goal */
     double difference; /* the last one, in units of the target */
     double fall;       /* its ratio to the one before */

@@ -7,9 +7,6 @@
 
 /* On an infinite range, the resolution holds out to this many units from the origin. */
 static const double RESOLVED_UNITS = 1e8;
-/* Scales are sought this far on both sides of the unit, which is beyond those of physics in any
- * system of units. */
-static const double FARTHEST_SCALE = 0x1p128;
 
 /* The share of a line over which rounding can smear a singular point. Near a tangent, rounding
  * reaches as far as the square root of an ulp. */

@@ -1,7 +1,6 @@
 #include "methods/locate/nest/batch.h"
 
 #include "base/vector.h"
-#include "methods/locate/line/bracket.h"
 
 /* Fills are rounded up to whole vectors of this many numbers, so buffers have as many to spare. */
 enum { LANES = 4 };
@@ -64,44 +63,36 @@ VECTORIZED static void unpack_requests(const batch *batch, int component, double
     }
 }
 
-static singint_status serve_requests(batch *batch, run *run, bool is_routine) {
+static singint_status serve_requests(batch *batch, run *run, bool is_far) {
     int64_t npoints = 0;
     for (int64_t k = 0; k < batch->requests.count; k++)
         npoints += batch->requests.items[k].count;
+    if (!npoints)
+        return SINGINT_SUCCESS;
     if (!buffer_reserve(&batch->numbers, npoints * (run->ndim + run->ncomp) + LANES))
         return SINGINT_NO_MEMORY;
     double *x = batch->numbers.data, *values = x + run->ndim * npoints;
     for (int axis = 0; axis + 1 < run->ndim; axis++)
         fill_fixed(batch, axis, x + axis * npoints);
     pack_requests(batch, values - npoints);
-    /* Brackets end on infinite values as a rule. Were one part of a region, the samples around it
-     * would meet that next. */
-    const singint_status status =
-        (is_routine ? run_evaluate_unjudged : run_evaluate_for_lines)(run, npoints, x, values);
+    /* Nested lines could step around a small region that is not finite. A lone one cannot. */
+    const singint_status status = is_far           ? run_evaluate_far(run, npoints, x, values)
+                                  : run->ndim == 1 ? run_evaluate_unjudged(run, npoints, x, values)
+                                                   : run_evaluate_interior(run, npoints, x, values);
     for (int component = 0; status == SINGINT_SUCCESS && component < run->ncomp; component++)
         unpack_requests(batch, component, values + component * npoints);
     return status;
 }
 
-/* Most steps of a bracket are routine. Keeps the requests that took one, and so ask again. */
-static void keep_routine_brackets(batch *batch) {
-    request *requests = batch->requests.items;
-    int64_t kept = 0;
-    for (int64_t k = 0; k < batch->requests.count; k++) {
-        const request next = requests[k];
-        requests[kept] = next;
-        kept += next.segment->kind == BRACKET &&
-                bracket_step_routinely(next.segment, &next.line->setting);
-    }
-    batch->requests.count = kept;
-}
-
-VECTORIZED static bool gather_requests(batch *batch, const level *level) {
+/* Gathers either the check samples on the way to infinity, or all else. */
+VECTORIZED static bool gather_requests(batch *batch, const level *level, bool is_far) {
     batch->requests.count = 0;
     for (int64_t k = 0; k < level->running; k++) {
         const line *line = &level->tasks.items[k]->line;
         for (segment *owner = line->asking; owner; owner = owner->next)
             for (segment *part = owner; part; part = part->attached) {
+                if (is_far != (part->kind == SAMPLES && isinf(owner->b - owner->a)))
+                    continue;
                 if (!ARRAY_RESERVE(&batch->requests, batch->requests.count + 1))
                     return false;
                 batch->requests.items[batch->requests.count] =
@@ -113,13 +104,10 @@ VECTORIZED static bool gather_requests(batch *batch, const level *level) {
 }
 
 singint_status batch_sample(batch *batch, run *run, const level *level) {
-    if (!gather_requests(batch, level))
-        return SINGINT_NO_MEMORY;
     singint_status status = SINGINT_SUCCESS;
-    for (bool is_routine = false;
-         batch->requests.count &&
-         (status = serve_requests(batch, run, is_routine)) == SINGINT_SUCCESS;
-         is_routine = true)
-        keep_routine_brackets(batch);
+    for (int is_far = 0;
+         status == SINGINT_SUCCESS && is_far <= setting_is_infinite(&level->setting); is_far++)
+        status = gather_requests(batch, level, is_far) ? serve_requests(batch, run, is_far)
+                                                       : SINGINT_NO_MEMORY;
     return status;
 }

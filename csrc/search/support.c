@@ -1,18 +1,20 @@
-#include "methods/locate/search.h"
+#include "search/support.h"
 
 #include <math.h>
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "methods/locate/line/setting.h"
+#include "numerics/numbers.h"
 
 /* On an infinite axis, all but one in so many of the points that are crowded towards the ends go
  * out to 2^FAR_HALVINGS. */
 enum { NEAR_ODDS = 8, FAR_HALVINGS = 24 };
-/* Points tried, by dimension: islands down to about a 30,000th, a 400th and an 80th of the box's
- * width are found. Half the budget is the limit, but less than the least share proves nothing. */
-static const int64_t SEARCH_POINTS[] = {1 << 16, 1 << 19, 1 << 21};
-static const double LEAST_SHARE = 1.0 / 64;
+/* Even points, by dimension: islands down to about a 30,000th, a 400th and an 80th of the box's
+ * width are found. */
+static const int64_t EVEN_POINTS[] = {1 << 15, 1 << 18, 1 << 20};
+/* So many times fewer are crowded towards the ends. On an infinite range they are the larger part.
+ */
+enum { LESSER_PART = 4 };
 enum { LAST_SIZE = 2, FIRST_BATCH = 512, BATCH_NUMBERS = 1 << 15, SEARCH_STREAM = 0x73656b };
 /* A hit is a point with a nonzero value. After the first, the search goes on to this multiple of
  * its length, for other islands. */
@@ -36,17 +38,17 @@ static void find_steps(int ndim, double *step) {
         step[axis] = (axis ? step[axis - 1] : 1) / root;
 }
 
-/* On an unmapped infinite range. Even points keep near the unit. Of the crowded ones, half go out
- * to some millions of units, and half to any scale. */
-static double on_infinite_range(const run *run, bool is_crowded, double phase,
-                                random_stream *random) {
+/* On an unmapped infinite range. Even points keep near the unit. Of the crowded ones, most go out
+ * to some millions of units, and the rest to any scale. */
+static double on_infinite_range(const run *run, bool is_crowded, double phase) {
     const double lower = run->lower[0], upper = run->upper[0], origin = clamp(0, lower, upper);
-    const uint64_t bits = random_bits(random);
-    const bool goes_down = upper == origin || (lower < origin && bits % 2);
-    const double u = random_uniform(random);
-    const double units = !is_crowded    ? phase / (1 - phase)
-                         : bits / 2 % 2 ? exp2(FAR_HALVINGS * u * u)
-                                        : pow(FARTHEST_SCALE, 2 * u - 1);
+    const bool is_two_sided = lower < origin && origin < upper;
+    const bool goes_down = upper == origin || (is_two_sided && phase >= 0.5);
+    const double u = is_two_sided ? fmod(2 * phase, 1) : phase;
+    const double any = 1.0 / LESSER_PART, far = (u - any) / (1 - any);
+    const double units = !is_crowded ? u / (1 - u)
+                         : u > any   ? exp2(FAR_HALVINGS * far * far)
+                                     : pow(FARTHEST_SCALE, 2 * u / any - 1);
     return origin + (goes_down ? -1 : 1) * larger(fabs(origin), 1) * units;
 }
 
@@ -70,7 +72,8 @@ static double crowd(const run *run, int axis, random_stream *random) {
 }
 
 typedef struct search {
-    double step[SINGINT_MAX_DIMENSIONS], phase[SINGINT_MAX_DIMENSIONS];
+    double step[SINGINT_MAX_DIMENSIONS];
+    double phase[2][SINGINT_MAX_DIMENSIONS]; /* of the even points, and of the crowded ones */
     random_stream random;
     uint64_t hits;
 } search;
@@ -79,13 +82,12 @@ static void fill_batch(const run *run, search *search, bool is_crowded, int64_t 
                        double *x) {
     for (int axis = 0; axis < run->ndim; axis++) {
         const double lower = run->lower[axis], upper = run->upper[axis];
-        double *phase = &search->phase[axis];
+        double *phase = &search->phase[is_crowded][axis];
         for (int64_t i = 0; i < npoints; i++) {
-            *phase += is_crowded ? 0 : search->step[axis] - (*phase + search->step[axis] >= 1);
-            const double place = isinf(upper - lower)
-                                     ? on_infinite_range(run, is_crowded, *phase, &search->random)
-                                 : is_crowded ? crowd(run, axis, &search->random)
-                                              : lower + *phase * (upper - lower);
+            *phase += search->step[axis] - (*phase + search->step[axis] >= 1);
+            const double place = isinf(upper - lower) ? on_infinite_range(run, is_crowded, *phase)
+                                 : is_crowded         ? crowd(run, axis, &search->random)
+                                                      : lower + *phase * (upper - lower);
             x[axis * npoints + i] = clamp(place, lower, upper);
         }
     }
@@ -102,10 +104,10 @@ static void keep_hits(const run *run, search *search, int64_t npoints, const dou
                        !isinf(run->upper[0] - run->lower[0]));
         if (!is_hit)
             continue;
-        const uint64_t row = ++search->hits <= MOST_SEARCH_HITS
+        const uint64_t row = ++search->hits <= MOST_SUPPORT_POINTS
                                  ? search->hits - 1
                                  : random_bits(&search->random) % search->hits;
-        for (int axis = 0; row < MOST_SEARCH_HITS && axis < run->ndim; axis++)
+        for (int axis = 0; row < MOST_SUPPORT_POINTS && axis < run->ndim; axis++)
             rows[row * (uint64_t)run->ndim + (uint64_t)axis] = x[axis * npoints + i];
     }
 }
@@ -141,47 +143,38 @@ static singint_status climb(run *run, random_stream *random, double *hit, double
     return SINGINT_SUCCESS;
 }
 
-static singint_status doubt_zero(run *run, const char *reason) {
-    return run_fail_unbounded(run, SINGINT_BUDGET, reason, NULL);
-}
-
-singint_status search_for_support(run *run, double *rows, int *hits) {
-    const int64_t wanted = SEARCH_POINTS[run->ndim - 1 < LAST_SIZE ? run->ndim - 1 : LAST_SIZE];
+singint_status support_search(run *run, support *found) {
+    const bool is_infinite = run->infinite_lower || run->infinite_upper;
+    const int64_t larger_part = EVEN_POINTS[run->ndim - 1 < LAST_SIZE ? run->ndim - 1 : LAST_SIZE];
     const int64_t widest = CLIMB_POINTS + BATCH_NUMBERS / (run->ndim + run->ncomp);
-    int64_t limit = wanted < run_evals_left(run) / 2 ? wanted : run_evals_left(run) / 2, done = 0;
+    double limit = is_infinite && run->options.atol > 0 && run->options.resolution > 0
+                       ? 0
+                       : (double)(larger_part + larger_part / LESSER_PART);
+    limit = lesser(limit, (double)(run_evals_left(run) / 2));
     search search = {.random = random_start(run->options.seed, SEARCH_STREAM)};
     find_steps(run->ndim, search.step);
     for (int axis = 0; axis < run->ndim; axis++)
-        search.phase[axis] = random_uniform(&search.random);
+        search.phase[0][axis] = search.phase[1][axis] = random_uniform(&search.random);
     buffer batch = {0};
     singint_status status = buffer_reserve(&batch, widest * (run->ndim + run->ncomp))
                                 ? SINGINT_SUCCESS
                                 : SINGINT_NO_MEMORY;
+    double done = 0;
     for (bool is_crowded = false; status == SINGINT_SUCCESS && done < limit; is_crowded ^= true) {
+        const double size = lesser((double)widest, FIRST_BATCH + done * BATCH_GROWTH);
         const int64_t npoints =
-            (int64_t)lesser(lesser((double)widest, FIRST_BATCH + (double)done * BATCH_GROWTH),
-                            (double)(limit - done));
+            (int64_t)lesser(is_crowded == is_infinite ? size : size / LESSER_PART, limit - done);
         double *x = batch.data, *values = x + run->ndim * npoints;
         fill_batch(run, &search, is_crowded, npoints, x);
-        status = (run->ndim == 1 ? run_evaluate_unjudged : run_evaluate)(run, npoints, x, values);
-        done += npoints;
+        status = (run->ndim == 1 ? run_evaluate_far : run_evaluate)(run, npoints, x, values);
+        done += (double)npoints;
         if (status == SINGINT_SUCCESS)
-            keep_hits(run, &search, npoints, x, values, rows);
-        if (search.hits && ENCORE * done < limit)
-            limit = ENCORE * done;
+            keep_hits(run, &search, npoints, x, values, found->points);
+        limit = search.hits ? lesser(ENCORE * done, limit) : limit;
     }
-    *hits = search.hits < MOST_SEARCH_HITS ? (int)search.hits : MOST_SEARCH_HITS;
-    for (int i = 0; status == SINGINT_SUCCESS && i < *hits; i++)
-        status = climb(run, &search.random, rows + i * run->ndim, batch.data);
+    found->count = search.hits < MOST_SUPPORT_POINTS ? (int)search.hits : MOST_SUPPORT_POINTS;
+    for (int i = 0; status == SINGINT_SUCCESS && i < found->count; i++)
+        status = climb(run, &search.random, found->points + i * run->ndim, batch.data);
     free(batch.data);
-    if (status == SINGINT_BUDGET)
-        return doubt_zero(run, NULL);
-    if (status == SINGINT_SUCCESS && !*hits && (double)done < LEAST_SHARE * (double)wanted)
-        return doubt_zero(run, "Every value was zero, but the budget is too small to believe that "
-                               "of the whole box. Raise max_evals.");
-    if (status == SINGINT_SUCCESS && !*hits && (run->infinite_lower | run->infinite_upper))
-        return doubt_zero(
-            run, "Every value was zero, but no search covers an infinite range. If the integrand "
-                 "is not zero everywhere, say where with points, or give finite limits.");
-    return status;
+    return status == SINGINT_BUDGET ? run_fail_unbounded(run, status, NULL, NULL) : status;
 }
