@@ -39,8 +39,8 @@ typedef enum obstacle {
 static const double SIMPLE_POLE_TOLERANCE = 0.1;
 
 /* One part of a formula overflows, which spoils its values, at no less than this share of the
- * distance at which the whole stops being finite. */
-static const double OVERFLOW_SHARE = 0.2;
+ * distance at which the whole stops being finite; or, where powers overflow, at this power of it. */
+static const double OVERFLOW_SHARE = 0.2, OVERFLOW_POWER = 0.8;
 
 /* One component over one stretch of a line. */
 typedef struct account {

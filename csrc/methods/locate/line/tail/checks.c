@@ -16,12 +16,14 @@ enum { RISE_MEMORY = 6 };
 
 static double next_check(const tail_state *state, const setting *setting, double distance) {
     const double step = 1 + setting->resolution;
-    if (!state->heading.is_outward && distance * FARTHEST_SCALE < lesser(setting->length, 1))
+    const bool is_far = depth_is_far(state, setting, distance);
+    if (!state->heading.is_outward && is_far)
         return distance / LONGEST_STEP;
     if (!state->heading.is_outward)
         return distance /
                pow(step, distance * RESOLVED_UNITS > state->start ? FAR_STEPS : DEEP_STEPS);
-    if (distance > FARTHEST_SCALE * setting->length)
+    /* A drop to zero may be an overflow, which shows only where another part overflows too. */
+    if (is_far && pow(distance, OVERFLOW_POWER) > state->live)
         return INFINITY;
     return distance * (distance < RESOLVED_UNITS * setting->length ? step : pow(step, FAR_STEPS));
 }

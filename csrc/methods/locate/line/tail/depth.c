@@ -18,6 +18,11 @@ double depth_nearest(const setting *setting, double anchor, double radius) {
                   DEEPEST);
 }
 
+bool depth_is_far(const tail_state *state, const setting *setting, double distance) {
+    return state->heading.is_outward ? distance > FARTHEST_SCALE * setting->length
+                                     : distance * FARTHEST_SCALE < lesser(setting->length, 1);
+}
+
 bool depth_is_representable(const tail_state *state, const setting *setting, double distance) {
     return state->heading.is_outward
                ? distance <= 1 / DEEPEST

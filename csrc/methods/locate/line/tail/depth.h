@@ -11,6 +11,9 @@ double depth_of(const tail_state *state);
 /* The least distance from an anchor at which a shell can end. */
 double depth_nearest(const setting *setting, double anchor, double radius);
 
+/* Whether a distance lies beyond all scales on which features are sought. */
+bool depth_is_far(const tail_state *state, const setting *setting, double distance);
+
 bool depth_is_representable(const tail_state *state, const setting *setting, double distance);
 
 /* The mass of a rest that is not worth another shell, if `more` lies beyond the shells. */

@@ -8,6 +8,7 @@
  *   4. If the values had nearly died when they overflowed, ending there may be better still. */
 #include "methods/locate/line/tail/remainder.h"
 
+#include "methods/locate/line/tail/depth.h"
 #include "methods/locate/line/tail/shell.h"
 #include "numerics/series.h"
 
@@ -15,9 +16,6 @@
 static const double GEOMETRIC_ERROR = 4;
 /* The mass beyond a last sample, in units of its size times its distance: enough for x^-1.07. */
 static const double REST_OF_SAMPLE = 16;
-/* An overflow at distance D spoils the values from OVERFLOW_SHARE D on; or, where powers overflow,
- * from D to this power. */
-static const double OVERFLOW_POWER = 0.8;
 /* A last sample may stand for this multiple of a clean shell's mass, as one term of a difference
  * does when the other overflows. More may be the flank of a feature. */
 static const double RISE_TO_OVERFLOW = 1e7;
@@ -44,23 +42,26 @@ double remainder_geometric(const segment *shell, int component) {
     return ratio < 1 ? shell_mass(shell, component) * ratio / (1 - ratio) : INFINITY;
 }
 
-/* The distance at which the values are known to have overflowed, or 0. So far out, a drop to zero
- * is one too. */
-static double overflow_distance(const tail_state *state, const setting *setting) {
-    const bool is_far = state->heading.is_outward && state->live > FARTHEST_SCALE * setting->length;
-    return is_far && state->beyond ? state->beyond : state->undefined;
+/* The distance at which some part of the formula is known to have overflowed or underflowed, or 0.
+ * Beyond the farthest scale, that is what a band of noise means, and on the way out a drop to zero
+ * too. */
+static double overflow_distance(const segment *tail, const setting *setting) {
+    const tail_state *state = &tail->tail;
+    const bool is_far = depth_is_far(state, setting, state->live);
+    if (tail->obstacle == CANCELLATION)
+        return is_far ? state->live : 0;
+    return is_far && state->heading.is_outward && state->beyond ? state->beyond : state->undefined;
 }
 
-static bool may_be_spoilt(const tail_state *state, const setting *setting, double distance) {
-    const double overflow = overflow_distance(state, setting);
-    const double own = heading_depth(&state->heading, distance);
-    const double whole = heading_depth(&state->heading, overflow);
+static bool may_be_spoilt(const segment *tail, const setting *setting, double distance) {
+    const double overflow = overflow_distance(tail, setting);
+    const double own = heading_depth(&tail->tail.heading, distance);
+    const double whole = heading_depth(&tail->tail.heading, overflow);
     return overflow && own >= lesser(OVERFLOW_SHARE * whole, pow(whole, OVERFLOW_POWER));
 }
 
 bool remainder_ends_in_overflow(const segment *tail, const setting *setting) {
-    return tail->obstacle != CANCELLATION && tail->tail.live &&
-           may_be_spoilt(&tail->tail, setting, tail->tail.live);
+    return tail->tail.live && may_be_spoilt(tail, setting, tail->tail.live);
 }
 
 void remainder_drop_shell(segment *tail, store *store) {
@@ -82,10 +83,11 @@ static shells shallower(shells from, int steps) {
     return from;
 }
 
-static shells unspoilt_shells(const tail_state *state, const setting *setting) {
+static shells unspoilt_shells(const segment *tail, const setting *setting) {
+    const tail_state *state = &tail->tail;
     shells clean = {state->deepest, state->nshells};
     for (shells at = clean;
-         at.deepest && may_be_spoilt(state, setting, shell_end(at.deepest, &state->heading));
+         at.deepest && may_be_spoilt(tail, setting, shell_end(at.deepest, &state->heading));
          at = shallower(at, 1)) {
         double mass = 0;
         bool is_rough = false;
@@ -347,7 +349,7 @@ verdict remainder_sum(segment *tail, const setting *setting, store *store) {
         tail->accounts[component] = (account){.error = error, .stuck = error};
     }
     if (overflows) {
-        state->undefined = overflow_distance(state, setting);
+        state->undefined = overflow_distance(tail, setting);
         tail->obstacle = NOT_FINITE;
     }
     const double if_ended = worst_error(setting, tail->accounts);
@@ -355,7 +357,7 @@ verdict remainder_sum(segment *tail, const setting *setting, store *store) {
         return CONVERGES;
 
     const shells all = {state->deepest, state->nshells};
-    const shells clean = overflows ? unspoilt_shells(state, setting) : all;
+    const shells clean = overflows ? unspoilt_shells(tail, setting) : all;
     int nshells;
     if (bridge(tail, setting, clean, &nshells) == DIVERGES)
         return if_ended <= 1 ? CONVERGES : DIVERGES;
