@@ -74,6 +74,7 @@ static void add_blind_end(profile *profile, const setting *setting, int componen
 
 bool profile_start(profile *profile, const segment *segments) {
     profile->segments.count = 0;
+    profile->component = -1;
     for (; segments; segments = segments->next) {
         if (!ARRAY_RESERVE(&profile->segments, profile->segments.count + 1))
             return false;
@@ -109,6 +110,9 @@ static bool vanishes_at_end(const profile *profile, int side) {
 }
 
 void profile_draw(profile *profile, const setting *setting, int component) {
+    if (profile->component == component)
+        return;
+    profile->component = component;
     profile->samples.count = 0;
     add_blind_end(profile, setting, component, 0);
     for (int64_t k = 0; k < profile->segments.count; k++) {

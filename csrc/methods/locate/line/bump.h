@@ -14,6 +14,7 @@ typedef struct profile_sample {
 typedef struct profile {
     ARRAY_OF(const segment *) segments;
     ARRAY_OF(profile_sample) samples;
+    int component;    /* that the samples show, or -1 */
     bool is_blind[2]; /* at an end that tells nothing: it is NaN, held as zero, or it vanishes */
 } profile;
 
