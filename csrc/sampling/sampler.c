@@ -5,18 +5,8 @@
 
 #include "base/random.h"
 
-/* Wide enough to hide the cost of a Python call, and small enough to stay in the cache. */
-static const int64_t BATCH_POINTS = 8192, BATCH_VALUES = 1 << 20;
-
-int64_t sampler_batch_points(int ncomp) {
-    int64_t points = BATCH_POINTS;
-    while (points * ncomp > BATCH_VALUES)
-        points /= 2;
-    return points;
-}
-
 singint_status sampler_init(sampler *sampler, run *run, int replicates, int depth) {
-    const int64_t share = sampler_batch_points(run->ncomp) / replicates, each = share ? share : 1;
+    const int64_t share = batch_target(run) / replicates, each = share ? share : 1;
     const int64_t capacity = each * replicates;
     *sampler = (struct sampler){.run = run, .replicates = replicates, .capacity = capacity};
     sampler->tally = tally_create(run->ncomp, replicates, depth);
@@ -65,11 +55,12 @@ static singint_status sample_batch(sampler *sampler, int64_t each) {
     const int64_t size = each * sampler->replicates;
     double *values = sampler->values;
     place_points(sampler, each);
-    const singint_status status = run_evaluate(sampler->run, size, sampler->x, values);
+    singint_status status = run_evaluate(sampler->run, size, sampler->x, values);
+    if (status == SINGINT_SUCCESS && sampler->hooks.inspect)
+        status =
+            sampler->hooks.inspect(sampler->hooks.data, size, sampler->u, sampler->weights, values);
     if (status != SINGINT_SUCCESS)
         return status;
-    if (sampler->hooks.inspect)
-        sampler->hooks.inspect(sampler->hooks.data, size, sampler->u, sampler->weights, values);
     if (sampler->hooks.warp)
         for (int64_t c = 0; c < sampler->run->ncomp; c++)
             for (int64_t i = 0; i < size; i++)

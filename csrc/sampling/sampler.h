@@ -2,7 +2,7 @@
 #ifndef SINGINT_SAMPLER_H
 #define SINGINT_SAMPLER_H
 
-#include "core/run.h"
+#include "sampling/batch.h"
 #include "sampling/sequence.h"
 #include "sampling/tally.h"
 
@@ -11,9 +11,9 @@ typedef struct sampler_hooks {
     /* Moves the points within the cube, and multiplies their weights by the Jacobian. */
     void (*warp)(void *data, int64_t count, double *u, double *weights);
     /* Sees the moved points and the integrand there. It may change the values, which are then
-     * weighted and tallied. */
-    void (*inspect)(void *data, int64_t count, const double *u, const double *weights,
-                    double *values);
+     * weighted and tallied, or fail. */
+    singint_status (*inspect)(void *data, int64_t count, const double *u, const double *weights,
+                              double *values);
     void *data;
 } sampler_hooks;
 
@@ -29,9 +29,6 @@ typedef struct sampler {
     tally *tally;
     double *u, *x, *weights, *values;
 } sampler;
-
-/* The size of a batch: fewer points when there are many components, which bounds the memory. */
-int64_t sampler_batch_points(int ncomp);
 
 double times_volume(int ndim, const double *lower, const double *upper, double value);
 

@@ -7,7 +7,9 @@
 #include "base/random.h"
 #include "base/vector.h"
 
-enum { CHUNK = 256 }; /* digits are made in sequence, then scrambled this many at a time */
+enum {
+    SCRAMBLED_AT_ONCE = 256
+}; /* digits are made in sequence, then scrambled this many at a time */
 
 static inline uint64_t swap_bits(uint64_t x, uint64_t mask, int shift) {
     return ((x >> shift) & mask) | ((x & mask) << shift);
@@ -83,12 +85,12 @@ void sequence_fill(const sequence *sequence, uint64_t key, int64_t first, int64_
     const int64_t period = INT64_C(1) << SEQUENCE_DIGITS;
     for (int64_t done = 0; done < count;) {
         const int64_t index = (first + done) % period;
-        const int64_t room = CHUNK - index % CHUNK;
+        const int64_t room = SCRAMBLED_AT_ONCE - index % SCRAMBLED_AT_ONCE;
         const int size = (int)(count - done < room ? count - done : room);
         random_stream stream = random_start(key, (uint64_t)((first + done) / period));
         for (int k = 0; k < sequence->ndim; k++) {
             const uint64_t *columns = sequence->columns[k];
-            uint64_t digits[CHUNK], current = digits[0] = digits_at(columns, index);
+            uint64_t digits[SCRAMBLED_AT_ONCE], current = digits[0] = digits_at(columns, index);
             for (int i = 1; i < size; i++)
                 digits[i] = current ^= columns[__builtin_ctzll((uint64_t)(index + i))];
             const uint64_t offset = random_bits(&stream), factor = random_bits(&stream) | 1;

@@ -10,8 +10,6 @@
 static const int64_t FIRST_POINTS = 8192;
 /* Nothing but zeros is believed after this many points in all, and this many along each axis. */
 static const double BLANK_POINTS = 1 << 20, BLANK_POINTS_PER_AXIS = 100;
-/* An integral is said to cancel only if it is below this share of the integral of |f|. */
-static const double CANCELLED = 1e-3;
 /* Extremes that outpace the sample, over two spans of this much growth, mean divergence. Their rate
  * is a statistic, good to the second figure at best. */
 static const double DIVERGENT_SPAN = 16, RATE_SCATTER = 0.1;
@@ -25,7 +23,7 @@ singint_status series_init(series *series, run *run) {
         return SINGINT_NO_MEMORY;
     series->error = series->integral + ncomp;
     series->floor = series->error + ncomp;
-    series->summit = series->floor + ncomp;
+    series->known_extreme = series->floor + ncomp;
     return sampler_init(&series->sampler, run, SERIES_REPLICATES, SERIES_TAIL_DEPTH);
 }
 
@@ -79,7 +77,8 @@ static double read_components(series *series) {
         if (reaches_grain)
             series->floor[c] = fmax(series->floor[c], clipped_tail(&estimate, fill));
         series->integral[c] = estimate.mean;
-        series->error[c] = fmax(estimate.error, series->summit[c] / points) + series->floor[c];
+        series->error[c] =
+            fmax(estimate.error, series->known_extreme[c] / points) + series->floor[c];
         series->resolved &= estimate.resolved;
         magnitude += estimate.magnitude;
         heaviest.range = estimate.exponent > exponent ? estimate.range : heaviest.range;
@@ -98,7 +97,7 @@ static bool cancels(const series *series, int c, double tolerance) {
     const double best_error = error * (points / (points + (double)run_evals_left(run)));
     return fabs(series->integral[c]) <= error &&
            best_error > fmax(tolerance, run->options.rtol * error) &&
-           error <= CANCELLED * sampler_read(&series->sampler, c).magnitude;
+           error <= CANCELLED_RESIDUE * sampler_read(&series->sampler, c).magnitude;
 }
 
 static void compare_with_tolerances(series *series) {

@@ -15,8 +15,8 @@ typedef struct series {
     sampler sampler;
     double *integral, *error;
     /* What the caller knows and the sample may not, per component; zero at the start. */
-    double *floor;  /* an error that no amount of sampling removes */
-    double *summit; /* a weighted value that exists: each point may be wrong by that much */
+    double *floor;         /* an error that no amount of sampling removes */
+    double *known_extreme; /* a weighted value that exists: each point may be wrong by that much */
 
     /* Of the latest stage. */
     bool blank;       /* every value was zero */

@@ -10,9 +10,7 @@
 static const double NORMAL_QUANTILE = 2.326;
 /* A step can hide from all replicates alike, in a volume of about this many points. */
 static const double HIDDEN_POINTS = 2;
-static const double ROUNDING = 16 * DBL_EPSILON;
-/* At most one value in this many counts as extreme. */
-static const int64_t TAIL_RARITY = 16;
+static const double MEAN_ROUNDING = 16 * DBL_EPSILON;
 /* Standard errors added to the exponent: to size the tail, and to rule out divergence. */
 static const double SIZING_MARGIN = 1, RESOLVING_MARGIN = 2.5;
 /* Fewer values than this on one side of the mean are too few to judge. */
@@ -117,20 +115,25 @@ static double standard_error(const double *means, int count, double mean) {
     return norm / sqrt((double)count * (count - 1));
 }
 
-/* Fits a power law to one tail by Hill's estimator. `reach` is what the sample's largest value
+double hill_exponent(const double *largest, int rank, double origin) {
+    double exponent = rank == 0;
+    for (int j = 0; j < rank; j++)
+        exponent += (log(largest[j] - origin) - log(largest[rank] - origin)) / rank;
+    return exponent;
+}
+
+/* Fits a power law to one tail. `reach` is what the sample's largest value
  * should add to the mean. The tail is the mass beyond that value, plus the shortfall of an unlucky
  * sample, whose few largest values are all low. */
 static void add_tail(tally_estimate *estimate, const double *largest, int rank, double mean,
                      double total) {
-    if (largest[0] - mean <= ROUNDING * estimate->magnitude)
+    if (largest[0] - mean <= MEAN_ROUNDING * estimate->magnitude)
         return;
     while (largest[rank] <= mean)
         if (--rank < FEWEST_OUTLIERS)
             estimate->resolved = false;
     const double threshold = largest[rank] - mean;
-    double exponent = rank == 0;
-    for (int j = 0; j < rank; j++)
-        exponent += (log(largest[j] - mean) - log(threshold)) / rank;
+    const double exponent = hill_exponent(largest, rank, mean);
     const double doubt = exponent / sqrt(fmax(rank, 1));
     const double steep = fmin(exponent + SIZING_MARGIN * doubt, LARGEST_EXPONENT);
     const double reach =
@@ -157,7 +160,7 @@ tally_estimate tally_read(const tally *tally, int component) {
         student_quantile(replicates - 1) * standard_error(means, replicates, estimate.mean);
     estimate.range = high[rank] + low[rank];
     const double hidden = HIDDEN_POINTS * (high[rank] / total + low[rank] / total);
-    estimate.spread = fmax(fmax(scatter, hidden), ROUNDING * estimate.magnitude);
+    estimate.spread = fmax(fmax(scatter, hidden), MEAN_ROUNDING * estimate.magnitude);
     add_tail(&estimate, high, rank, estimate.mean, total);
     add_tail(&estimate, low, rank, -estimate.mean, total);
     estimate.error = estimate.spread + estimate.tail;

@@ -9,6 +9,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+enum { TAIL_RARITY = 16 }; /* at most one value in this many counts as extreme */
+/* An integral is said to cancel only if it is below this share of the integral of |f|. */
+static const double CANCELLED_RESIDUE = 1e-3;
+
 typedef struct tally tally;
 
 /* Of one component. Equal values give exactly that value, with no error. */
@@ -34,5 +38,8 @@ void tally_add(tally *tally, int replicate, int64_t count, int64_t stride, const
 
 /* Every replicate must hold the same number of values, at least one. */
 tally_estimate tally_read(const tally *tally, int component);
+
+/* Hill's estimate of the `exponent` above, from largest[0] >= ... >= largest[rank] > origin. */
+double hill_exponent(const double *largest, int rank, double origin);
 
 #endif

@@ -3,9 +3,6 @@
  * high differences, however faint it is beside a smooth background, and is followed from there. */
 #include "methods/auto/smoothness.h"
 
-#include <math.h>
-#include <stdlib.h>
-
 #include "base/random.h"
 #include "numerics/differences.h"
 #include "sampling/series.h"
@@ -39,9 +36,8 @@ typedef struct chord {
 typedef struct chord_sample {
     run *run;
     difference_test test;
-    int batch_chords;
     const chord *zoomed;
-    double *x, *values;
+    point_batch batch;
     double *magnitudes; /* of each component: the mean of |f| on the random chords so far */
     double *heights;    /* and the largest |f| anywhere */
     double sharpest, spot[SINGINT_MAX_DIMENSIONS]; /* the largest relative difference, and where */
@@ -109,60 +105,56 @@ static void node_of(const chord *chord, int ndim, double node, double *u) {
         u[k] = chord->start[k] + node * chord->step[k];
 }
 
-/* The first component that is rough on the i-th of `count` lines just evaluated, or else the last.
+/* On the line of `nodes` from the point `first` on: the first component that is rough, or the last.
  */
-static const double *rough_component(const chord_sample *self, int nodes, int count, int i) {
-    const double *values = self->values + i * nodes;
-    for (int c = 1; c < self->run->ncomp && zoom_find_roughness(&self->test, nodes, values) < 0;
-         c++)
-        values += count * nodes;
-    return values;
+static const double *rough_component(const chord_sample *self, int first, int nodes) {
+    int c = 0;
+    while (c + 1 < self->run->ncomp &&
+           zoom_find_roughness(&self->test, nodes, batch_values(&self->batch, c) + first) < 0)
+        c++;
+    return batch_values(&self->batch, c) + first;
 }
 
-/* The node at which a rough stretch of that chord starts, or -1. */
-static int find_roughness(const chord_sample *self, int count, int i) {
+/* The node at which a rough stretch of the i-th chord of the batch starts, or -1. */
+static int find_roughness(const chord_sample *self, int i) {
     return zoom_find_roughness(&self->test, CHORD_NODES,
-                               rough_component(self, CHORD_NODES, count, i));
+                               rough_component(self, i * CHORD_NODES, CHORD_NODES));
 }
 
-static void place_node(chord_sample *self, const chord *chord, double node, int size, int i) {
-    double point[SINGINT_MAX_DIMENSIONS];
-    node_of(chord, self->run->ndim, node, point);
-    run_to_box(self->run, point, point);
-    for (int k = 0; k < self->run->ndim; k++)
-        self->x[k * size + i] = point[k];
-}
-
-static singint_status evaluate_nodes(chord_sample *self, int size) {
-    const singint_status status = run_evaluate(self->run, size, self->x, self->values);
-    for (int64_t c = 0; status == SINGINT_SUCCESS && c < self->run->ncomp; c++)
+/* At the nodes of whole chords, or else at those `places` on the first. */
+static singint_status evaluate(chord_sample *self, const chord *chords, int size,
+                               const double *places) {
+    point_batch *batch = &self->batch;
+    if (!batch_resize(batch, self->run, size))
+        return SINGINT_NO_MEMORY;
+    for (int i = 0; i < size; i++) {
+        double u[SINGINT_MAX_DIMENSIONS];
+        node_of(chords + i / CHORD_NODES, self->run->ndim, places ? places[i] : i % CHORD_NODES, u);
+        batch_place(batch, self->run, i, u);
+    }
+    const singint_status status = run_evaluate(self->run, size, batch->x, batch->values);
+    for (int c = 0; status == SINGINT_SUCCESS && c < self->run->ncomp; c++)
         for (int i = 0; i < size; i++)
-            self->heights[c] = fmax(self->heights[c], fabs(self->values[c * size + i]));
+            self->heights[c] = fmax(self->heights[c], fabs(batch_values(batch, c)[i]));
     return status;
 }
 
-static singint_status evaluate_chords(chord_sample *self, const chord *chords, int count) {
-    for (int i = 0; i < count * CHORD_NODES; i++)
-        place_node(self, chords + i / CHORD_NODES, i % CHORD_NODES, count * CHORD_NODES, i);
-    return evaluate_nodes(self, count * CHORD_NODES);
-}
-
 static void note_magnitudes(chord_sample *self, int first, int count) {
-    for (int64_t c = 0; c < self->run->ncomp; c++)
+    for (int c = 0; c < self->run->ncomp; c++)
         for (int i = 0; i < count * CHORD_NODES && first + i / CHORD_NODES < RANDOM_CHORDS; i++)
             self->magnitudes[c] +=
-                fabs(self->values[c * count * CHORD_NODES + i]) / (RANDOM_CHORDS * CHORD_NODES);
+                fabs(batch_values(&self->batch, c)[i]) / (RANDOM_CHORDS * CHORD_NODES);
 }
 
 /* Moves the spot to the middle of any sharper difference on these chords. Behind the one at an end
  * of a chord may be anything between its middle and that end. */
 static void note_sharpest(chord_sample *self, const chord *chords, int count) {
     const double half = SPIKE_ORDER / 2.0;
-    for (int64_t c = 0; c < self->run->ncomp; c++)
+    for (int c = 0; c < self->run->ncomp; c++)
         for (int i = 0; self->magnitudes[c] > 0 && i < count; i++) {
             double differences[CHORD_NODES];
             const int node =
-                largest_difference(CHORD_NODES, self->values + (c * count + i) * CHORD_NODES,
+                largest_difference(CHORD_NODES, batch_values(&self->batch, c) + i * CHORD_NODES,
                                    SPIKE_ORDER, 1, differences);
             const double sharpness = fabs(differences[node]) / self->magnitudes[c];
             if (!(sharpness > self->sharpest))
@@ -175,16 +167,13 @@ static void note_sharpest(chord_sample *self, const chord *chords, int count) {
 
 static singint_status sample_zoomed(void *data, int count, const double *nodes, double *values) {
     chord_sample *self = data;
-    for (int i = 0; i < count; i++)
-        place_node(self, self->zoomed, nodes[i], count, i);
-    const singint_status status = evaluate_nodes(self, count);
+    const singint_status status = evaluate(self, self->zoomed, count, nodes);
     if (status == SINGINT_SUCCESS)
-        memcpy(values, rough_component(self, count, 1, 0), (size_t)count * sizeof *values);
+        memcpy(values, rough_component(self, 0, count), (size_t)count * sizeof *values);
     return status;
 }
 
-/* The first window is the cells of the difference that starts at `node`, and the next is the last.
- */
+/* Zooms twice, first into the cells of the difference that starts at `node`. */
 static singint_status stays_rough(chord_sample *self, const chord *chord, int node,
                                   bool *is_rough) {
     const double lower = node - 0.5 + CELL_INSET,
@@ -207,17 +196,18 @@ static singint_status cross_box(chord_sample *self, bool *is_rough) {
     for (int i = 0; i < count; i++)
         chords[i] = i < RANDOM_CHORDS ? random_chord(ndim, &random)
                                       : diagonal(ndim, i - RANDOM_CHORDS, &random);
+    const int together = (int)fmax(1, (double)(batch_target(self->run) / CHORD_NODES));
     int rough_nodes[MOST_CHORDS];
     singint_status status = SINGINT_SUCCESS;
     *is_rough = false;
-    for (int done = 0; done < count; done += self->batch_chords) {
-        const int size = count - done < self->batch_chords ? count - done : self->batch_chords;
-        if ((status = evaluate_chords(self, chords + done, size)) != SINGINT_SUCCESS)
+    for (int done = 0; done < count; done += together) {
+        const int size = count - done < together ? count - done : together;
+        if ((status = evaluate(self, chords + done, size * CHORD_NODES, NULL)) != SINGINT_SUCCESS)
             return status;
         note_magnitudes(self, done, size);
         note_sharpest(self, chords + done, size);
         for (int i = 0; i < size; i++)
-            rough_nodes[done + i] = find_roughness(self, size, i);
+            rough_nodes[done + i] = find_roughness(self, i);
     }
     for (int i = 0; status == SINGINT_SUCCESS && !*is_rough && i < count; i++)
         if (rough_nodes[i] >= 0)
@@ -230,12 +220,12 @@ static singint_status sweep_axes(chord_sample *self, double length, bool *is_rou
     *is_rough = false;
     for (int axis = 0; axis < self->run->ndim; axis++) {
         const chord line = along_axis(self->run->ndim, self->spot, axis, length);
-        const singint_status status = evaluate_chords(self, &line, 1);
+        const singint_status status = evaluate(self, &line, CHORD_NODES, NULL);
         if (status != SINGINT_SUCCESS)
             return status;
         self->sharpest = 0;
         note_sharpest(self, &line, 1);
-        *is_rough |= find_roughness(self, 1, 0) >= 0;
+        *is_rough |= find_roughness(self, 0) >= 0;
     }
     return SINGINT_SUCCESS;
 }
@@ -278,19 +268,13 @@ static singint_status examine(chord_sample *self, profile *profile) {
 singint_status smoothness_measure(run *run, profile *profile) {
     chord_sample self = {.run = run, .test = CHORD_TEST};
     self.test.noise *= series_grain(run);
-    self.batch_chords =
-        (int)fmax(1, fmin(MOST_CHORDS, (double)sampler_batch_points(run->ncomp) / CHORD_NODES));
-    const size_t points = (size_t)self.batch_chords * CHORD_NODES, ncomp = (size_t)run->ncomp;
-
-    self.magnitudes = calloc(2 * ncomp + points * ((size_t)run->ndim + ncomp), sizeof(double));
-    if (!self.magnitudes)
+    if (!(self.magnitudes = calloc(2 * (size_t)run->ncomp, sizeof(double))))
         return SINGINT_NO_MEMORY;
-    self.heights = self.magnitudes + ncomp;
-    self.values = self.heights + ncomp;
-    self.x = self.values + points * ncomp;
+    self.heights = self.magnitudes + run->ncomp;
     for (int k = 0; k < run->ndim; k++)
         self.spot[k] = 0.5;
     const singint_status status = examine(&self, profile);
     free(self.magnitudes);
+    free(self.batch.memory.data);
     return status;
 }

@@ -6,6 +6,7 @@
 #include "base/random.h"
 #include "methods/cells/total.h"
 #include "numerics/divergence.h"
+#include "sampling/tally.h"
 #include "search/climb.h"
 #include "search/exponent.h"
 
@@ -20,7 +21,8 @@ enum {
 /* A lone climb needs wide lines to make batches of. A smooth factor gains less than 2 % on them. */
 static const climb_rule BLOWUP_CLIMB = {
     .trials = 32, .least_gain = 1.02, .growth = 2, .shrinkage = 0.25, .shares_step = true};
-static const double FINEST = 0x1p-100; /* of the box: growth this far down is taken to go on */
+static const double FINEST_SCALE =
+    0x1p-100; /* of the box: growth this far down is taken to go on */
 static const double SHORTEST_FIRST_STEP = 0x1p-26; /* leaves room to zoom in */
 /* Growth that ends this close to the spacing of the numbers was ended by rounding. */
 static const double ROUNDING_REACH = 256 * DBL_EPSILON;
@@ -33,8 +35,6 @@ static const double PASSING_OFFSET = 0x1p-11, PASSING_STEP = 0x1p-6;
 static const double CUBE_POWER_PRECISION = 0.01, HARMLESS_POWER = 0.52, NO_POWER = 0.1;
 /* A peak that flattens out in the end has an integral, however steep its flanks. */
 static const double STEEPEST_BOUNDED = 0.9;
-/* Hill's estimate rests on the largest of the values, one in so many. */
-enum { HILL_RARITY = 16 };
 /* The reserve holds RESERVED_LOOKS typical looks, but at most one part in RESERVE_PARTS of the
  * budget. The next look is due once the run has doubled, and spent LOOKS_APART times a look's cost
  * more. */
@@ -44,7 +44,7 @@ enum { RESERVED_LOOKS = 2, RESERVE_PARTS = 4, LOOKS_APART = 8 };
 typedef struct ascent {
     run *run;
     const sequence *sequence;
-    cell_batch *batch;
+    point_batch *batch;
     int component;
     climb climb;
     double base; /* a score is the distance of the value from this */
@@ -62,13 +62,13 @@ static int descending(const void *a, const void *b) {
 
 static singint_status score_heights(void *data, int count, scored_point *points) {
     ascent *self = data;
-    cell_batch *batch = self->batch;
-    if (!cell_batch_resize(batch, self->run, count))
+    point_batch *batch = self->batch;
+    if (!batch_resize(batch, self->run, count))
         return SINGINT_NO_MEMORY;
     for (int i = 0; i < self->run->ndim * count; i++)
         batch->x[i] = points[i % count].at[i / count];
     const singint_status status = run_evaluate_raw(self->run, count, batch->x, batch->values);
-    const double *values = batch->values + self->component * batch->size;
+    const double *values = batch_values(batch, self->component);
     for (int i = 0; status == SINGINT_SUCCESS && i < count; i++) {
         self->unbounded |= !isfinite(values[i]);
         points[i].score = isfinite(values[i]) ? fabs(values[i] - self->base) : 0;
@@ -82,7 +82,7 @@ static bool moves_along(const ascent *self, int axis) {
 
 /* The spacing below which rounding may blur the integrand, as a share of the box. */
 static double blur(const ascent *self) {
-    double largest = FINEST;
+    double largest = FINEST_SCALE;
     for (int k = 0; k < self->run->ndim; k++)
         if (moves_along(self, k))
             largest = fmax(largest,
@@ -93,19 +93,19 @@ static double blur(const ascent *self) {
 /* The values in a cube around the top, largest first. Every cube gets the same pattern. */
 static singint_status sample_cube(ascent *self, double radius, int count, double **values) {
     run *run = self->run;
-    cell_batch *batch = self->batch;
+    point_batch *batch = self->batch;
     double corners[2 * SINGINT_MAX_DIMENSIONS];
     for (int k = 0; k < run->ndim; k++) {
         const double reach = moves_along(self, k) ? radius * box_width(run, k) : 0;
         corners[k] = fmax(self->climb.top.at[k] - reach, run->lower[k]);
         corners[run->ndim + k] = fmin(self->climb.top.at[k] + reach, run->upper[k]);
     }
-    if (!cell_batch_resize(batch, run, count))
+    if (!batch_resize(batch, run, count))
         return SINGINT_NO_MEMORY;
     const uint64_t key = random_start(run->options.seed, BLOWUP_STREAM).state;
     cell_sample(self->sequence, key, corners, count, batch, 0);
     const singint_status status = run_evaluate(run, count, batch->x, batch->values);
-    *values = batch->values + self->component * batch->size;
+    *values = batch_values(batch, self->component);
     if (status == SINGINT_SUCCESS)
         qsort(*values, (size_t)count, sizeof **values, descending);
     return status;
@@ -179,11 +179,10 @@ static singint_status cross_surfaces(const ascent *self, double *exponent) {
     return status;
 }
 
-/* For a set that is no surface: the whole number that makes Hill's estimate agree with the power.
- */
+/* Off a surface: the whole number that makes Hill's estimate agree with the power. */
 static singint_status find_codimension(ascent *self, double power, double *codimension) {
-    const int rank = CODIMENSION_POINTS / HILL_RARITY;
-    double *heights, hill = 0;
+    const int rank = CODIMENSION_POINTS / TAIL_RARITY;
+    double *heights;
     const singint_status status = sample_cube(self, INNER_RADIUS * RADIUS_RATIO * self->climb.scale,
                                               CODIMENSION_POINTS, &heights);
     if (status != SINGINT_SUCCESS)
@@ -193,8 +192,7 @@ static singint_status find_codimension(ascent *self, double power, double *codim
     qsort(heights, CODIMENSION_POINTS, sizeof *heights, descending);
     if (heights[rank] == 0)
         return SINGINT_SUCCESS;
-    for (int i = 0; i < rank; i++)
-        hill += (log(heights[i]) - log(heights[rank])) / rank;
+    const double hill = hill_exponent(heights, rank, 0);
     *codimension = fmin(fmax(round(power / hill), 2), self->run->ndim);
     return SINGINT_SUCCESS;
 }
@@ -221,8 +219,7 @@ static singint_status examine_from(blowup *blowup, run *run, const sequence *seq
     double step = 1;
     for (int k = 0; k < ndim; k++) {
         peak.at[k] = start->numbers[2 * ndim + k];
-        const double side = (start->numbers[ndim + k] - start->numbers[k]) / box_width(run, k);
-        step = fmin(step, fmax(2 * side, SHORTEST_FIRST_STEP));
+        step = fmin(step, fmax(2 * cell_share_of_axis(run, start, k), SHORTEST_FIRST_STEP));
     }
     ascent self = {run, sequence, &blowup->batch, component, climb_from(&peak, step), 0, false};
     const double *top = self.climb.top.at;
@@ -249,7 +246,7 @@ singint_status blowup_examine(blowup *blowup, run *run, const sequence *sequence
 }
 
 static int64_t typical_evals(const run *run) {
-    const int components = run->ncomp < TOTAL_LEADERS ? run->ncomp : TOTAL_LEADERS;
+    const int components = run->ncomp < EXAMINED_COMPONENTS ? run->ncomp : EXAMINED_COMPONENTS;
     return TYPICAL_EVALS_PER_AXIS * run->ndim * components;
 }
 

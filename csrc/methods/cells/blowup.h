@@ -13,7 +13,7 @@ typedef struct blowup {
     double exponent;                    /* the largest found so far */
     int64_t nfev;                       /* the run's count after the latest look */
     double top[SINGINT_MAX_DIMENSIONS]; /* where that look ended */
-    cell_batch batch;
+    point_batch batch;
 } blowup;
 
 /* The evaluations to hold back for a look, that is, a call of blowup_examine. */

@@ -1,16 +1,12 @@
 #include "methods/cells/cell.h"
 
-#include <float.h>
-#include <math.h>
-
 #include "base/random.h"
+#include "numerics/numbers.h"
 
-/* In a narrower cell, rounding moves the points too far. */
-static const double NARROWEST_ULPS = 64;
 /* Takes x^-0.95 to one part in a million, and keeps volumes far from underflow. */
-static const int DEEPEST = 400;
-/* Wide enough to hide the cost of a Python call, yet small with many components. */
-static const int64_t BATCH_POINTS = 8192, BATCH_VALUES = 1 << 20;
+static const int DEEPEST_CELL = 400;
+/* A smooth function does not leave the range at a rule's nodes by this share of that range. */
+static const double RANGE_SLACK = 0.5;
 
 cell_list cell_list_start(int ndim, int64_t own_numbers) {
     const int64_t header = sizeof(cell) / sizeof(double);
@@ -49,15 +45,14 @@ double cell_volume(int ndim, const double *corners) {
 bool cell_can_halve(const run *run, const cell *cell, int axis) {
     const double lower = cell->numbers[axis], upper = cell->numbers[run->ndim + axis];
     const double spacing = fmax(DBL_EPSILON * fmax(fabs(lower), fabs(upper)), DBL_MIN);
-    return cell->depth < DEEPEST && upper - lower > NARROWEST_ULPS * spacing;
+    return cell->depth < DEEPEST_CELL && upper - lower > NARROWEST_CELL_ULPS * spacing;
 }
 
 int cell_widest_axis(const run *run, const cell *cell) {
     int widest = 0;
     double largest = 0;
     for (int k = 0; k < run->ndim; k++) {
-        const double share =
-            (cell->numbers[run->ndim + k] - cell->numbers[k]) / (run->upper[k] - run->lower[k]);
+        const double share = cell_share_of_axis(run, cell, k);
         if (share > largest && cell_can_halve(run, cell, k)) {
             largest = share;
             widest = k;
@@ -99,22 +94,8 @@ bool cell_hook_applies(const run *run, singint_status status) {
                                  status == SINGINT_ROUNDOFF || status == SINGINT_DIVERGENT);
 }
 
-int64_t cell_batch_target(const run *run) {
-    const int64_t fitting = BATCH_VALUES / run->ncomp;
-    return fitting < BATCH_POINTS ? fitting : BATCH_POINTS;
-}
-
-bool cell_batch_resize(cell_batch *batch, const run *run, int64_t size) {
-    if (!buffer_reserve(&batch->memory, 1 + size * (run->ndim + run->ncomp)))
-        return false;
-    batch->size = size;
-    batch->x = batch->memory.data;
-    batch->values = batch->x + size * run->ndim;
-    return true;
-}
-
 void cell_sample(const sequence *sequence, uint64_t key, const double *corners, int count,
-                 cell_batch *batch, int64_t first) {
+                 point_batch *batch, int64_t first) {
     const int ndim = sequence->ndim, each = count / CELL_REPLICATES;
     for (int r = 0; r < CELL_REPLICATES; r++)
         sequence_fill(sequence, key + (uint64_t)r, 0, each, batch->size,
@@ -127,39 +108,49 @@ void cell_sample(const sequence *sequence, uint64_t key, const double *corners, 
     }
 }
 
+value_range range_widen(value_range range, const double *values, int64_t count) {
+    for (int64_t i = 0; i < count; i++)
+        range = (value_range){lesser(values[i], range.low), larger(values[i], range.high)};
+    return range;
+}
+
+double range_excess(value_range range, value_range other) {
+    return fmax(0, fmax(other.high - range.high, range.low - other.low));
+}
+
+bool range_refutes_rule(value_range at_nodes, value_range others) {
+    return range_excess(at_nodes, others) >
+           RANGE_SLACK * at_nodes.high - RANGE_SLACK * at_nodes.low;
+}
+
 cell_reading cell_read(const double *values, int count, double volume) {
     const int each = count / CELL_REPLICATES;
     const double weight = 1.0 / each;
-    double means[CELL_REPLICATES] = {0}, mean = 0, magnitude = 0, low = *values, high = *values;
+    double means[CELL_REPLICATES] = {0}, mean = 0, magnitude = 0;
     for (int r = 0; r < CELL_REPLICATES; r++) {
         for (int i = r * each; i < (r + 1) * each; i++) {
             means[r] += values[i] * weight;
             magnitude += fabs(values[i]) * (weight / CELL_REPLICATES);
-            low = values[i] < low ? values[i] : low;
-            high = values[i] > high ? values[i] : high;
         }
         mean += means[r] / CELL_REPLICATES;
     }
+    const value_range range = range_widen(EMPTY_RANGE, values, count);
     /* The replicates may agree by luck, but any one point could have fallen elsewhere. */
-    const double one_point = high / count - low / count;
+    const double one_point = range.high / count - range.low / count;
     if (one_point == 0)
-        return (cell_reading){low * volume, 0, fabs(low) * volume, low, high};
+        return (cell_reading){range.low * volume, 0, fabs(range.low) * volume, range};
     double squares = 0;
     for (int r = 0; r < CELL_REPLICATES; r++) {
         const double deviation = (means[r] - mean) / one_point;
         squares += deviation * deviation / (CELL_REPLICATES * (CELL_REPLICATES - 1));
     }
     const double sigma = one_point * sqrt(fmax(squares, 1));
-    return (cell_reading){mean * volume, sigma * volume, magnitude * volume, low, high};
+    return (cell_reading){mean * volume, sigma * volume, magnitude * volume, range};
 }
 
-double cell_excess(const cell_reading *reading, double value) {
-    return fmax(0, fmax(value - reading->high, reading->low - value));
-}
-
-void cell_note_peak(int ndim, cell *cell, const cell_batch *batch, int64_t first, int count,
+void cell_note_peak(int ndim, cell *cell, const point_batch *batch, int64_t first, int count,
                     int component) {
-    const double *values = batch->values + component * batch->size + first;
+    const double *values = batch_values(batch, component) + first;
     double mean = 0;
     for (int i = 0; i < count; i++)
         mean += values[i] * (1.0 / count);

@@ -2,12 +2,14 @@
 #ifndef SINGINT_CELL_H
 #define SINGINT_CELL_H
 
-#include "base/memory.h"
-#include "core/run.h"
+#include "sampling/batch.h"
 #include "sampling/sequence.h"
 
 /* A sample is this many independent randomisations, so its size is a multiple. */
 enum { CELL_REPLICATES = 4 };
+
+/* In a narrower cell, rounding moves the points too far. */
+static const double NARROWEST_CELL_ULPS = 64;
 
 typedef struct cell {
     uint64_t key; /* selects its random points */
@@ -42,6 +44,11 @@ void cell_span_box(const run *run, cell *cell);
 double cell_volume(int ndim, const double *corners);
 bool cell_can_halve(const run *run, const cell *cell, int axis);
 
+static inline double cell_share_of_axis(const run *run, const cell *cell, int axis) {
+    return (cell->numbers[run->ndim + axis] - cell->numbers[axis]) /
+           (run->upper[axis] - run->lower[axis]);
+}
+
 /* The axis along which the cell spans most of the box. */
 int cell_widest_axis(const run *run, const cell *cell);
 
@@ -59,34 +66,34 @@ void cell_keep_peak_within(int ndim, cell *cell, const double *corners);
 /* Whether cells are shown after a run that ends so: not if a callback may have failed. */
 bool cell_hook_applies(const run *run, singint_status status);
 
-/* Points and their values, laid out as for singint_batch_fn. Free its memory.data. */
-typedef struct cell_batch {
-    buffer memory;
-    int64_t size;
-    double *x, *values;
-} cell_batch;
-
-/* The size at which a batch is wide enough. */
-int64_t cell_batch_target(const run *run);
-bool cell_batch_resize(cell_batch *batch, const run *run, int64_t size);
-
 /* Writes a sample of the box between the corners to the batch, from point `first` on. */
 void cell_sample(const sequence *sequence, uint64_t key, const double *corners, int count,
-                 cell_batch *batch, int64_t first);
+                 point_batch *batch, int64_t first);
+
+typedef struct value_range {
+    double low, high;
+} value_range;
+
+static const value_range EMPTY_RANGE = {INFINITY, -INFINITY};
+
+value_range range_widen(value_range range, const double *values, int64_t count);
+
+/* How far `other` reaches outside a range. */
+double range_excess(value_range range, value_range other);
+
+/* Whether a function with these values at a rule's nodes has others that no smooth one would. */
+bool range_refutes_rule(value_range at_nodes, value_range others);
 
 typedef struct cell_reading {
     double integral, sigma, magnitude;
-    double low, high;
+    value_range range;
 } cell_reading;
 
 /* Of one component's sample. Equal values give exactly their integral, and no error. */
 cell_reading cell_read(const double *values, int count, double volume);
 
-/* How far a value lies outside the range of a reading. */
-double cell_excess(const cell_reading *reading, double value);
-
 /* Makes the most outlying of `count` points the cell's peak, unless its own lies farther out. */
-void cell_note_peak(int ndim, cell *cell, const cell_batch *batch, int64_t first, int count,
+void cell_note_peak(int ndim, cell *cell, const point_batch *batch, int64_t first, int count,
                     int component);
 
 #endif

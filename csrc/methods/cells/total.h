@@ -33,15 +33,15 @@ double total_error(const cell_total *total);
 enum { ZERO_SEARCH_EVALS = 100000 };
 
 /* A run looks for singularities in at most so many components, those with the worst errors. */
-enum { TOTAL_LEADERS = 8 };
+enum { EXAMINED_COMPONENTS = 8 };
 
 /* Lists the components whose errors are largest beside their tolerances, the largest first, and
  * returns how many: at least one. */
 int total_rank(const run *run, const double *integral, const double *error,
-               int leaders[TOTAL_LEADERS]);
+               int ranked[EXAMINED_COMPONENTS]);
 
 /* The first of those. */
-int total_leader(const run *run, const double *integral, const double *error);
+int total_worst(const run *run, const double *integral, const double *error);
 
 /* Whether a component misses a relative tolerance only because it cancels to zero: to the last
  * digits if the run is at its end, else so well that going on is hopeless. */

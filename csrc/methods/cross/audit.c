@@ -6,7 +6,7 @@
 
 static const uint64_t AUDIT_STREAM = 0x6175646974;
 /* For each axis, of the integral of |f|: the interpolant's values and its integral round apart. */
-static const double ROUNDING = 8 * DBL_EPSILON;
+static const double AXIS_ROUNDING = 8 * DBL_EPSILON;
 /* Within rounding of a singularity, the residual may be this many times what it is just outside. */
 static const double BLIND_MARGIN = 4;
 /* An audit looks at one corner of the box, while any are left, and at one end of a panel, for so
@@ -100,8 +100,8 @@ static singint_status look_at(residual_audit *self, place_fn *place, int64_t fir
         if (status != SINGINT_SUCCESS)
             return status;
         for (int64_t i = 0; i < (int64_t)count * tensor->run->ncomp; i++) {
-            double *summit = &self->components[i / count].summit;
-            *summit = larger(*summit, fabs(self->residuals[i]));
+            double *largest_placed = &self->components[i / count].largest_placed;
+            *largest_placed = larger(*largest_placed, fabs(self->residuals[i]));
         }
     }
     return SINGINT_SUCCESS;
@@ -207,9 +207,9 @@ audit_estimate audit_read(const residual_audit *self, int component) {
     const tally_estimate sample = tally_read(self->tally, component);
     const double points = (double)audit_points(self), magnitude = own->magnitude / points;
     const double mean = self->interpolant.means[component] + sample.mean;
-    const double rounding = ROUNDING * run->ndim * larger(magnitude, fabs(mean));
+    const double rounding = AXIS_ROUNDING * run->ndim * larger(magnitude, fabs(mean));
     const double floor = rounding + BLIND_MARGIN * fabs(own->blind) / points + own->missed;
-    const double error = larger(sample.error, own->summit / points) + floor;
+    const double error = larger(sample.error, own->largest_placed / points) + floor;
     return (audit_estimate){
         .integral = run_times_volume(run, isfinite(mean) ? mean : sample.mean),
         .error = self->has_overflowed || !isfinite(mean) ? INFINITY : run_times_volume(run, error),

@@ -15,8 +15,8 @@ enum { WITNESSES = 48 };
 typedef struct component_audit {
     double magnitude; /* the sum of the weighted |f| */
     double blind;     /* the sum of the weighted residuals where rounding hides the integrand */
-    double summit;    /* the largest weighted residual at a hint or an earlier witness */
-    double missed;    /* the mass of a part of the residual that the sample does not show */
+    double largest_placed; /* the largest weighted residual at a hint or an earlier witness */
+    double missed;         /* the mass of a part of the residual that the sample does not show */
 } component_audit;
 
 typedef struct residual_audit {

@@ -7,9 +7,8 @@
 #include "methods/cross/growth.h"
 #include "numerics/numbers.h"
 
-enum { RANDOM_NODES = 12, MOST_TURNS = 3 };
-static const double WORTH_A_MOVE = 4;     /* times the residual: a move wastes a whole slice */
-static const double PROMISING = 1.0 / 64; /* of the threshold, for a start to be searched from */
+enum { RANDOM_NODES = 12, BASIS_TURNS = 3 };
+static const double BASIS_MOVE_GAIN = 4; /* times the residual: a move wastes a whole slice */
 
 typedef struct rook {
     train *train;
@@ -156,7 +155,7 @@ static bool move_to_worst_fibre(rook *rook) {
     const train *train = rook->train;
     const int site = rook->site;
     const double x = rook->best.at[rook->axis], weight = mesh_weight(&rook->basis->mesh, x);
-    double parts[MOST_FIBRES], column_weights[MOST_RANK], worst = WORTH_A_MOVE * rook->residual;
+    double parts[MOST_FIBRES], column_weights[MOST_RANK], worst = BASIS_MOVE_GAIN * rook->residual;
     bool has_moved = false;
     memcpy(parts, rook->of_fibres, sizeof parts);
     lu_solve_transposed(&rook->basis->skeleton.crossing, parts);
@@ -220,7 +219,7 @@ singint_status basis_grow(train *train, int site, bool *has_grown) {
         if (!(rook.residual > train_threshold(train)) ||
             (status = read_slice(&rook)) != SINGINT_SUCCESS)
             return status;
-        if (turn == MOST_TURNS || !move_to_worst_fibre(&rook))
+        if (turn == BASIS_TURNS || !move_to_worst_fibre(&rook))
             return add_fibre(&rook, has_grown);
     }
 }

@@ -6,11 +6,9 @@
 #include "base/vector.h"
 #include "methods/cross/growth.h"
 
-enum { RANDOM_COLUMNS = 8, ROWS_PER_RANDOM_ENTRY = 4, MOST_TURNS = 5 };
+enum { RANDOM_COLUMNS = 8, ROWS_PER_RANDOM_ENTRY = 4, BOND_TURNS = 5 };
 /* Each turn costs a whole row or column, so it must promise a residual this many times larger. */
-static const double WORTH_A_MOVE = 1.5;
-/* A start with less than this share of the threshold is not worth a search. */
-static const double PROMISING = 1.0 / 64;
+static const double BOND_MOVE_GAIN = 1.5;
 
 /* The rows, or the columns. Line `outer * nodes + node` joins a pivot of the next bond outwards to
  * a node of the site between. */
@@ -205,7 +203,7 @@ static bool move_to_worst_line(rook *rook, const side *side) {
     const double residual =
         fabs(side->residuals[worst]) * side->weights[worst] *
         train_weight(train, &rook->best, side->indices ^ train_all_indices(train));
-    if (!(residual > WORTH_A_MOVE * rook->residual))
+    if (!(residual > BOND_MOVE_GAIN * rook->residual))
         return false;
     move_to_line(train, side, worst, &rook->best);
     rook->best.value = side->values[worst];
@@ -238,7 +236,7 @@ singint_status bond_grow(train *train, int bond, bool *has_grown) {
         side *side = &rook.sides[turn % 2];
         if ((status = read_lines(&rook, side)) != SINGINT_SUCCESS)
             return status;
-        if (turn + 1 == MOST_TURNS || (!move_to_worst_line(&rook, side) && turn > 0))
+        if (turn + 1 == BOND_TURNS || (!move_to_worst_line(&rook, side) && turn > 0))
             break;
     }
     return rook.residual > train_threshold(train) ? add_pivot(&rook, has_grown) : SINGINT_SUCCESS;

@@ -36,21 +36,21 @@ static const double FEWEST_BELIEVED = 8192, MOST_BELIEVED = 65536;
 /* An audit that is sized for the tolerance says little of what is far smaller, such as a corner
  * that no point met. So the error is at least the mass of one point, or this share of the
  * tolerance. */
-static const double UNSEEN_SHARE = 0.25;
+static const double UNSEEN_BY_AUDIT = 0.25;
 /* A residual whose tail is too heavy to judge must lie this far within the tolerance. */
 static const double HEAVY_TAIL_MARGIN = 2;
 enum { FLAT_STARTS = 3 };
 
 /* The search for flats and an order, and the first growth, may take this many for each axis. */
 static const int64_t EVALS_PER_AXIS = 2000;
-static const double FIRST_ACCURACY = 1e-3, FINEST_ACCURACY = 1e-17;
+static const double FIRST_TRAIN_ACCURACY = 1e-3, FINEST_ACCURACY = 1e-17;
 /* The accuracy tightens by the factor that the audit lacks, and this margin; at most by this. */
-static const double ACCURACY_MARGIN = 4, MOST_TIGHTENING = 100;
+static const double ACCURACY_MARGIN = 4, MOST_ACCURACY_GAIN = 100;
 /* So many products in the interpolant take about as long as a dear evaluation: a few microseconds.
  * The audits may take as long as the budget would. */
 static const double PRODUCTS_PER_EVAL = 65536;
 /* An integral is said to cancel once it is known to be below this share of the integral of |f|. */
-static const double CANCELLED = 1e-9;
+static const double AUDITED_ZERO = 1e-9;
 /* No error is sought below this many times that of rounding. */
 static const double ROUNDING_MARGIN = 16;
 /* Growth makes the error fall as a power of its evaluations. Until measurements outweigh it, over
@@ -62,9 +62,9 @@ static const double LOW_RANK_RATE = 3, SAMPLE_RATE = 0.5, PRIOR_SPAN = 2;
  * relative error. */
 static const double SPARE_GROWTH = 0.5, FAINTEST_FLANK = 1e-11;
 enum { MOST_ROUNDS = 64 };
-/* An audit leaves one part in RESERVED_PARTS of the budget unspent, and is not extended by less
+/* An audit leaves one part in UNAUDITED_PARTS of the budget unspent, and is not extended by less
  * than one part in LEAST_GAIN_PARTS. */
-enum { RESERVED_PARTS = 5, LEAST_GAIN_PARTS = 64 };
+enum { UNAUDITED_PARTS = 5, LEAST_GAIN_PARTS = 64 };
 /* An audit is extended to this multiple of the points that it seems to need, but within these
  * multiples of the points that it has. */
 static const double AUDIT_MARGIN = 1.25, LEAST_AUDIT_GROWTH = 1.25, MOST_AUDIT_GROWTH = 4;
@@ -121,7 +121,7 @@ static void weigh_components(cross *self) {
 /* The tolerance, unless that is out of all reach. */
 static double goal_of(const audit_estimate *estimate, double tolerance) {
     const bool may_be_zero = fabs(estimate->integral) <= estimate->error;
-    return larger(tolerance, may_be_zero ? CANCELLED * estimate->magnitude
+    return larger(tolerance, may_be_zero ? AUDITED_ZERO * estimate->magnitude
                                          : ROUNDING_MARGIN * estimate->rounding);
 }
 
@@ -142,12 +142,12 @@ static void read_audit(cross *self) {
         if (estimate.error > 0)
             shortfall = larger(shortfall, estimate.floor < goal
                                               ? (error - estimate.floor) / (goal - estimate.floor)
-                                              : error / goal + MOST_TIGHTENING);
+                                              : error / goal + MOST_ACCURACY_GAIN);
         self->is_blank &= estimate.magnitude == 0 && estimate.error == 0;
         self->cancels &= estimate.error <= tolerance || fabs(estimate.integral) <= estimate.error;
         self->is_exact &= estimate.error <= FAINTEST_FLANK * estimate.magnitude;
         const double unseen = estimate.magnitude / (double)audit_points(&self->audit);
-        self->error[c] = larger(estimate.error, lesser(unseen, UNSEEN_SHARE * tolerance));
+        self->error[c] = larger(estimate.error, lesser(unseen, UNSEEN_BY_AUDIT * tolerance));
     }
     self->needed_points = (double)audit_points(&self->audit) * shortfall * shortfall;
     weigh_components(self);
@@ -157,7 +157,7 @@ static singint_status extend_audit(cross *self, double points) {
     residual_audit *audit = &self->audit;
     const int64_t before = audit_points(audit), left = run_evals_left(self->run);
     /* Some are kept for the witnesses, corners and seams, and for values that are not finite. */
-    const int64_t affordable = before + left - left / RESERVED_PARTS - WITNESSES;
+    const int64_t affordable = before + left - left / UNAUDITED_PARTS - WITNESSES;
     const int64_t wanted = (int64_t)lesser(points, (double)affordable);
     if (wanted < before + SERIES_REPLICATES + before / LEAST_GAIN_PARTS)
         return SINGINT_BUDGET;
@@ -208,9 +208,9 @@ static singint_status plant_train(cross *self) {
             SINGINT_SUCCESS)
         return status;
     order_arrange(&couplings, self->run->ndim, order);
-    self->train.accuracy = FIRST_ACCURACY;
+    self->train.accuracy = FIRST_TRAIN_ACCURACY;
     self->growth = GROWTH_PAUSED;
-    return train_seed(&self->train, order, &audit->witnesses[0]);
+    return train_start(&self->train, order, &audit->witnesses[0]);
 }
 
 /* The evaluations that the next growth may take: as many again as all before. */
@@ -227,7 +227,7 @@ static singint_status grow_and_audit(cross *self) {
     const double lack = sqrt(self->needed_points / believed_points(self));
     if (self->growth == GROWTH_SETTLED)
         train->accuracy /=
-            lack <= 1 ? MOST_TIGHTENING : lesser(ACCURACY_MARGIN * lack, MOST_TIGHTENING);
+            lack <= 1 ? MOST_ACCURACY_GAIN : lesser(ACCURACY_MARGIN * lack, MOST_ACCURACY_GAIN);
     const int64_t before = run->nfev;
     train->last_eval =
         before + (int64_t)lesser(growth_allowance(self), (double)run_evals_left(run) / 2);

@@ -4,13 +4,13 @@
 #include "numerics/numbers.h"
 
 enum { WITNESS_CHANNELS = 14 };
-static const double EVEN_SHARE = 0.4, MARGINAL_SHARE = 0.2;
+static const double EVEN_CHANNEL_SHARE = 0.4, MARGINAL_CHANNEL_SHARE = 0.2;
 /* Of the marginal channel, over all axes. A marginal has zeros where the integrand changes sign, so
  * a part is even; and a tiny panel at a singularity holds little mass but much of the residual, so
  * a part is shared equally among the panels. */
 static const double EVEN_ADMIXTURE = 0.5, PANEL_ADMIXTURE = 0.5;
 /* The half-width of a local channel, in weights of the mesh at its centre. */
-static const double REACH = 2;
+static const double LOCAL_WIDTH = 2;
 
 /* Cells count from lower to upper, and Gauss nodes from the anchor. */
 static int flip(const mesh_panel *panel, int index) {
@@ -60,7 +60,7 @@ static void tabulate(density *self, const interpolant *interpolant, int axis, co
             (raised(self->edges[node + 1], rise) - raised(self->edges[node], rise));
     }
     for (int k = FIRST_LOCAL_CHANNEL; k < channels; k++)
-        reaches[k] = larger(REACH * length * mesh_weight(mesh, centres[k]->at[axis]),
+        reaches[k] = larger(LOCAL_WIDTH * length * mesh_weight(mesh, centres[k]->at[axis]),
                             CLEAR_GRAINS * interval_grain(&mesh->range, centres[k]->at[axis]));
     for (int cell = 0; cell < cells; cell++) {
         const mesh_panel *panel = &mesh->panels[cell / GAUSS_NODES];
@@ -100,9 +100,10 @@ singint_status density_build(density *self, const interpolant *interpolant, cons
     const int channels = choose_centres(train, witnesses, nwitnesses, centres);
     const int locals = channels - FIRST_LOCAL_CHANNEL;
     for (int k = 0; k < CHANNELS; k++)
-        self->shares[k] = k < channels && locals ? (1 - EVEN_SHARE - MARGINAL_SHARE) / locals : 0;
-    self->shares[EVEN_CHANNEL] = locals ? EVEN_SHARE : 1;
-    self->shares[MARGINAL_CHANNEL] = locals ? MARGINAL_SHARE : 0;
+        self->shares[k] =
+            k < channels && locals ? (1 - EVEN_CHANNEL_SHARE - MARGINAL_CHANNEL_SHARE) / locals : 0;
+    self->shares[EVEN_CHANNEL] = locals ? EVEN_CHANNEL_SHARE : 1;
+    self->shares[MARGINAL_CHANNEL] = locals ? MARGINAL_CHANNEL_SHARE : 0;
     double *table = self->numbers.data;
     for (int axis = 0; axis < train->ndim; axis++) {
         self->below[axis] = (double (*)[CHANNELS])table;

@@ -4,7 +4,8 @@
 #include "methods/cross/audit.h"
 #include "numerics/numbers.h"
 
-static const double NEAR_END = 1e-3; /* of an axis: a pivot is this close only to a singularity */
+static const double SINGULAR_GAP =
+    1e-3;                            /* of an axis: a pivot is this close only to a singularity */
 static const double DESCENT = 0.125; /* from one point of the ray to the next */
 /* Keeps the error finite where the mass does not decay at all, so that the train still grows. */
 static const double SLOWEST_DECAY = 1e-3;
@@ -32,7 +33,7 @@ static int descend(const chart *chart, entry *point, double *volume) {
         const double x = point->at[axis], length = interval_length(range);
         const double face = x < midway(range->lower, range->upper) ? range->lower : range->upper;
         const double end = fabs(x) < fabs(x - face) ? 0 : face; /* a flat lies at zero */
-        if (fabs(x - end) > NEAR_END * length)
+        if (fabs(x - end) > SINGULAR_GAP * length)
             continue;
         point->at[axis] = end + DESCENT * (x - end);
         if (fabs(point->at[axis] - end) < CLEAR_GRAINS * interval_grain(range, end))

@@ -176,66 +176,64 @@ static singint_status find_tie(const approach *self, shear *flat, tie *tie) {
     return SINGINT_SUCCESS;
 }
 
-typedef struct findings {
+typedef struct layout {
     int count;
     shear flats[SINGINT_MAX_DIMENSIONS / 2];
     index_set tied, walls;
     bool is_tangled;
-} findings;
+} layout;
 
-static singint_status find_partner(const approach *self, int across, findings *findings) {
+static singint_status find_partner(const approach *self, int across, layout *layout) {
     int partners = 0;
     shear flat = {0};
     bool is_wall;
     singint_status status = test_for_wall(self, across, &is_wall);
-    findings->walls |= (index_set)is_wall << across;
+    layout->walls |= (index_set)is_wall << across;
     for (int along = 0; status == SINGINT_SUCCESS && !is_wall && along < self->tensor->run->ndim;
          along++) {
         shear candidate = {along, across, 0, 0};
         tie tie = UNTIED;
-        if (along != across && is_sharp(self, along) && !(findings->walls >> along & 1u))
+        if (along != across && is_sharp(self, along) && !(layout->walls >> along & 1u))
             status = find_tie(self, &candidate, &tie);
         if (tie == UNTIED)
             continue;
         flat = candidate;
-        if (tie == CURVED || ++partners > 1 || findings->tied >> along & 1u) {
-            findings->is_tangled = true;
+        if (tie == CURVED || ++partners > 1 || layout->tied >> along & 1u) {
+            layout->is_tangled = true;
             return status;
         }
     }
     if (partners) {
-        findings->flats[findings->count++] = flat;
-        findings->tied |= 1u << flat.along | 1u << across;
+        layout->flats[layout->count++] = flat;
+        layout->tied |= 1u << flat.along | 1u << across;
     }
     return status;
 }
 
 singint_status flats_find(tensor *tensor, const entry *starts, int count, bool *is_tangled) {
     run *run = tensor->run;
-    findings findings = {0};
+    layout layout = {0};
     singint_status status = SINGINT_SUCCESS;
     bool is_open = true;
-    for (int i = 0; status == SINGINT_SUCCESS && i < count && is_open && !findings.is_tangled;
-         i++) {
+    for (int i = 0; status == SINGINT_SUCCESS && i < count && is_open && !layout.is_tangled; i++) {
         approach approach = {.tensor = tensor, .point = starts[i]};
         bool is_singular = false;
-        status = close_in(&approach, findings.walls);
-        for (int axis = run->ndim - 1;
-             status == SINGINT_SUCCESS && axis >= 0 && !findings.is_tangled; axis--) {
+        status = close_in(&approach, layout.walls);
+        for (int axis = run->ndim - 1; status == SINGINT_SUCCESS && axis >= 0 && !layout.is_tangled;
+             axis--) {
             is_singular |= share_of(&approach, axis, approach.spots[axis].width) <= ZOOM_DEPTH;
-            if (!(findings.tied >> axis & 1u) && is_sharp(&approach, axis) &&
+            if (!(layout.tied >> axis & 1u) && is_sharp(&approach, axis) &&
                 lies_inside(&approach, axis))
-                status = find_partner(&approach, axis, &findings);
+                status = find_partner(&approach, axis, &layout);
         }
         if (is_singular)
             run_note_singular(run, approach.point.at);
-        is_open = !findings.tied;
+        is_open = !layout.tied;
         for (int axis = 0; axis < run->ndim; axis++)
-            is_open |=
-                !((findings.tied | findings.walls) >> axis & 1u) && lies_inside(&approach, axis);
+            is_open |= !((layout.tied | layout.walls) >> axis & 1u) && lies_inside(&approach, axis);
     }
-    for (int i = 0; i < findings.count; i++)
-        chart_add_shear(&tensor->chart, findings.flats[i]);
-    *is_tangled = findings.is_tangled;
+    for (int i = 0; i < layout.count; i++)
+        chart_add_shear(&tensor->chart, layout.flats[i]);
+    *is_tangled = layout.is_tangled;
     return status;
 }

@@ -4,14 +4,14 @@
 
 /* Numbers in the cores and the fibres. With their spare room and the interpolant's copy, that is
  * under 200 MB; and one value of a larger train would take over half a millisecond. */
-static const int64_t MOST_NUMBERS = 6000000;
+static const int64_t TRAIN_NUMBERS = 6000000;
 
 static bool is_full(const train *train) {
     int64_t numbers = train_size(train);
     for (int site = 0; site < train->ndim; site++)
         numbers += (int64_t)train->bases[train->order[site]].mesh.count * PANEL_SAMPLES *
                    train_nodes(train, site);
-    return numbers > MOST_NUMBERS;
+    return numbers > TRAIN_NUMBERS;
 }
 
 /* The weights fall as the meshes are refined, so this is found afresh. */

@@ -23,5 +23,7 @@ singint_status mesh_resolve(train *train, int axis, int count);
  * start. They break the stalls of a search among neighbouring sites, which is blind to a coupling
  * of far ones. */
 enum { TRIED_WITNESSES = 4 };
+/* A start with less than this share of the threshold is not worth a search. */
+static const double PROMISING = 1.0 / 64;
 
 #endif

@@ -4,7 +4,7 @@
 
 /* In spacings of the numbers: the narrowest panel, whose nodes are still distinct; and the least
  * distance of a check from its end, which may be a jump that was placed within a few spacings. */
-static const double NARROWEST = 0x1p14, CHECK_GRAINS = 32;
+static const double PANEL_GRAINS = 0x1p14, CHECK_GRAINS = 32;
 
 static const double CHECK_SHARE = 0x1p-24; /* of the panel, where that is further in */
 
@@ -45,7 +45,7 @@ int mesh_find(const mesh *mesh, double x) {
 bool mesh_can_split(const mesh *mesh, int index, double x) {
     const mesh_panel *panel = &mesh->panels[index];
     return mesh->count < MOST_PANELS && lesser(x - lower_end(panel), upper_end(panel) - x) >
-                                            NARROWEST * interval_grain(&mesh->range, x);
+                                            PANEL_GRAINS * interval_grain(&mesh->range, x);
 }
 
 void mesh_parts(const mesh_panel *panel, double x, mesh_panel parts[2]) {

@@ -5,8 +5,8 @@
 
 enum { SIDE = 4, SLICES = 2, RESTARTS = 16 };
 static const double FAINTEST_PIVOT =
-    1e-10;                             /* of the first; smaller ones add no rank that matters */
-static const double CLEAR_GAIN = 0.85; /* of the cost of the caller's order */
+    1e-10;                                 /* of the first; smaller ones add no rank that matters */
+static const double REORDERED_COST = 0.85; /* of the cost of the caller's order */
 static const uint64_t SHUFFLE_STREAM = 0x6f72646572;
 
 /* The rank beyond one, by complete pivoting. A small pivot counts as a fraction. */
@@ -101,7 +101,7 @@ void order_arrange(const couplings *couplings, int ndim, int *order) {
     int trial[SINGINT_MAX_DIMENSIONS];
     for (int i = 0; i < ndim; i++)
         order[i] = trial[i] = i;
-    double best = CLEAR_GAIN * cost_of(couplings, ndim, order) - FAINTEST_PIVOT;
+    double best = REORDERED_COST * cost_of(couplings, ndim, order) - FAINTEST_PIVOT;
     for (int restart = 0; restart < RESTARTS && best > 0; restart++) {
         const double cost = descend(couplings, ndim, trial);
         if (cost < best) {

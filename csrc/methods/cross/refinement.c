@@ -12,7 +12,7 @@
 static const double MESH_SHARE = 0.25;
 /* The part of a panel that stays at a singular end. The rest then has eight digits. */
 static const double GRADING = 0.25;
-static const double ROUNDING = 256 * DBL_EPSILON; /* in the tail of a resolved function */
+static const double SPECTRUM_ROUNDING = 256 * DBL_EPSILON; /* in the tail of a resolved function */
 
 /* An exponent is measured at so many distances, the rungs: from this share of the panel, each this
  * ratio nearer than the last, while they are above this many spacings of the numbers. */
@@ -68,7 +68,7 @@ static fault examine_panel(const refinement *self, int index) {
         double smooth[PANEL_SAMPLES], noise = NEAR_UNDERFLOW;
         for (int i = 0; i < PANEL_SAMPLES; i++) {
             smooth[i] = samples[i] / powers[i];
-            noise = larger(noise, ROUNDING * fabs(smooth[i]));
+            noise = larger(noise, SPECTRUM_ROUNDING * fabs(smooth[i]));
         }
         const double weight = self->weights[k] * length, tail = legendre_tail(mesh->rule, smooth);
         keep_worse(&worst, (tail - noise) * weight / rise, SPECTRUM, fibre);
@@ -102,7 +102,7 @@ static double steady_exponent(int count, const double *distances, const double *
         return NAN;
     const double half_integer = round(2 * found.exponent) / 2;
     return fabs(found.exponent - half_integer) <=
-                   HALF_INTEGER_CHANGES * found.uncertainty + ROUNDING
+                   HALF_INTEGER_CHANGES * found.uncertainty + SPECTRUM_ROUNDING
                ? half_integer
                : found.exponent;
 }

@@ -7,7 +7,7 @@
 enum { MOST_QUESTIONS = SINGINT_MAX_COMPONENTS }; /* so one evaluation can answer for all */
 
 singint_status tensor_init(tensor *tensor, run *run) {
-    const size_t capacity = (size_t)sampler_batch_points(run->ncomp);
+    const size_t capacity = (size_t)batch_target(run);
     *tensor = (struct tensor){.run = run, .capacity = (int)capacity};
     chart_start(&tensor->chart, run);
     tensor->points = malloc(capacity * sizeof *tensor->points);

@@ -58,7 +58,7 @@ singint_status skeleton_add(skeleton *skeleton, const entry *pivot, const double
     return outcome == LU_NO_MEMORY ? SINGINT_NO_MEMORY : SINGINT_SUCCESS;
 }
 
-static singint_status read_first_fibres(train *train, const entry *seed) {
+static singint_status read_first_fibres(train *train, const entry *pivot) {
     const int ndim = train->ndim, ncomp = train->tensor->run->ncomp;
     for (int site = 0; site <= ndim; site++)
         if (!block_reserve(&train->cores[site], 1, site < ndim ? 1 : ncomp, 1) ||
@@ -67,31 +67,31 @@ static singint_status read_first_fibres(train *train, const entry *seed) {
             return SINGINT_NO_MEMORY;
     for (int axis = 0; axis < ndim; axis++) {
         const basis *basis = &train->bases[axis];
-        *train->cores[axis].data = seed->value;
+        *train->cores[axis].data = pivot->value;
         for (int p = 0; p < basis->mesh.count; p++)
             for (int i = 0; i < PANEL_SAMPLES; i++)
-                tensor_ask_along(train->tensor, seed, axis,
+                tensor_ask_along(train->tensor, pivot, axis,
                                  mesh_sample_place(&basis->mesh, &basis->mesh.panels[p], i),
                                  block_at(&basis->samples, p, 0) + i);
     }
     for (int component = 0; component < ncomp; component++)
-        tensor_ask_along(train->tensor, seed, ndim, component,
+        tensor_ask_along(train->tensor, pivot, ndim, component,
                          block_at(&train->cores[ndim], 0, component));
     return tensor_flush(train->tensor);
 }
 
-singint_status train_seed(train *train, const int *order, const entry *seed) {
+singint_status train_start(train *train, const int *order, const entry *pivot) {
     const int ndim = train->ndim;
     for (int site = 0; site <= ndim; site++) {
         train->order[site] = site < ndim ? order[site] : ndim;
         train->before[site + 1] = train->before[site] | 1u << train->order[site];
     }
-    singint_status status = read_first_fibres(train, seed);
+    singint_status status = read_first_fibres(train, pivot);
     bool is_added;
     for (int axis = 0; status == SINGINT_SUCCESS && axis < ndim; axis++)
-        status = skeleton_add(&train->bases[axis].skeleton, seed, NULL, NULL, &is_added);
+        status = skeleton_add(&train->bases[axis].skeleton, pivot, NULL, NULL, &is_added);
     for (int bond = 0; status == SINGINT_SUCCESS && bond <= ndim + 1; bond++)
-        status = skeleton_add(&train->bonds[bond], seed, NULL, NULL, &is_added);
+        status = skeleton_add(&train->bonds[bond], pivot, NULL, NULL, &is_added);
     return status;
 }
 

@@ -60,7 +60,7 @@ void train_free(train *train);
 void train_lay_meshes(train *train);
 
 /* Makes it the train of rank one through an entry that is not zero. */
-singint_status train_seed(train *train, const int *order, const entry *seed);
+singint_status train_start(train *train, const int *order, const entry *pivot);
 
 static inline int train_rank(const train *train, int bond) {
     return (int)train->bonds[bond].pivots.count;

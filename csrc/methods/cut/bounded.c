@@ -5,14 +5,11 @@
 #include "methods/cells/blowup.h"
 
 enum {
-    REPLICATES = 8,
-    EXTREMES = 64,
-    LEAD = 4,   /* the competitor that is ahead gets up to this multiple of the other's effort */
-    GROWTH = 4, /* of the effort in one call */
+    BOUNDED_EXTREMES = 64,
+    LEAD = 4, /* the competitor that is ahead gets up to this multiple of the other's effort */
+    EFFORT_GROWTH = 4, /* of the effort in one call */
     BOUNDED_STREAM = 0x626e64
 };
-/* A function that the rule has resolved does not leave its nodes' range by this share of it. */
-static const double OUTLIER_SHARE = 0.5;
 /* Where b_c is rough, DCUHRE's error is itself uncertain, and counts this many times. */
 static const double ROUGH_FACTOR = 2;
 /* A step that all replicates place alike is the usual way for a bounded sample to err. */
@@ -21,34 +18,25 @@ static const double SAMPLE_FACTOR = 1.4;
  * extended by less than one part in LEAST_EXTENSION_PARTS of what was asked. */
 enum { EXPLORING_PARTS = 4, LEAST_EXTENSION_PARTS = 4 };
 
-static void widen_range(double *range, const double *values, int64_t count) {
-    double low = range[0], high = range[1];
-    for (int64_t i = 0; i < count; i++) {
-        low = values[i] < low ? values[i] : low;
-        high = values[i] > high ? values[i] : high;
-    }
-    range[0] = low;
-    range[1] = high;
-}
-
 static singint_status evaluate_nodes(void *context, int64_t npoints, const double *x,
                                      double *values) {
     bounded *self = context;
     const singint_status status =
         split_evaluate(self->split, PART_BOUNDED, true, npoints, x, values);
     for (int c = 0; status == SINGINT_SUCCESS && c < self->split->run->ncomp; c++)
-        widen_range(self->accounts[c].rule_range, values + c * npoints, npoints);
+        self->accounts[c].rule_range =
+            range_widen(self->accounts[c].rule_range, values + c * npoints, npoints);
     return status;
 }
 
-static void inspect_sample(void *data, int64_t count, const double *u, const double *weights,
-                           double *values) {
+static singint_status inspect_sample(void *data, int64_t count, const double *u,
+                                     const double *weights, double *values) {
     bounded *self = data;
     const singint_status status = split_finish(self->split, count, self->sampler.x, values);
-    if (status != SINGINT_SUCCESS)
-        self->failure = status;
     for (int c = 0; c < self->split->run->ncomp; c++)
-        widen_range(self->accounts[c].sample_range, values + c * count, count);
+        self->accounts[c].sample_range =
+            range_widen(self->accounts[c].sample_range, values + c * count, count);
+    return status;
 }
 
 singint_status bounded_init(bounded *self, split *split) {
@@ -58,13 +46,13 @@ singint_status bounded_init(bounded *self, split *split) {
                       .driver = ir_start(run, &setup),
                       .tolerances = malloc((size_t)run->ncomp * sizeof(double)),
                       .accounts = malloc((size_t)run->ncomp * sizeof *self->accounts)};
-    const singint_status status = sampler_init(&self->sampler, run, REPLICATES, EXTREMES);
+    const singint_status status =
+        sampler_init(&self->sampler, run, PART_REPLICATES, BOUNDED_EXTREMES);
     if (status != SINGINT_SUCCESS || !self->driver || !self->accounts || !self->tolerances)
         return SINGINT_NO_MEMORY;
     for (int c = 0; c < run->ncomp; c++)
-        self->accounts[c] = (bounded_account){.error = INFINITY,
-                                              .rule_range = {INFINITY, -INFINITY},
-                                              .sample_range = {INFINITY, -INFINITY}};
+        self->accounts[c] = (bounded_account){
+            .error = INFINITY, .rule_range = EMPTY_RANGE, .sample_range = EMPTY_RANGE};
     self->sampler.hooks = (sampler_hooks){.inspect = inspect_sample, .data = self};
     sampler_start(&self->sampler, run->lower, run->upper, BOUNDED_STREAM);
     return SINGINT_SUCCESS;
@@ -78,7 +66,7 @@ void bounded_free(bounded *self) {
 }
 
 static int64_t sample_evals(const bounded *self) {
-    return REPLICATES * self->sampler.count;
+    return PART_REPLICATES * self->sampler.count;
 }
 
 int64_t bounded_evals(const bounded *self) {
@@ -93,12 +81,6 @@ static int64_t allowance(const bounded *self) {
     return run->part_evals && below_ceiling < share ? below_ceiling : share;
 }
 
-static bool rule_missed_values(const bounded_account *account) {
-    const double low = account->rule_range[0], high = account->rule_range[1];
-    const double slack = OUTLIER_SHARE * high - OUTLIER_SHARE * low;
-    return account->sample_range[0] < low - slack || account->sample_range[1] > high + slack;
-}
-
 /* The lower error wins, once the rule's has grown to cover any disagreement. */
 static void settle(bounded *self, int component) {
     bounded_account *account = &self->accounts[component];
@@ -111,8 +93,9 @@ static void settle(bounded *self, int component) {
     if (self->sampler.count) {
         const tally_estimate sample = sampler_read(&self->sampler, component);
         const double gap = fabs(by_rule - sample.mean);
-        const bool is_flat = account->sample_range[0] == account->sample_range[1];
-        if (!is_flat && (gap > account->rule_error + sample.error || rule_missed_values(account)))
+        const bool is_flat = account->sample_range.low == account->sample_range.high;
+        if (!is_flat && (gap > account->rule_error + sample.error ||
+                         range_refutes_rule(account->rule_range, account->sample_range)))
             account->rule_error = fmax(account->rule_error, gap + sample.error);
         if (sample.resolved && !is_flat)
             account->sample_error = SAMPLE_FACTOR * fmax(sample.error, account->sample_floor);
@@ -130,7 +113,7 @@ static singint_status settle_all(bounded *self, singint_status status) {
         return SINGINT_BUDGET;
     for (int c = 0; c < self->split->run->ncomp; c++)
         settle(self, c);
-    return self->failure;
+    return SINGINT_SUCCESS;
 }
 
 /* Adds `extra` points, or as many as are allowed if that is a fair part of them. */
@@ -138,7 +121,7 @@ static singint_status extend_sample(bounded *self, int64_t extra) {
     const int64_t least = extra / LEAST_EXTENSION_PARTS;
     while (extra > least && extra > allowance(self))
         extra /= 2;
-    if (extra < REPLICATES || extra > allowance(self))
+    if (extra < PART_REPLICATES || extra > allowance(self))
         return SINGINT_BUDGET;
     /* Few replicates can agree by luck. A rough function converges no faster than 1/n. */
     const double kept = (double)sample_evals(self) / (double)(sample_evals(self) + extra);
@@ -146,7 +129,7 @@ static singint_status extend_sample(bounded *self, int64_t extra) {
         self->accounts[c].sample_floor = kept * sampler_read(&self->sampler, c).spread;
     singint_status status = split_start(self->split, PART_BOUNDED, true, self->sampler.capacity);
     if (status == SINGINT_SUCCESS)
-        status = sampler_extend(&self->sampler, self->sampler.count + extra / REPLICATES);
+        status = sampler_extend(&self->sampler, self->sampler.count + extra / PART_REPLICATES);
     split_stop(self->split);
     return status;
 }
@@ -199,7 +182,7 @@ static int find_laggard(const bounded *self, const double *goals) {
 }
 
 singint_status bounded_improve(bounded *self, const double *goals) {
-    const int64_t ceiling = GROWTH * bounded_evals(self);
+    const int64_t ceiling = EFFORT_GROWTH * bounded_evals(self);
     singint_status status = SINGINT_SUCCESS;
     for (int c; status == SINGINT_SUCCESS && (c = find_laggard(self, goals)) >= 0;) {
         const int64_t before = bounded_evals(self), by_rule = ir_evals(self->driver);

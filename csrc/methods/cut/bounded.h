@@ -13,7 +13,7 @@ typedef struct bounded_account {
     double integral, error, magnitude;
     double rule_error, sample_error;
     double sample_floor; /* what the sample before this one allows its error to be at best */
-    double rule_range[2], sample_range[2]; /* of the values seen */
+    value_range rule_range, sample_range; /* of the values seen */
 } bounded_account;
 
 typedef struct bounded {
@@ -21,9 +21,8 @@ typedef struct bounded {
     ir_driver *driver;
     sampler sampler;
     bounded_account *accounts;
-    double *tolerances;     /* for the driver */
-    singint_status failure; /* of a hook of the sampler, which cannot return it */
-    bool exhausted;         /* no evaluations are left for it */
+    double *tolerances; /* for the driver */
+    bool exhausted;     /* no evaluations are left for it */
     bool at_roundoff;
 } bounded;
 

@@ -7,7 +7,7 @@
  * - seed: a cell of that grid in which some evaluation has met |f| > c.
  * - spread: the flood fill from the seeds through the neighbours in which s_c is not zero.
  * - stratum: a cell that the spread reached, or a part of one. Each has its own sample of s_c.
- * - scouting, measuring: the sample of a stratum that steers refinement, and the independent one
+ * - screening, measuring: the sample of a stratum that steers refinement, and the independent one
  *   that gives its value.
  * - rest: the part of the box that is in no stratum.
  * - peak: the most outlying value seen in a cell. */
@@ -20,13 +20,13 @@
 #include "methods/methods.h"
 
 enum {
-    FIRST_EVALS = 2048, /* for each of the bounded part's competitors */
-    SPARE_EVALS = 256,  /* the least for the pilot and for s_c */
+    FIRST_EVALS = 2048,        /* for each of the bounded part's competitors */
+    LEAST_SAMPLED_EVALS = 256, /* the least for the pilot and for s_c */
     ARRAYS = 6
 };
-static const double AIM = 0.9;        /* of the tolerance, so that a round seldom just misses it */
-static const double ROUND_GAIN = 3;   /* the most by which a round tries to lower the error */
-static const double LEAST_GAIN = 1.2; /* a round of s_c is dear, so it never aims at less */
+static const double ROUND_AIM = 0.9; /* of the tolerance, so that a round seldom just misses it */
+static const double MOST_ROUND_GAIN = 3;    /* the most by which a round tries to lower the error */
+static const double LEAST_ROUND_GAIN = 1.2; /* a round of s_c is dear, so it never aims at less */
 
 typedef struct cutter {
     run *run;
@@ -40,7 +40,7 @@ typedef struct cutter {
 } cutter;
 
 int64_t cut_least_evals(int ndim) {
-    return ir_least_evals(ndim, RULE_DEFAULT) + SPARE_EVALS;
+    return ir_least_evals(ndim, RULE_DEFAULT) + LEAST_SAMPLED_EVALS;
 }
 
 static double error_of_singular(const cutter *self, int component) {
@@ -60,13 +60,13 @@ static void sum_up(cutter *self) {
         self->error[c] = hypot(bounded->error, error_of_singular(self, c));
     }
     for (int c = 0; c < self->run->ncomp; c++) {
-        const double aim = AIM * run_tolerance(self->run, self->integral, c);
-        self->units[c] = fmax(fmax(aim, fmin(self->error[c], DBL_MAX) / ROUND_GAIN), DBL_MIN);
+        const double aim = ROUND_AIM * run_tolerance(self->run, self->integral, c);
+        self->units[c] = fmax(fmax(aim, fmin(self->error[c], DBL_MAX) / MOST_ROUND_GAIN), DBL_MIN);
     }
 }
 
-static int leader(const cutter *self) {
-    return total_leader(self->run, self->integral, self->error);
+static int worst_component(const cutter *self) {
+    return total_worst(self->run, self->integral, self->error);
 }
 
 /* Each part may have half of the round's squared error, and whatever the other leaves unused. */
@@ -93,7 +93,8 @@ static singint_status improve_singular(cutter *self) {
     }
     if (factor == 1 && !self->grid.waiting.count)
         return SINGINT_SUCCESS;
-    return singular_round(&self->singular, factor < 1 ? fmin(factor, 1 / LEAST_GAIN) : 1, laggard);
+    return singular_round(&self->singular, factor < 1 ? fmin(factor, 1 / LEAST_ROUND_GAIN) : 1,
+                          laggard);
 }
 
 /* Measures the power of a singularity. If no stratum leads to it, the top of the climb is evaluated
@@ -110,12 +111,12 @@ static singint_status examine_component(cutter *self, int component) {
 }
 
 static singint_status examine(cutter *self) {
-    int leaders[TOTAL_LEADERS];
-    const int count = total_rank(self->run, self->integral, self->error, leaders);
+    int ranked[EXAMINED_COMPONENTS];
+    const int count = total_rank(self->run, self->integral, self->error, ranked);
     const int64_t visited = self->grid.visited;
     singint_status status = SINGINT_SUCCESS;
     for (int i = 0; status == SINGINT_SUCCESS && i < count; i++)
-        status = examine_component(self, leaders[i]);
+        status = examine_component(self, ranked[i]);
     if (status == SINGINT_SUCCESS && self->grid.visited > visited)
         status = singular_round(&self->singular, 1, 0);
     return status;
@@ -159,7 +160,7 @@ static singint_status conclude_round(cutter *self, bool is_last) {
 
 /* Whether a part that cannot improve bars the tolerance, and the other no longer matters. */
 static bool is_stuck(const cutter *self) {
-    const int c = leader(self);
+    const int c = worst_component(self);
     const double tolerance = run_tolerance(self->run, self->integral, c);
     const double bounded = self->bounded.accounts[c].error, singular = error_of_singular(self, c);
     return (self->bounded.exhausted && bounded > fmax(tolerance, 2 * singular)) ||
@@ -168,7 +169,7 @@ static bool is_stuck(const cutter *self) {
 
 static singint_status explain_end(cutter *self) {
     run *run = self->run;
-    const int c = leader(self);
+    const int c = worst_component(self);
     const bool bounded_leads = self->bounded.accounts[c].error > error_of_singular(self, c);
     if (bounded_leads ? self->bounded.exhausted : !self->singular.strata.at_roundoff)
         return SINGINT_BUDGET;
@@ -185,7 +186,8 @@ static singint_status run_rounds(cutter *self) {
             break;
         if (is_last)
             return explain_end(self);
-        if (total_cancels(run, leader(self), magnitude(self, leader(self)), false))
+        if (total_cancels(run, worst_component(self), magnitude(self, worst_component(self)),
+                          false))
             return run_fail_cancelled(run);
         const int64_t before = run->nfev;
         status = improve_bounded(self);

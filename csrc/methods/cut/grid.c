@@ -5,7 +5,7 @@
 
 enum {
     PAPER_BINS = 100,
-    MOST_CELLS = 1 << 16,
+    MOST_VISITED_CELLS = 1 << 16,
     EVALS_PER_CELL = 128, /* of the budget: a visit, and a few rounds of sampling */
     BAND_CELLS = 8,       /* the thickness of what is visited along a thin singular surface */
     FIRST_SLOTS = 1024,
@@ -13,24 +13,24 @@ enum {
     TAG_MASK = 3,
     EVERY_WAY = -1 /* the heading of a start cell */
 };
-static const double MOST_INDICES = 0x1p61;
-static const double NARROWEST_ULPS = 64;
+static const double MOST_GRID_CELLS = 0x1p61;
 /* A grid that does not fit keeps this share of its bins for the next try. */
 static const double COARSENING = 0.9;
 
 static bool fits(const grid *grid, double bins, double share) {
     const double cells = pow(bins, grid->run->ndim);
     const double visits = fmin(cells, cells * (share + BAND_CELLS / bins));
-    return cells <= MOST_INDICES && visits <= (double)grid->capacity;
+    return cells <= MOST_GRID_CELLS && visits <= (double)grid->capacity;
 }
 
 void grid_start(grid *grid, const run *run, double share) {
     const int ndim = run->ndim;
     const int64_t affordable = run_evals_left(run) / EVALS_PER_CELL + 1;
-    *grid = (struct grid){.run = run,
-                          .total = 1,
-                          .capacity = affordable < MOST_CELLS ? affordable : MOST_CELLS,
-                          .waiting = cell_list_start(ndim, 0)};
+    *grid =
+        (struct grid){.run = run,
+                      .total = 1,
+                      .capacity = affordable < MOST_VISITED_CELLS ? affordable : MOST_VISITED_CELLS,
+                      .waiting = cell_list_start(ndim, 0)};
     /* By default as many cells as the paper's grid has in two dimensions. */
     double bins = run->options.bins ? (double)run->options.bins
                                     : fmin(round(pow(PAPER_BINS, 2.0 / ndim)), PAPER_BINS);
@@ -38,7 +38,7 @@ void grid_start(grid *grid, const run *run, double share) {
         bins = floor(bins * COARSENING);
     for (int k = 0; k < ndim; k++) {
         const double spacing = DBL_EPSILON * fmax(fabs(run->lower[k]), fabs(run->upper[k]));
-        const double resolvable = (run->upper[k] - run->lower[k]) / (NARROWEST_ULPS * spacing);
+        const double resolvable = (run->upper[k] - run->lower[k]) / (NARROWEST_CELL_ULPS * spacing);
         grid->bins[k] = (int64_t)fmax(fmin(bins, resolvable), 1);
         grid->total *= (double)grid->bins[k];
     }

@@ -4,7 +4,7 @@
 
 #include "base/random.h"
 
-enum { PILOT_POINTS = 1024, BUDGET_SHARE = 16, PILOT_STREAM = 0x70696c };
+enum { PILOT_POINTS = 1024, PILOT_PARTS = 16, PILOT_STREAM = 0x70696c };
 /* Twice the level that a tenth of the nonzero values exceed. That leaves a tame function whole,
  * and around a singularity it makes s_c thick enough for the spread to follow. */
 static const double CUT_QUANTILE = 0.9, CUT_FACTOR = 2;
@@ -27,7 +27,8 @@ static double choose_cut(const double *values, int count) {
     return fmin(CUT_FACTOR * sizes[(int)(CUT_QUANTILE * (nonzero - 1))], CUT_MEANS * mean);
 }
 
-static double share_beyond(const run *run, const cell_batch *batch, int count, const double *cuts) {
+static double share_beyond(const run *run, const point_batch *batch, int count,
+                           const double *cuts) {
     int beyond = 0;
     for (int i = 0; i < count; i++) {
         int c = 0;
@@ -39,7 +40,7 @@ static double share_beyond(const run *run, const cell_batch *batch, int count, c
 }
 
 /* Hints follow the sample. Where one leaves a coordinate open, the sample lends it. */
-static void place_hints(const run *run, cell_batch *batch, int count) {
+static void place_hints(const run *run, point_batch *batch, int count) {
     for (int64_t i = 0; i < batch->size - count; i++) {
         for (int k = 0; k < run->ndim; k++) {
             const double hint = run->options.points[i * run->ndim + k];
@@ -49,10 +50,10 @@ static void place_hints(const run *run, cell_batch *batch, int count) {
     }
 }
 
-static singint_status read_pilot(split *split, cell_batch *batch, int count) {
+static singint_status read_pilot(split *split, point_batch *batch, int count) {
     const run *run = split->run;
     for (int c = 0; c < run->ncomp; c++) {
-        const double chosen = choose_cut(batch->values + c * batch->size, count);
+        const double chosen = choose_cut(batch_values(batch, c), count);
         split->cuts[c] = run->options.cut > 0 ? run->options.cut : chosen;
         split->low_cuts[c] = fmin(split->cuts[c], chosen);
     }
@@ -66,15 +67,15 @@ static singint_status read_pilot(split *split, cell_batch *batch, int count) {
 
 singint_status pilot_run(split *split, const sequence *sequence, cell *highest) {
     run *run = split->run;
-    const int64_t affordable = run_evals_left(run) / BUDGET_SHARE;
+    const int64_t affordable = run_evals_left(run) / PILOT_PARTS;
     int count = PILOT_POINTS;
-    while (count > CELL_REPLICATES && (count > affordable || count > 4 * cell_batch_target(run)))
+    while (count > CELL_REPLICATES && (count > affordable || count > 4 * batch_target(run)))
         count /= 2;
     const int64_t hints = run->options.npoints < affordable ? run->options.npoints : affordable;
     cell_span_box(run, highest);
 
-    cell_batch batch = {0};
-    if (!cell_batch_resize(&batch, run, count + hints))
+    point_batch batch = {0};
+    if (!batch_resize(&batch, run, count + hints))
         return SINGINT_NO_MEMORY;
     const uint64_t key = random_start(run->options.seed, PILOT_STREAM).state;
     cell_sample(sequence, key, highest->numbers, count, &batch, 0);

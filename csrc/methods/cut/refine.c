@@ -1,9 +1,9 @@
 #include "methods/cut/refine.h"
 
 enum {
-    NARROW_POINTS = 32,      /* in a stratum too narrow to halve: more would feign precision */
-    MOST_POINTS = 1 << 12,   /* in any stratum */
-    STRATA_NUMBERS = 1 << 20 /* 8 MB; beyond that, strata get more points and are not halved */
+    NARROW_POINTS = 32,       /* in a stratum too narrow to halve: more would feign precision */
+    STRATUM_POINTS = 1 << 12, /* in any stratum */
+    STRATA_NUMBERS = 1 << 20  /* 8 MB; beyond that, strata get more points and are not halved */
 };
 /* The most by which chance spikes are taken to inflate the scores. More is a real find. */
 static const double SPIKE_INFLATION = 3;
@@ -27,7 +27,7 @@ static void place_cross(strata *self, const cell *cell, int64_t first) {
 static singint_status choose_axes(strata *self) {
     const run *run = self->split->run;
     const int cross = run->ndim + 1;
-    if (!cell_batch_resize(&self->batch, run, self->in_hand.count * cross))
+    if (!batch_resize(&self->batch, run, self->in_hand.count * cross))
         return SINGINT_NO_MEMORY;
     for (int64_t i = 0; i < self->in_hand.count; i++)
         place_cross(self, cell_at(&self->in_hand, i), i * cross);
@@ -58,7 +58,8 @@ static singint_status halve_hand(strata *self) {
             continue;
         }
         strata_set_samples(self, lower,
-                           lower->samples > 4 * SCOUT_POINTS ? lower->samples / 4 : SCOUT_POINTS);
+                           lower->samples > 4 * SCREENING_POINTS ? lower->samples / 4
+                                                                 : SCREENING_POINTS);
         self->measure_cost += lower->samples;
         cell *upper = cell_append(&self->in_hand, NULL);
         if (!upper)
@@ -69,7 +70,7 @@ static singint_status halve_hand(strata *self) {
         cell_halve(run->ndim, upper, 1);
     }
     if (status == SINGINT_SUCCESS)
-        status = strata_scout(self);
+        status = strata_screen(self);
     for (int64_t i = 0; status == SINGINT_SUCCESS && i < self->in_hand.count; i++)
         if (!cell_append(&self->cells, cell_at(&self->in_hand, i)))
             status = SINGINT_NO_MEMORY;
@@ -77,10 +78,10 @@ static singint_status halve_hand(strata *self) {
     return status;
 }
 
-/* Halving costs scouting, and gains less in more dimensions, so a larger sample comes first. */
+/* Halving costs screening, and gains less in more dimensions, so a larger sample comes first. */
 static bool should_halve(const strata *self, const cell *cell) {
     const run *run = self->split->run;
-    const int enough = run->ndim * run->ndim * SCOUT_POINTS;
+    const int enough = run->ndim * run->ndim * SCREENING_POINTS;
     const int64_t strata = self->cells.count + 2 * (self->in_hand.count + 1);
     return cell->samples >= enough && strata * self->cells.stride <= STRATA_NUMBERS &&
            cell_can_halve(run, cell, cell_widest_axis(run, cell));
@@ -90,7 +91,7 @@ static bool can_refine(const strata *self, const cell *cell) {
     const run *run = self->split->run;
     if (!cell_can_halve(run, cell, cell_widest_axis(run, cell)))
         return cell->samples < NARROW_POINTS;
-    return (cell->samples < MOST_POINTS && cell->samples < 4 * cell_batch_target(run)) ||
+    return (cell->samples < STRATUM_POINTS && cell->samples < 4 * batch_target(run)) ||
            should_halve(self, cell);
 }
 
@@ -117,7 +118,7 @@ static singint_status sweep(strata *self, double threshold, int64_t limit) {
         if (i < --self->cells.count)
             cell_copy(&self->cells, cell, cell_at(&self->cells, self->cells.count));
         planned += cost;
-        if (planned >= cell_batch_target(run)) {
+        if (planned >= batch_target(run)) {
             status = halve_hand(self);
             planned = 0;
         }
@@ -132,7 +133,7 @@ typedef struct overview {
     int component;  /* where that is */
 } overview;
 
-static overview survey(const strata *self) {
+static overview take_overview(const strata *self) {
     overview seen = {0};
     for (int64_t i = 0; i < self->cells.count; i++) {
         const cell *cell = cell_at(&self->cells, i);
@@ -152,7 +153,7 @@ static overview survey(const strata *self) {
 singint_status refine_strata(strata *self, double factor, int64_t evals) {
     const run *run = self->split->run;
     const int64_t limit = run->nfev + evals;
-    overview seen = survey(self);
+    overview seen = take_overview(self);
     /* Spikes from the last measurement inflate the scores, and new ones would follow if only those
      * were removed. So the gain counts from the scores as they were before it. */
     const double calm = self->calm / self->units[self->calm_component];
@@ -168,14 +169,14 @@ singint_status refine_strata(strata *self, double factor, int64_t evals) {
                        limit);
         if (run->nfev + self->measure_cost == effort)
             break;
-        seen = survey(self);
+        seen = take_overview(self);
     }
     self->at_roundoff = seen.refinable <= seen.stuck / 2;
     return status;
 }
 
 void refine_note_calm(strata *self) {
-    const overview seen = survey(self);
+    const overview seen = take_overview(self);
     self->calm_component = seen.component;
     self->calm = seen.refinable * self->units[seen.component];
 }

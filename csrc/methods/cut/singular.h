@@ -12,8 +12,7 @@ typedef struct singular {
     tally_estimate *rests; /* likewise */
     sampler sampler;
     int64_t rest_points;
-    singint_status failure; /* of the sampler's hook, which cannot return it */
-    bool stalled;           /* the latest round could not be made better than the one before */
+    bool stalled; /* the latest round could not be made better than the one before */
 } singular;
 
 /* Call singular_free even if this fails. The struct must not move afterwards. */

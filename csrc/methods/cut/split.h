@@ -8,6 +8,8 @@
 
 #include "methods/cut/grid.h"
 
+enum { PART_REPLICATES = 8 }; /* of a sample of either part over the whole box */
+
 typedef enum split_part { PART_BOUNDED, PART_SINGULAR } split_part;
 
 typedef struct split {

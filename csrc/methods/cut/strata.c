@@ -1,4 +1,4 @@
-/* Two kinds of sample are kept apart. Scouting decides where to refine; it covers a margin too, so
+/* Two kinds of sample are kept apart. Screening decides where to refine; it covers a margin too, so
  * that a curve which only clips a cell is seen. Measuring gives the value, and decides nothing
  * about its own round, so a cell is never believed because its sample was calm.
  *
@@ -8,11 +8,11 @@
 
 #include "base/random.h"
 
-enum { BORDER_POINTS = CELL_REPLICATES, SCOUT_LABEL = 2 };
-static const double MARGIN = 0.125;
-/* A measured error counts as at least this share of the scouted one, as a sample can be calm by
+enum { BORDER_POINTS = CELL_REPLICATES, SCREENING_LABEL = 2 };
+static const double SCREENING_MARGIN = 0.125;
+/* A measured error counts as at least this share of the screened one, as a sample can be calm by
  * luck. */
-static const double SCOUTED_SHARE = 0.4;
+static const double SCREENED_SHARE = 0.4;
 
 void strata_start(strata *self, split *split, const sequence *sequence, const double *units) {
     const cell_list empty = cell_list_start(split->run->ndim, 0);
@@ -31,14 +31,14 @@ double strata_badness(const strata *self, const cell *cell) {
 }
 
 /* The batch, with the excess over the low cut for its values. */
-static cell_batch guide_batch(const strata *self) {
-    cell_batch batch = self->batch;
+static point_batch guide_batch(const strata *self) {
+    point_batch batch = self->batch;
     batch.values = self->split->wholes.data;
     return batch;
 }
 
 singint_status strata_evaluate(strata *self) {
-    const cell_batch *batch = &self->batch;
+    const point_batch *batch = &self->batch;
     return split_evaluate(self->split, PART_SINGULAR, false, batch->size, batch->x, batch->values);
 }
 
@@ -60,43 +60,44 @@ static bool shows_excess(const strata *self, int64_t first, int count) {
 /* Scores a cell from its sample in the batch, and adds the standard errors to `totals`, if any. */
 static void score(const strata *self, cell *cell, int64_t first, int count, cell_total *totals) {
     const run *run = self->split->run;
-    const cell_batch batch = guide_batch(self);
+    const point_batch batch = guide_batch(self);
     const double volume = cell_volume(run->ndim, cell->numbers);
-    int leader = 0;
-    double leading = 0;
+    int worst = 0;
+    double worst_sigma = 0;
     for (int c = 0; c < run->ncomp; c++) {
-        const cell_reading reading =
-            cell_read(batch.values + c * batch.size + first, count, volume);
+        const cell_reading reading = cell_read(batch_values(&batch, c) + first, count, volume);
         double sigma = reading.sigma;
         if (c == cell->component)
-            sigma = fmax(sigma, totals ? SCOUTED_SHARE * cell->score
-                                       : cell_excess(&reading, cell->peak) / count * volume);
+            sigma = fmax(
+                sigma, totals ? SCREENED_SHARE * cell->score
+                              : range_excess(reading.range, (value_range){cell->peak, cell->peak}) /
+                                    count * volume);
         if (totals)
             total_add_sigma(&totals[c], sigma);
-        if (sigma / self->units[c] > leading / self->units[leader]) {
-            leader = c;
-            leading = sigma;
+        if (sigma / self->units[c] > worst_sigma / self->units[worst]) {
+            worst = c;
+            worst_sigma = sigma;
         }
     }
-    if (totals && leading / self->units[leader] <= strata_badness(self, cell))
+    if (totals && worst_sigma / self->units[worst] <= strata_badness(self, cell))
         return;
-    cell->score = leading;
-    cell_note_peak(run->ndim, cell, &batch, first, count, leader);
+    cell->score = worst_sigma;
+    cell_note_peak(run->ndim, cell, &batch, first, count, worst);
 }
 
-singint_status strata_scout(strata *self) {
+singint_status strata_screen(strata *self) {
     const run *run = self->split->run;
     int64_t npoints = 0;
     for (int64_t i = 0; i < self->in_hand.count; i++)
         npoints += cell_at(&self->in_hand, i)->samples;
-    if (!cell_batch_resize(&self->batch, run, npoints))
+    if (!batch_resize(&self->batch, run, npoints))
         return SINGINT_NO_MEMORY;
     for (int64_t i = 0, first = 0; i < self->in_hand.count; i++) {
         cell *cell = cell_at(&self->in_hand, i);
         double corners[2 * SINGINT_MAX_DIMENSIONS];
-        cell_surround(run, cell, MARGIN, corners);
+        cell_surround(run, cell, SCREENING_MARGIN, corners);
         cell_keep_peak_within(run->ndim, cell, corners);
-        const uint64_t key = random_start(run->options.seed ^ SCOUT_LABEL, cell->key).state;
+        const uint64_t key = random_start(run->options.seed ^ SCREENING_LABEL, cell->key).state;
         cell_sample(self->sequence, key, corners, cell->samples, &self->batch, first);
         first += cell->samples;
     }
@@ -115,7 +116,7 @@ void strata_set_samples(strata *self, cell *cell, int samples) {
     cell->samples = samples;
 }
 
-/* Tags a scouted cell of the grid, spreads from it, and makes it a stratum. */
+/* Tags a screened cell of the grid, spreads from it, and makes it a stratum. */
 static singint_status adopt(strata *self, cell *visited, bool shows_excess) {
     grid *grid = self->split->grid;
     const bool is_finite = shows_excess || visited->task == FROM_SEED;
@@ -129,19 +130,19 @@ static singint_status adopt(strata *self, cell *visited, bool shows_excess) {
 
 singint_status strata_spread(strata *self) {
     cell_list *waiting = &self->split->grid->waiting;
-    const int64_t most = cell_batch_target(self->split->run) / SCOUT_POINTS + 1;
+    const int64_t most = batch_target(self->split->run) / SCREENING_POINTS + 1;
     singint_status status = SINGINT_SUCCESS;
     while (status == SINGINT_SUCCESS && waiting->count) {
         for (self->in_hand.count = 0; waiting->count && self->in_hand.count < most;) {
             cell *taken = cell_append(&self->in_hand, cell_at(waiting, --waiting->count));
             if (!taken)
                 return SINGINT_NO_MEMORY;
-            taken->samples = SCOUT_POINTS;
+            taken->samples = SCREENING_POINTS;
         }
-        status = strata_scout(self);
+        status = strata_screen(self);
         for (int64_t i = 0; status == SINGINT_SUCCESS && i < self->in_hand.count; i++)
             status = adopt(self, cell_at(&self->in_hand, i),
-                           shows_excess(self, i * SCOUT_POINTS, SCOUT_POINTS));
+                           shows_excess(self, i * SCREENING_POINTS, SCREENING_POINTS));
     }
     return status;
 }
@@ -151,7 +152,7 @@ static void measure_cell(strata *self, cell *cell, int64_t first, cell_total *to
     const double volume = cell_volume(run->ndim, cell->numbers);
     for (int c = 0; c < run->ncomp; c++) {
         const cell_reading reading =
-            cell_read(self->batch.values + c * self->batch.size + first, cell->samples, volume);
+            cell_read(batch_values(&self->batch, c) + first, cell->samples, volume);
         total_add(&totals[c], reading.integral, reading.magnitude);
     }
     cell->task = shows_excess(self, first, cell->samples) ? STRATUM_SAW_EXCESS : STRATUM_SAW_ZERO;
@@ -160,15 +161,15 @@ static void measure_cell(strata *self, cell *cell, int64_t first, cell_total *to
 
 singint_status strata_measure(strata *self, cell_total *totals) {
     const run *run = self->split->run;
-    const uint64_t round = random_start(run->options.seed, SCOUT_LABEL + ++self->round).state;
+    const uint64_t round = random_start(run->options.seed, SCREENING_LABEL + ++self->round).state;
     memset(totals, 0, (size_t)run->ncomp * sizeof *totals);
     singint_status status = SINGINT_SUCCESS;
     for (int64_t begin = 0, end = 0; status == SINGINT_SUCCESS && end < self->cells.count;
          begin = end) {
         int64_t npoints = 0;
-        while (end < self->cells.count && npoints < cell_batch_target(run))
+        while (end < self->cells.count && npoints < batch_target(run))
             npoints += cell_at(&self->cells, end++)->samples;
-        if (!cell_batch_resize(&self->batch, run, npoints))
+        if (!batch_resize(&self->batch, run, npoints))
             return SINGINT_NO_MEMORY;
         for (int64_t i = begin, first = 0; i < end; first += cell_at(&self->cells, i++)->samples) {
             const cell *cell = cell_at(&self->cells, i);

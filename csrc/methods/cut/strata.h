@@ -1,13 +1,13 @@
 /* Stratified sampling of s_c, the excess of f over the cut. Each visited cell of the grid becomes a
  * stratum, and strata are halved where the error is largest, so the grid adapts below its bins. A
- * stratum is scouted by one sample, which steers refinement, and measured by another. */
+ * stratum is screened by one sample, which steers refinement, and measured by another. */
 #ifndef SINGINT_STRATA_H
 #define SINGINT_STRATA_H
 
 #include "methods/cells/total.h"
 #include "methods/cut/split.h"
 
-enum { SCOUT_POINTS = 16 };
+enum { SCREENING_POINTS = 16 };
 
 /* The cell.task of a stratum. */
 enum { STRATUM_SAW_ZERO = FROM_BORDER + 1, STRATUM_SAW_EXCESS };
@@ -17,8 +17,8 @@ typedef struct strata {
     split *split;
     const sequence *sequence;
     const double *units;      /* per component: the errors that count as equally bad */
-    cell_list cells, in_hand; /* the strata, and those being scouted or halved */
-    cell_batch batch;
+    cell_list cells, in_hand; /* the strata, and those being screened or halved */
+    point_batch batch;
     uint64_t round;
     int64_t measure_cost; /* the sum of the cells' samples */
     double calm;          /* the scores, added in quadrature, before the latest measurement */
@@ -32,8 +32,8 @@ void strata_free(strata *strata);
 /* Samples and tags the grid's waiting cells, and the cells to which they spread. */
 singint_status strata_spread(strata *strata);
 
-/* Scouts the cells in hand, with as many points as each is to be measured with. */
-singint_status strata_scout(strata *strata);
+/* Screens the cells in hand, with as many points as each is to be measured with. */
+singint_status strata_screen(strata *strata);
 
 /* Evaluates s_c on the batch. */
 singint_status strata_evaluate(strata *strata);

@@ -5,10 +5,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/memory.h"
+#include "sampling/batch.h"
 
 /* Coordinates and values in one batch: wide enough to hide a Python call, and 2 MB. */
-#define BATCH_NUMBERS (1 << 18)
+#define SPLIT_NUMBERS (1 << 18)
 
 /* The cells are reordered once the tolerances of two components have drifted apart this much. */
 #define SCALE_DRIFT 2.0
@@ -25,7 +25,7 @@ struct ir_driver {
     partition *cells;
     int64_t cell_evals, evals;
     bool has_estimate, ordered_by_error;
-    buffer batch; /* coordinates, then values */
+    point_batch batch;
     /* One number per component. */
     double *excess;        /* error that must yet be removed; not positive if none */
     double *scales;        /* the unit in which errors should now be compared */
@@ -76,14 +76,14 @@ void ir_free(ir_driver *driver) {
     if (!driver)
         return;
     partition_free(driver->cells);
-    free(driver->batch.data);
+    free(driver->batch.memory.data);
     free(driver);
 }
 
 static singint_status evaluate_batch(ir_driver *driver, int64_t npoints) {
-    if (!buffer_reserve(&driver->batch, npoints * (driver->run->ndim + driver->run->ncomp)))
+    if (!batch_resize(&driver->batch, driver->run, npoints))
         return SINGINT_NO_MEMORY;
-    double *x = driver->batch.data, *values = x + npoints * driver->run->ndim;
+    double *x = driver->batch.x, *values = driver->batch.values;
     partition_ask(driver->cells, npoints, x);
     singint_status status = driver->setup.evaluate
                                 ? driver->setup.evaluate(driver->setup.context, npoints, x, values)
@@ -101,7 +101,7 @@ static int64_t affordable_cells(const ir_driver *driver, int64_t max_evals) {
     if (driver->evals == 0)
         return left >= 3 * driver->cell_evals;
     int64_t split_evals = 2 * driver->cell_evals;
-    int64_t widest = 1 + BATCH_NUMBERS / (split_evals * (driver->run->ndim + driver->run->ncomp));
+    int64_t widest = 1 + SPLIT_NUMBERS / (split_evals * (driver->run->ndim + driver->run->ncomp));
     return left / split_evals < widest ? left / split_evals : widest;
 }
 

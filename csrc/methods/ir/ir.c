@@ -17,7 +17,7 @@
 #define SEARCH_GROWTH 2.5
 
 /* With a larger error than this share of its magnitude, an integral is unknown, not cancelled. */
-#define CANCELLED_SHARE 0.1
+#define UNKNOWN_SHARE 0.1
 
 /* Signs of an unresolved singularity: this many halvings, and an error that is no mere rounding
  * beside the magnitude of the deepest quarter of them. */
@@ -134,7 +134,7 @@ static singint_status diagnose(run *run, const ir_driver *driver, int c, singint
     if (isinf(error))
         return run_fail(run, status, "The sum of the values overflows. Scale the integrand down.",
                         survey.worst);
-    if (fabs(run->integral[c]) <= error && error < CANCELLED_SHARE * ir_magnitude(driver)[c])
+    if (fabs(run->integral[c]) <= error && error < UNKNOWN_SHARE * ir_magnitude(driver)[c])
         return run_fail_cancelled(run);
     return run_fail(run, status, NULL, survey.worst);
 }

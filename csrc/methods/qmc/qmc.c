@@ -13,7 +13,7 @@
  * - wall: a singular plane across one axis, such as a face of the cube.
  * - focus: a map that crowds points around one singular flat, surface, ridge or jump.
  * - grid: a Vegas map. Several share the points as the channels of a mixture.
- * - lesson: the histograms of a trial sample, from which a grid is refined.
+ * - histogram: the masses that a trial sample puts in the bins of a grid, to refine that.
  * - grain: the spacing of binary64 numbers, as a share of the box. */
 #include <float.h>
 #include <math.h>
@@ -27,14 +27,14 @@
 
 static const int64_t SMALLEST_TRIAL = 8192;
 /* The main sample is this many trials large, and grows this much before the next adaptation. */
-static const int64_t TRIALS_PER_SAMPLE = 8, GROWTH = 16;
+static const int64_t TRIALS_PER_SAMPLE = 8, REVIEW_GROWTH = 16;
 /* Nearer to the tolerance than this factor, to go on is cheaper than to start again. */
 static const double WORTHWHILE_SHORTFALL = 4;
 /* A map wins if it leaves less than this share of the error. A focus may even seem to lose,
  * since it converges faster; a grid converges more slowly, as it is rough with noise. */
 static const double FOCUS_GAIN = 2, GRID_GAIN = 0.8;
 /* Grids in a row that may fail to win: more while no map gives an error that holds. */
-static const int PATIENCE = 2, MOST_GRIDS = 24;
+static const int GRID_PATIENCE = 2, MOST_GRIDS = 24;
 /* A mode this many times the mean is a peak that needs a grid of its own. */
 static const double TOWERING = 100;
 static const double INFINITE_VARIANCE = 0.5; /* from this exponent of a tail on */
@@ -66,7 +66,7 @@ typedef struct qmc {
     weighted_norm norm;
     peak_search search;
     best_points outliers; /* of the latest sample, by weighted deviation */
-    mixture_lesson lesson;
+    mixture_histogram histogram;
     features features;
     double *unwarped, *scores; /* of one batch */
     int64_t next_review;       /* the size of the main sample at which it may adapt */
@@ -82,16 +82,17 @@ static void warp_main(void *data, int64_t count, double *u, double *weights) {
     apply_map(&((const qmc *)data)->chosen, count, u, weights);
 }
 
-static void note_outliers(void *data, int64_t count, const double *u, const double *weights,
-                          double *values) {
+static singint_status note_outliers(void *data, int64_t count, const double *u,
+                                    const double *weights, double *values) {
     qmc *self = data;
     if (!self->norm.has_baseline)
         norm_set_baseline(&self->norm, count, values);
-    norm_deviations(&self->norm, count, values, self->scores);
+    norm_scores(&self->norm, FROM_BASELINE, count, values, self->scores);
     for (int64_t i = 0; i < count; i++)
         if (best_points_admit(&self->outliers, self->scores[i] * weights[i]))
             best_points_replace(&self->outliers, self->scores[i] * weights[i], self->run->ndim,
                                 u + i, count);
+    return SINGINT_SUCCESS;
 }
 
 static void warp_trial(void *data, int64_t count, double *u, double *weights) {
@@ -100,14 +101,14 @@ static void warp_trial(void *data, int64_t count, double *u, double *weights) {
     apply_map(&self->candidate, count, u, weights);
 }
 
-static void learn_from_trial(void *data, int64_t count, const double *u, const double *weights,
-                             double *values) {
+static singint_status learn_from_trial(void *data, int64_t count, const double *u,
+                                       const double *weights, double *values) {
     qmc *self = data;
-    note_outliers(self, count, u, weights, values);
-    norm_magnitudes(&self->norm, count, values, self->scores);
+    norm_scores(&self->norm, FROM_ZERO, count, values, self->scores);
     for (int64_t i = 0; i < count; i++)
         self->scores[i] *= weights[i];
-    mixture_learn(&self->candidate.grids, &self->lesson, count, self->unwarped, self->scores);
+    mixture_learn(&self->candidate.grids, &self->histogram, count, self->unwarped, self->scores);
+    return note_outliers(self, count, u, weights, values);
 }
 
 /* A focus on a ridge takes care of the modes along it. */
@@ -129,14 +130,14 @@ static void impose_features(const qmc *self, const map *map, series *series) {
             continue;
         const double scale = self->norm.scale[c];
         const double hidden = run_times_volume(self->run, self->features.hidden / scale);
-        series->summit[c] = run_times_volume(self->run, height / scale);
+        series->known_extreme[c] = run_times_volume(self->run, height / scale);
         series->floor[c] = fmax(series->floor[c], hidden);
     }
 }
 
 static singint_status try_candidate(qmc *self, int64_t points, trial_result *result) {
     series *trial = &self->trial;
-    memset(&self->lesson, 0, sizeof self->lesson);
+    memset(&self->histogram, 0, sizeof self->histogram);
     memset(&self->outliers, 0, sizeof self->outliers);
     series_start(trial, self->samples++);
     impose_features(self, &self->candidate, trial);
@@ -149,7 +150,7 @@ static singint_status try_candidate(qmc *self, int64_t points, trial_result *res
         result->magnitude =
             fmax(result->magnitude, scale * tally_read(trial->sampler.tally, c).magnitude);
         result->exponent = fmax(result->exponent, tally_read(trial->sampler.tally, c).exponent);
-        result->resolved &= trial->summit[c] <= magnitude * (double)points;
+        result->resolved &= trial->known_extreme[c] <= magnitude * (double)points;
     }
     return status;
 }
@@ -165,80 +166,80 @@ static bool beats(trial_result challenger, trial_result holder, bool is_grid) {
 }
 
 /* One adaptation in progress. */
-typedef struct contest {
+typedef struct adaptation {
     int64_t points, last_eval;
     trial_result best;
     bool has_winner;
-} contest;
+} adaptation;
 
-static singint_status challenge(qmc *self, contest *contest, bool is_grid, bool *wins) {
+static singint_status challenge(qmc *self, adaptation *adaptation, bool is_grid, bool *wins) {
     trial_result result;
-    const singint_status status = try_candidate(self, contest->points, &result);
-    *wins = status == SINGINT_SUCCESS && beats(result, contest->best, is_grid);
+    const singint_status status = try_candidate(self, adaptation->points, &result);
+    *wins = status == SINGINT_SUCCESS && beats(result, adaptation->best, is_grid);
     if (*wins) {
         self->chosen = self->candidate;
-        contest->best = result;
-        contest->has_winner = true;
+        adaptation->best = result;
+        adaptation->has_winner = true;
     }
     return status;
 }
 
-static bool has_room(const qmc *self, const contest *contest, int trials) {
-    return self->run->nfev + trials * contest->points <= contest->last_eval;
+static bool has_room(const qmc *self, const adaptation *adaptation, int trials) {
+    return self->run->nfev + trials * adaptation->points <= adaptation->last_eval;
 }
 
-static singint_status find_features(qmc *self, const contest *contest) {
+static singint_status find_features(qmc *self, const adaptation *adaptation) {
     self->features.focus = self->chosen.focus;
     memcpy(self->features.walls, self->chosen.walls, sizeof self->chosen.walls);
-    return features_find(&self->search, &self->outliers, (contest->last_eval - self->run->nfev) / 2,
-                         &self->features);
+    return features_find(&self->search, &self->outliers,
+                         (adaptation->last_eval - self->run->nfev) / 2, &self->features);
 }
 
-static singint_status try_chosen(qmc *self, contest *contest) {
+static singint_status try_chosen(qmc *self, adaptation *adaptation) {
     self->candidate = self->chosen;
-    return try_candidate(self, contest->points, &contest->best);
+    return try_candidate(self, adaptation->points, &adaptation->best);
 }
 
-/* Leaves the chosen map as the candidate, with its lesson. */
-static singint_status challenge_with_features(qmc *self, contest *contest) {
-    singint_status status = find_features(self, contest);
+/* Leaves the chosen map as the candidate, with its histogram. */
+static singint_status challenge_with_features(qmc *self, adaptation *adaptation) {
+    singint_status status = find_features(self, adaptation);
     if (status == SINGINT_SUCCESS)
-        status = try_chosen(self, contest);
+        status = try_chosen(self, adaptation);
     for (int round = 0; round < MOST_SEARCHES; round++) {
-        if (status != SINGINT_SUCCESS || !self->features.is_news || !has_room(self, contest, 2))
+        if (status != SINGINT_SUCCESS || !self->features.is_news || !has_room(self, adaptation, 2))
             break;
         bool wins;
         mixture_init(&self->candidate.grids, self->run->ndim);
         self->candidate.focus = self->features.focus;
         memcpy(self->candidate.walls, self->features.walls, sizeof self->candidate.walls);
         /* A jump does little harm, so its focus must win outright, as a grid must. */
-        status = challenge(self, contest, self->features.is_jump, &wins);
+        status = challenge(self, adaptation, self->features.is_jump, &wins);
         if (status == SINGINT_SUCCESS && !wins)
-            return try_chosen(self, contest);
+            return try_chosen(self, adaptation);
         if (status == SINGINT_SUCCESS)
-            status = find_features(self, contest);
+            status = find_features(self, adaptation);
     }
     return status;
 }
 
-/* Leaves the chosen map as the candidate, with its lesson. */
-static singint_status challenge_with_faces(qmc *self, contest *contest) {
+/* Leaves the chosen map as the candidate, with its histogram. */
+static singint_status challenge_with_faces(qmc *self, adaptation *adaptation) {
     walls crowded[SINGINT_MAX_DIMENSIONS];
     memcpy(crowded, self->chosen.walls, sizeof crowded);
     /* A peak explains a heavy tail too, and its grid must not be moved. */
-    if (contest->best.exponent < INFINITE_VARIANCE || self->features.nmodes > 0 ||
-        !has_room(self, contest, 2) || !faces_crowd(self->run, &self->outliers, crowded))
+    if (adaptation->best.exponent < INFINITE_VARIANCE || self->features.nmodes > 0 ||
+        !has_room(self, adaptation, 2) || !faces_crowd(self->run, &self->outliers, crowded))
         return SINGINT_SUCCESS;
     bool wins;
     mixture_init(&self->candidate.grids, self->run->ndim);
     memcpy(self->candidate.walls, crowded, sizeof crowded);
-    const singint_status status = challenge(self, contest, false, &wins);
-    return status == SINGINT_SUCCESS && !wins ? try_chosen(self, contest) : status;
+    const singint_status status = challenge(self, adaptation, false, &wins);
+    return status == SINGINT_SUCCESS && !wins ? try_chosen(self, adaptation) : status;
 }
 
 /* Gives a grid of its own to each mode that towers over the weighted sample, unless one just
  * added already serves it. Returns whether there were any. */
-static bool add_channels(qmc *self, const contest *contest) {
+static bool add_channels(qmc *self, const adaptation *adaptation) {
     map *map = &self->candidate;
     const int before = map->grids.count;
     for (int s = 0; s < self->features.nmodes; s++) {
@@ -249,24 +250,25 @@ static bool add_channels(qmc *self, const contest *contest) {
         double own_density;
         grid_init_around(&own, self->run->ndim, mode->top.at, mode->width);
         grid_density(&own, 1, mode->top.at, 1, &own_density);
-        if (weighted_height(self, map, mode) > TOWERING * contest->best.magnitude &&
+        if (weighted_height(self, map, mode) > TOWERING * adaptation->best.magnitude &&
             TOWERING * density < own_density)
             mixture_add(grids, &own);
     }
     return map->grids.count > before;
 }
 
-static singint_status challenge_with_grids(qmc *self, contest *contest) {
-    const bool is_new = add_channels(self, contest);
+static singint_status challenge_with_grids(qmc *self, adaptation *adaptation) {
+    const bool is_new = add_channels(self, adaptation);
     singint_status status = SINGINT_SUCCESS;
-    for (int round = 0, losses = is_new ? -PATIENCE : 0;
+    for (int round = 0, losses = is_new ? -GRID_PATIENCE : 0;
          status == SINGINT_SUCCESS && round < MOST_GRIDS; round++) {
-        if ((losses >= PATIENCE && contest->best.resolved) || !has_room(self, contest, 1))
+        if ((losses >= GRID_PATIENCE && adaptation->best.resolved) ||
+            !has_room(self, adaptation, 1))
             break;
         bool wins;
         if (round > 0 || !is_new)
-            mixture_refine(&self->candidate.grids, &self->lesson);
-        status = challenge(self, contest, true, &wins);
+            mixture_refine(&self->candidate.grids, &self->histogram);
+        status = challenge(self, adaptation, true, &wins);
         losses = wins ? 0 : losses + 1;
     }
     return status;
@@ -275,14 +277,15 @@ static singint_status challenge_with_grids(qmc *self, contest *contest) {
 /* Spends at most half of what is left. */
 static singint_status adapt(qmc *self, int64_t trial_points) {
     run *run = self->run;
-    contest contest = {.points = trial_points, .last_eval = run->nfev + run_evals_left(run) / 2};
+    adaptation adaptation = {.points = trial_points,
+                             .last_eval = run->nfev + run_evals_left(run) / 2};
     norm_set_scale(&self->norm, run, self->main.integral, self->main.error);
-    singint_status status = challenge_with_features(self, &contest);
+    singint_status status = challenge_with_features(self, &adaptation);
     if (status == SINGINT_SUCCESS)
-        status = challenge_with_faces(self, &contest);
+        status = challenge_with_faces(self, &adaptation);
     if (status == SINGINT_SUCCESS)
-        status = challenge_with_grids(self, &contest);
-    if (contest.has_winner)
+        status = challenge_with_grids(self, &adaptation);
+    if (adaptation.has_winner)
         series_start(&self->main, self->samples++);
     impose_features(self, &self->chosen, &self->main);
     self->has_adapted = true;
@@ -316,7 +319,7 @@ static singint_status review(qmc *self) {
     const int64_t share = self->next_review / TRIALS_PER_SAMPLE;
     const int64_t trial_points = share > SMALLEST_TRIAL ? share : SMALLEST_TRIAL;
     const bool adapts = should_adapt(self, trial_points);
-    self->next_review *= adapts ? GROWTH : 2;
+    self->next_review *= adapts ? REVIEW_GROWTH : 2;
     return adapts ? adapt(self, trial_points) : SINGINT_SUCCESS;
 }
 
@@ -335,7 +338,8 @@ static singint_status step(void *state, bool *goes_on) {
         return status;
     /* A new sample first grows to a size from which its cost can be foreseen. */
     const int64_t points = series_points(&self->main);
-    status = series_advance(&self->main, points ? points + 1 : self->next_review / GROWTH + 1);
+    status =
+        series_advance(&self->main, points ? points + 1 : self->next_review / REVIEW_GROWTH + 1);
     *goes_on = status == SINGINT_BUDGET && !series_exhausted(&self->main);
     return *goes_on ? SINGINT_SUCCESS : status;
 }
@@ -356,11 +360,12 @@ static double forecast(const void *state) {
 static singint_status set_up(qmc *self, run *run) {
     self->run = run;
     self->next_review = SMALLEST_TRIAL;
+    self->search = (peak_search){
+        .run = run, .norm = &self->norm, .random = random_start(run->options.seed, UINT64_MAX)};
     mixture_init(&self->chosen.grids, run->ndim);
     if (series_init(&self->main, run) != SINGINT_SUCCESS ||
         series_init(&self->trial, run) != SINGINT_SUCCESS ||
-        norm_init(&self->norm, run->ncomp) != SINGINT_SUCCESS ||
-        peak_search_init(&self->search, run, &self->norm) != SINGINT_SUCCESS)
+        norm_init(&self->norm, run->ncomp) != SINGINT_SUCCESS)
         return SINGINT_NO_MEMORY;
     const int64_t capacity = self->main.sampler.capacity;
     self->scores = malloc((size_t)(capacity * (1 + run->ndim)) * sizeof *self->scores);
@@ -379,7 +384,7 @@ static void release(void *state) {
     series_free(&self->main);
     series_free(&self->trial);
     norm_free(&self->norm);
-    peak_search_free(&self->search);
+    free(self->search.batch.memory.data);
     free(self->scores);
     free(self);
 }

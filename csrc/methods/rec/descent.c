@@ -22,10 +22,10 @@ static const double HINT_WIDTH = 0x1p-10;
 
 singint_status descent_init(descent *self, run *run) {
     const cell_list empty = look_list(run);
-    *self = (descent){.looker = {.run = run,
-                                 .rule = rule_new(run->ndim, RULE_DEFAULT),
-                                 .rule_points = rule_size(run->ndim, RULE_DEFAULT),
-                                 .sample_points = look_sample_size(run->ndim)},
+    *self = (descent){.estimator = {.run = run,
+                                    .rule = rule_new(run->ndim, RULE_DEFAULT),
+                                    .rule_points = rule_size(run->ndim, RULE_DEFAULT),
+                                    .sample_points = look_sample_size(run->ndim)},
                       .accounts = calloc((size_t)run->ncomp, sizeof *self->accounts),
                       .suspects = cell_list_start(run->ndim, 0),
                       .finals = cell_list_start(run->ndim, 0),
@@ -33,19 +33,19 @@ singint_status descent_init(descent *self, run *run) {
                       .stack = empty,
                       .in_hand = empty};
     cell *box = cell_append(&self->box, NULL);
-    if (!self->looker.rule || !self->accounts || !box)
+    if (!self->estimator.rule || !self->accounts || !box)
         return SINGINT_NO_MEMORY;
     cell_span_box(run, box);
     box->key = random_start(run->options.seed, REC_STREAM).state;
     for (int i = 0; i < 2 * run->ncomp; i++)
         if (!cell_append(&self->suspects, NULL))
             return SINGINT_NO_MEMORY;
-    return sequence_init(&self->looker.sequence, run->ndim);
+    return sequence_init(&self->estimator.sequence, run->ndim);
 }
 
 void descent_free(descent *self) {
-    rule_free(self->looker.rule);
-    free(self->looker.batch.memory.data);
+    rule_free(self->estimator.rule);
+    free(self->estimator.batch.memory.data);
     free(self->accounts);
     free(self->suspects.memory.data);
     free(self->finals.memory.data);
@@ -56,18 +56,18 @@ void descent_free(descent *self) {
 
 /* The most that one ordinary look takes. */
 static int64_t look_cost(const descent *self) {
-    return self->looker.rule_points + self->looker.sample_points;
+    return self->estimator.rule_points + self->estimator.sample_points;
 }
 
 /* The evaluations that finish a cell, if no more divisions are decided on. */
 static int64_t debt(const descent *self, const cell *cell) {
     if (cell->task == DIVIDE)
         return 4 * look_cost(self);
-    return cell->task == LOOK_ESTIMATE ? 2 * look_cost(self) : look_size(&self->looker, cell);
+    return cell->task == LOOK_ESTIMATE ? 2 * look_cost(self) : look_size(&self->estimator, cell);
 }
 
 static bool can_afford(descent *self, int64_t evals) {
-    const run *run = self->looker.run;
+    const run *run = self->estimator.run;
     const bool affords = self->owed_evals + evals + blowup_reserve(run) <= run_evals_left(run);
     self->starved |= !affords;
     return affords;
@@ -82,9 +82,9 @@ static singint_status push(descent *self, cell *cell, int task) {
 /* Step 2 of rec.c: scores a cell by its error over the tolerable one, in the component where that
  * is largest, and returns that component. */
 static int judge(const descent *self, cell *cell) {
-    const run *run = self->looker.run;
+    const run *run = self->estimator.run;
     const finding *findings = look_findings(run, cell);
-    int leader = 0;
+    int worst = 0;
     cell->score = 0;
     for (int c = 0; c < run->ncomp; c++) {
         const descent_account *account = &self->accounts[c];
@@ -93,14 +93,14 @@ static int judge(const descent *self, cell *cell) {
             cell->task == LOOK_ESTIMATE
                 ? found->error / account->tolerable
                 : fmax(found->suspicion / account->tolerable, found->sigma / account->ruinous);
-        if (score > cell->score || (cell->score == 0 && found->error > findings[leader].error)) {
+        if (score > cell->score || (cell->score == 0 && found->error > findings[worst].error)) {
             cell->score = score;
-            leader = c;
+            worst = c;
         }
     }
-    const int axis = findings[leader].axis;
+    const int axis = findings[worst].axis;
     cell->axis = (int16_t)(axis >= 0 ? axis : cell_widest_axis(run, cell));
-    return leader;
+    return worst;
 }
 
 static bool holds_hint(const run *run, const cell *cell, const double *hint) {
@@ -116,8 +116,7 @@ static bool aim_at_hint(const run *run, cell *cell) {
     for (int64_t i = 0; i < run->options.npoints; i++) {
         const double *hint = run->options.points + i * run->ndim;
         for (int k = 0; k < run->ndim && holds_hint(run, cell, hint); k++) {
-            const double share =
-                (cell->numbers[run->ndim + k] - cell->numbers[k]) / (run->upper[k] - run->lower[k]);
+            const double share = cell_share_of_axis(run, cell, k);
             if (!isnan(hint[k]) && share > widest) {
                 widest = share;
                 cell->axis = (int16_t)k;
@@ -128,19 +127,20 @@ static bool aim_at_hint(const run *run, cell *cell) {
 }
 
 static bool can_divide(descent *self, const cell *cell) {
-    return cell_can_halve(self->looker.run, cell, cell->axis) &&
+    return cell_can_halve(self->estimator.run, cell, cell->axis) &&
            can_afford(self, 4 * look_cost(self));
 }
 
 /* Step 5: the sample that should bring a terminal cell to the tolerable error. */
 static int terminal_samples(descent *self, const cell *cell) {
-    const int64_t ceiling = self->looker.run->part_evals;
-    const int first = self->looker.sample_points;
+    const int64_t ceiling = self->estimator.run->part_evals;
+    const int first = self->estimator.sample_points;
     int samples = first;
     /* More points than a cell has numbers would only feign precision. */
-    if (cell->score <= LARGEST_TERMINAL_SCORE && cell_can_halve(self->looker.run, cell, cell->axis))
+    if (cell->score <= LARGEST_TERMINAL_SCORE &&
+        cell_can_halve(self->estimator.run, cell, cell->axis))
         while (samples < first * cell->score * cell->score &&
-               can_afford(self, 2 * samples + self->looker.rule_points))
+               can_afford(self, 2 * samples + self->estimator.rule_points))
             samples *= 2;
     while (ceiling && samples > ceiling)
         samples /= 2;
@@ -149,7 +149,7 @@ static int terminal_samples(descent *self, const cell *cell) {
 
 /* Steps 3 to 5, for a cell that has its estimate. */
 static singint_status decide(descent *self, cell *cell, bool division_paid) {
-    const run *run = self->looker.run;
+    const run *run = self->estimator.run;
     const finding *findings = look_findings(run, cell);
     int task = 0;
     bool rule_falls_short = false;
@@ -169,7 +169,7 @@ static singint_status decide(descent *self, cell *cell, bool division_paid) {
 }
 
 static void book(descent *self, cell *cell, int component) {
-    const run *run = self->looker.run;
+    const run *run = self->estimator.run;
     const finding *found = look_findings(run, cell) + component;
     descent_account *account = &self->accounts[component];
     const double sigma = hypot(found->sigma, found->suspicion);
@@ -199,7 +199,7 @@ static void book(descent *self, cell *cell, int component) {
 
 /* A cell is final after its second look, unless that has shown the first to be badly wrong. */
 static singint_status conclude(descent *self, cell *cell) {
-    const run *run = self->looker.run;
+    const run *run = self->estimator.run;
     if (cell->score > 1 && can_divide(self, cell))
         return push(self, cell, DIVIDE);
     for (int c = 0; c < run->ncomp; c++)
@@ -212,7 +212,7 @@ static singint_status conclude(descent *self, cell *cell) {
 
 /* Moves a cell from the stack into the hand, as its two halves if it is to be divided. */
 static bool take_cell(descent *self, int64_t *npoints) {
-    const int ndim = self->looker.run->ndim;
+    const int ndim = self->estimator.run->ndim;
     const cell *top = cell_at(&self->stack, --self->stack.count);
     for (int side = 0; side < (top->task == DIVIDE ? 2 : 1); side++) {
         cell *taken = cell_append(&self->in_hand, top);
@@ -223,33 +223,33 @@ static bool take_cell(descent *self, int64_t *npoints) {
             cell_keep_peak_within(ndim, taken, taken->numbers);
             taken->task = LOOK_ESTIMATE;
         }
-        *npoints += look_size(&self->looker, taken);
+        *npoints += look_size(&self->estimator, taken);
     }
     return true;
 }
 
 static singint_status evaluate_top(descent *self) {
-    looker *looker = &self->looker;
+    estimator *estimator = &self->estimator;
     int64_t npoints = 0;
     self->in_hand.count = 0;
-    while (self->stack.count && npoints < cell_batch_target(looker->run))
+    while (self->stack.count && npoints < batch_target(estimator->run))
         if (!take_cell(self, &npoints))
             return SINGINT_NO_MEMORY;
-    if (!cell_batch_resize(&looker->batch, looker->run, npoints))
+    if (!batch_resize(&estimator->batch, estimator->run, npoints))
         return SINGINT_NO_MEMORY;
     for (int64_t i = 0, first = 0; i < self->in_hand.count; i++) {
-        look_place(looker, cell_at(&self->in_hand, i), first);
-        first += look_size(looker, cell_at(&self->in_hand, i));
+        look_place(estimator, cell_at(&self->in_hand, i), first);
+        first += look_size(estimator, cell_at(&self->in_hand, i));
     }
     self->owed_evals -= npoints;
-    return run_evaluate(looker->run, npoints, looker->batch.x, looker->batch.values);
+    return run_evaluate(estimator->run, npoints, estimator->batch.x, estimator->batch.values);
 }
 
 /* Loosens the tolerable error if a cell holds far more than was expected: one that was set for the
  * far tail of a peak would be hopeless on the peak itself. The box keeps the peak's place, so that
  * the next pass finds it again. */
 static void relax_if_surprised(descent *self, cell *cell) {
-    const run *run = self->looker.run;
+    const run *run = self->estimator.run;
     for (int c = 0; c < run->ncomp; c++) {
         descent_account *account = &self->accounts[c];
         const double magnitude = look_findings(run, cell)[c].magnitude;
@@ -266,9 +266,9 @@ static void relax_if_surprised(descent *self, cell *cell) {
 
 /* Takes note of a cell whose findings were read from the points at `first`. */
 static void assess(descent *self, cell *cell, int64_t first) {
-    const looker *looker = &self->looker;
-    cell_note_peak(looker->run->ndim, cell, &looker->batch, first, (int)look_size(looker, cell),
-                   judge(self, cell));
+    const estimator *estimator = &self->estimator;
+    cell_note_peak(estimator->run->ndim, cell, &estimator->batch, first,
+                   (int)look_size(estimator, cell), judge(self, cell));
     relax_if_surprised(self, cell);
 }
 
@@ -276,9 +276,9 @@ static void assess(descent *self, cell *cell, int64_t first) {
 static singint_status read_estimates(descent *self, cell *halves[2], int count, int64_t first) {
     const double undivided = halves[0]->score;
     for (int side = 0; side < count; side++)
-        look_read(&self->looker, halves[side], first + side * look_cost(self));
+        look_read(&self->estimator, halves[side], first + side * look_cost(self));
     if (count == 2)
-        look_compare(self->looker.run, halves[0], halves[1]);
+        look_compare(self->estimator.run, halves[0], halves[1]);
     double divided = 0;
     for (int side = 0; side < count; side++) {
         assess(self, halves[side], first + side * look_cost(self));
@@ -299,11 +299,11 @@ static singint_status read_batch(descent *self) {
     for (int64_t index = 0, first = 0; status == SINGINT_SUCCESS && index < self->in_hand.count;) {
         cell *cells[2] = {cell_at(&self->in_hand, index), cell_at(&self->in_hand, index + 1)};
         const int count = cells[0]->task == LOOK_ESTIMATE && cells[0]->depth ? 2 : 1;
-        const int64_t size = count * look_size(&self->looker, cells[0]);
+        const int64_t size = count * look_size(&self->estimator, cells[0]);
         if (cells[0]->task == LOOK_ESTIMATE) {
             status = read_estimates(self, cells, count, first);
         } else {
-            look_read(&self->looker, cells[0], first);
+            look_read(&self->estimator, cells[0], first);
             assess(self, cells[0], first);
             status = conclude(self, cells[0]);
         }
@@ -314,14 +314,14 @@ static singint_status read_batch(descent *self) {
 }
 
 singint_status descent_pass(descent *self) {
-    const run *run = self->looker.run;
+    const run *run = self->estimator.run;
     for (int c = 0; c < run->ncomp; c++) {
         descent_account *account = &self->accounts[c];
         *account = (descent_account){.tolerable = account->tolerable,
                                      .ruinous = account->ruinous,
                                      .expected = account->expected};
     }
-    self->looker.pass++;
+    self->estimator.pass++;
     self->cells = self->finals.count = self->stack.count = 0;
     self->starved = self->surprised = false;
 

@@ -18,7 +18,7 @@ typedef struct descent_account {
 } descent_account;
 
 typedef struct descent {
-    looker looker;
+    estimator estimator;
     descent_account *accounts;
     int least_depth;
     int64_t cells;      /* the final ones */

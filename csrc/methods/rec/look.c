@@ -10,14 +10,12 @@ enum { LEAST_SAMPLE = 32 };
 static const double RULE_WEIGHT = 4;
 static const double COMPATIBLE_SIGMAS = 4;
 static const double LONE_SPIKE = 1000; /* standard errors of the sample that missed it */
-/* A smooth function does not leave the range of the nodes by this share of that range. */
-static const double OUTLIER_SHARE = 0.5;
 /* Null rules can vanish by accident. Where the nodes span this many mean deviations of the sample,
  * as beside a singularity, that would be grave, so the rule's error counts this many times. */
 static const double PEAKED_DEVIATIONS = 12, PEAKED_FACTOR = 32;
 /* A curve that clips a cell between its points runs on into this margin, where nodes meet it. It
  * can have taken only a sliver, so only a share of the larger cell's error counts. */
-static const double MARGIN = 0.1, SLIVER_SHARE = 1.0 / 32;
+static const double AROUND_MARGIN = 0.1, SLIVER_SHARE = 1.0 / 32;
 /* The first sample is biased towards a small error, as it let the cell be final. Yet this share of
  * its error is a floor for that of the second. */
 static const double FIRST_SAMPLE_SHARE = 0.5;
@@ -33,18 +31,18 @@ cell_list look_list(const run *run) {
     return cell_list_start(run->ndim, run->ncomp * (int64_t)(sizeof(finding) / sizeof(double)));
 }
 
-static int rule_points(const looker *looker, const cell *cell) {
-    return cell->task & (LOOK_ESTIMATE | LOOK_AROUND) ? looker->rule_points : 0;
+static int rule_points(const estimator *estimator, const cell *cell) {
+    return cell->task & (LOOK_ESTIMATE | LOOK_AROUND) ? estimator->rule_points : 0;
 }
 
-static int sample_points(const looker *looker, const cell *cell) {
+static int sample_points(const estimator *estimator, const cell *cell) {
     if (cell->task & LOOK_ESTIMATE)
-        return looker->sample_points;
+        return estimator->sample_points;
     return cell->task & LOOK_AFRESH ? cell->samples : 0;
 }
 
-int64_t look_size(const looker *looker, const cell *cell) {
-    return rule_points(looker, cell) + sample_points(looker, cell);
+int64_t look_size(const estimator *estimator, const cell *cell) {
+    return rule_points(estimator, cell) + sample_points(estimator, cell);
 }
 
 /* Where the rule is applied. */
@@ -55,7 +53,7 @@ typedef struct frame {
 
 static void find_frame(const run *run, const cell *cell, frame *frame) {
     double corners[2 * SINGINT_MAX_DIMENSIONS];
-    cell_surround(run, cell, cell->task & LOOK_AROUND ? MARGIN : 0, corners);
+    cell_surround(run, cell, cell->task & LOOK_AROUND ? AROUND_MARGIN : 0, corners);
     for (int k = 0; k < run->ndim; k++) {
         frame->half_widths[k] = (corners[run->ndim + k] - corners[k]) / 2;
         frame->centre[k] = corners[k] + frame->half_widths[k];
@@ -63,61 +61,47 @@ static void find_frame(const run *run, const cell *cell, frame *frame) {
     frame->volume = cell_volume(run->ndim, corners);
 }
 
-void look_place(looker *looker, const cell *cell, int64_t first) {
-    cell_batch *batch = &looker->batch;
-    const int nodes = rule_points(looker, cell), samples = sample_points(looker, cell);
+void look_place(estimator *estimator, const cell *cell, int64_t first) {
+    point_batch *batch = &estimator->batch;
+    const int nodes = rule_points(estimator, cell), samples = sample_points(estimator, cell);
     if (nodes) {
         frame frame;
-        find_frame(looker->run, cell, &frame);
-        rule_place(looker->rule, frame.centre, frame.half_widths, batch->size, batch->x + first);
+        find_frame(estimator->run, cell, &frame);
+        rule_place(estimator->rule, frame.centre, frame.half_widths, batch->size, batch->x + first);
     }
     if (samples) {
-        const uint64_t label = 2 + (cell->task & LOOK_AFRESH ? looker->pass : 0);
-        cell_sample(&looker->sequence, random_start(cell->key, label).state, cell->numbers, samples,
-                    batch, first + nodes);
+        const uint64_t label = 2 + (cell->task & LOOK_AFRESH ? estimator->pass : 0);
+        cell_sample(&estimator->sequence, random_start(cell->key, label).state, cell->numbers,
+                    samples, batch, first + nodes);
     }
 }
 
-static cell_reading range_of(const double *values, int count) {
-    cell_reading range = {.low = *values, .high = *values};
-    for (int i = 1; i < count; i++) {
-        range.low = values[i] < range.low ? values[i] : range.low;
-        range.high = values[i] > range.high ? values[i] : range.high;
-    }
-    return range;
-}
-
-/* How far the values of `seen`, or an inherited peak, lie outside the range of `known`. */
-static double surprise(const cell_reading *known, const cell_reading *seen, const double *peak) {
-    const double own = fmax(cell_excess(known, seen->low), cell_excess(known, seen->high));
-    return peak ? fmax(own, cell_excess(known, *peak)) : own;
-}
-
-static bool is_peaked(const cell_reading *nodes, const double *sample, int count, double mean) {
+static bool is_peaked(value_range nodes, const double *sample, int count, double mean) {
     double deviation = 0;
     for (int i = 0; i < count; i++)
         deviation += fabs(sample[i] - mean) * (1.0 / count);
-    return nodes->high - nodes->low > PEAKED_DEVIATIONS * deviation;
+    return nodes.high - nodes.low > PEAKED_DEVIATIONS * deviation;
 }
 
 /* Step 1: the lower error wins if rule and sample are compatible, and else the larger. A spike
  * that only one of them met counts against the other. */
-static finding compete(const looker *looker, const rule_estimate *rule, const double *values,
+static finding compete(const estimator *estimator, const rule_estimate *rule, const double *values,
                        double volume, const double *peak) {
-    const int count = looker->sample_points;
-    const cell_reading nodes = range_of(values, looker->rule_points);
-    const cell_reading sample = cell_read(values + looker->rule_points, count, volume);
-    const double sigma = fmax(sample.sigma, surprise(&sample, &nodes, peak) / count * volume);
+    const int count = estimator->sample_points;
+    const value_range nodes = range_widen(EMPTY_RANGE, values, estimator->rule_points);
+    const cell_reading sample = cell_read(values + estimator->rule_points, count, volume);
+    const double unsampled = range_excess(sample.range, range_widen(nodes, peak, peak != NULL));
+    const double sigma = fmax(sample.sigma, unsampled / count * volume);
     const double rule_reach = rule->error + rule->noise + rule->rounding;
     const bool is_noise = rule->error <= rule->noise;
-    const bool is_doubtful = !is_noise && is_peaked(&nodes, values + looker->rule_points, count,
+    const bool is_doubtful = !is_noise && is_peaked(nodes, values + estimator->rule_points, count,
                                                     sample.integral / volume);
     const double bound = (is_doubtful ? PEAKED_FACTOR : 1) * rule->error;
     const double rule_error = is_noise ? 0 : RULE_WEIGHT * bound;
     const double gap = fabs(rule->integral - sample.integral);
     const bool compatible =
         gap <= rule_reach + COMPATIBLE_SIGMAS * sigma &&
-        surprise(&nodes, &sample, peak) <= OUTLIER_SHARE * (nodes.high - nodes.low);
+        !range_refutes_rule(nodes, range_widen(sample.range, peak, peak != NULL));
 
     finding found = {.magnitude = sample.magnitude,
                      .rule_integral = rule->integral,
@@ -140,31 +124,31 @@ static finding compete(const looker *looker, const rule_estimate *rule, const do
     return found;
 }
 
-static void confirm_by_sample(const looker *looker, const cell *cell, const double *values,
+static void confirm_by_sample(const estimator *estimator, const cell *cell, const double *values,
                               double volume, finding *found) {
     const cell_reading sample = cell_read(values, cell->samples, volume);
-    const double earlier = found->sigma * looker->sample_points / cell->samples;
+    const double earlier = found->sigma * estimator->sample_points / cell->samples;
     found->integral = sample.integral;
     found->magnitude = fmax(found->magnitude, sample.magnitude);
     found->sigma = fmax(sample.sigma, FIRST_SAMPLE_SHARE * earlier);
 }
 
-void look_read(const looker *looker, cell *cell, int64_t first) {
-    const run *run = looker->run;
-    const int nodes = rule_points(looker, cell);
+void look_read(const estimator *estimator, cell *cell, int64_t first) {
+    const run *run = estimator->run;
+    const int nodes = rule_points(estimator, cell);
     const double volume = cell_volume(run->ndim, cell->numbers);
     frame frame;
     find_frame(run, cell, &frame);
     for (int c = 0; c < run->ncomp; c++) {
-        const double *values = looker->batch.values + c * looker->batch.size + first;
+        const double *values = batch_values(&estimator->batch, c) + first;
         finding *found = look_findings(run, cell) + c;
         rule_estimate rule = {0};
         if (nodes)
-            rule_reduce(looker->rule, frame.centre, frame.half_widths, values, &rule);
+            rule_reduce(estimator->rule, frame.centre, frame.half_widths, values, &rule);
         if (cell->task & LOOK_ESTIMATE) {
             const double undivided = found->rule_integral;
-            *found =
-                compete(looker, &rule, values, volume, cell->component == c ? &cell->peak : NULL);
+            *found = compete(estimator, &rule, values, volume,
+                             cell->component == c ? &cell->peak : NULL);
             found->undivided = undivided;
         }
         if (cell->task & LOOK_AROUND && found->looks_smooth && rule.error > rule.noise) {
@@ -172,7 +156,7 @@ void look_read(const looker *looker, cell *cell, int64_t first) {
             found->axis = rule.axis;
         }
         if (cell->task & LOOK_AFRESH && !found->by_rule)
-            confirm_by_sample(looker, cell, values + nodes, volume, found);
+            confirm_by_sample(estimator, cell, values + nodes, volume, found);
     }
 }
 

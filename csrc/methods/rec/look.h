@@ -26,14 +26,14 @@ typedef struct finding {
     int axis;
 } finding;
 
-typedef struct looker {
+typedef struct estimator {
     run *run;
     cell_rule *rule;
     int rule_points, sample_points;
     uint64_t pass; /* fresh samples differ from pass to pass; the others do not */
     sequence sequence;
-    cell_batch batch;
-} looker;
+    point_batch batch;
+} estimator;
 
 /* The size of the sample that competes with the rule. */
 int look_sample_size(int ndim);
@@ -46,13 +46,13 @@ static inline finding *look_findings(const run *run, cell *cell) {
 }
 
 /* The points that the cell's task takes. */
-int64_t look_size(const looker *looker, const cell *cell);
+int64_t look_size(const estimator *estimator, const cell *cell);
 
 /* Writes those points to the batch, from `first` on. */
-void look_place(looker *looker, const cell *cell, int64_t first);
+void look_place(estimator *estimator, const cell *cell, int64_t first);
 
 /* Updates the cell's findings from the values there. */
-void look_read(const looker *looker, cell *cell, int64_t first);
+void look_read(const estimator *estimator, cell *cell, int64_t first);
 
 /* DCUHRE's second opinion on two halves that have their estimates: what the rule's errors do not
  * explain of the change from the undivided cell is error too. */

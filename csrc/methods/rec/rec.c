@@ -20,11 +20,11 @@ enum {
     FIRST_LEVELS = 4, /* always divided, since the estimate of a large cell means little */
     /* No cell stays larger than this many times the mean, so more effort also explores more. */
     LARGEST_CELL_SHARES = 16,
-    SPARE_EVALS = 64 /* for the evaluator's probes */
+    RETRIED_EVALS = 64 /* for the evaluator's checks of values that are not finite */
 };
-static const double AIM = 0.8; /* of the tolerance, so that a pass seldom just misses it */
+static const double PASS_AIM = 0.8; /* of the tolerance, so that a pass seldom just misses it */
 /* A pass should cost between these multiples of the one before. */
-static const double LEAST_GROWTH = 1.3, USUAL_GROWTH = 7;
+static const double LEAST_PASS_GROWTH = 1.3, USUAL_PASS_GROWTH = 7;
 /* Bounds on the factor by which the tolerable error falls from pass to pass. */
 static const double LEAST_TIGHTENING = 1.5, MOST_TIGHTENING = 1000;
 /* Cost grows as the tightening to a power between this and 1. */
@@ -46,7 +46,7 @@ typedef struct recursion {
 } recursion;
 
 int64_t rec_least_evals(int ndim) {
-    return 2 * (rule_size(ndim, RULE_DEFAULT) + look_sample_size(ndim)) + SPARE_EVALS;
+    return 2 * (rule_size(ndim, RULE_DEFAULT) + look_sample_size(ndim)) + RETRIED_EVALS;
 }
 
 static void sum_up(recursion *self) {
@@ -58,11 +58,11 @@ static void sum_up(recursion *self) {
 }
 
 static double aim(const recursion *self, int component) {
-    return fmax(AIM * run_tolerance(self->run, self->integral, component), DBL_MIN);
+    return fmax(PASS_AIM * run_tolerance(self->run, self->integral, component), DBL_MIN);
 }
 
-static int leader(const recursion *self) {
-    return total_leader(self->run, self->integral, self->error);
+static int worst_component(const recursion *self) {
+    return total_worst(self->run, self->integral, self->error);
 }
 
 /* Whether the error of a component is mostly of the kind that no division lowers. */
@@ -75,15 +75,16 @@ static bool is_stuck(const recursion *self, int component) {
 
 static singint_status examine(recursion *self) {
     const descent *descent = &self->descent;
-    int leaders[TOTAL_LEADERS];
-    const int count = total_rank(self->run, self->integral, self->error, leaders);
+    int ranked[EXAMINED_COMPONENTS];
+    const int count = total_rank(self->run, self->integral, self->error, ranked);
     singint_status status = SINGINT_SUCCESS;
     for (int i = 0; status == SINGINT_SUCCESS && i < count; i++) {
-        const int c = leaders[i];
+        const int c = ranked[i];
         if (descent->accounts[c].worst > 0)
-            status = blowup_examine(
-                &self->blowup, self->run, &descent->looker.sequence, c, descent_worst(descent, c),
-                descent->accounts[c].deepest ? descent_deepest(descent, c) : NULL);
+            status =
+                blowup_examine(&self->blowup, self->run, &descent->estimator.sequence, c,
+                               descent_worst(descent, c),
+                               descent->accounts[c].deepest ? descent_deepest(descent, c) : NULL);
     }
     sum_up(self);
     return status;
@@ -91,7 +92,7 @@ static singint_status examine(recursion *self) {
 
 /* Reports the latest pass, unless it ran out of evaluations and came out worse. */
 static singint_status report(recursion *self) {
-    const int component = leader(self);
+    const int component = worst_component(self);
     if (self->descent.starved && !self->descent.surprised &&
         self->error[component] > self->run->error[component])
         return SINGINT_SUCCESS;
@@ -114,7 +115,7 @@ static singint_status run_pass(recursion *self) {
     self->cost = cost;
     sum_up(self);
     if (run_converged(run, self->integral, self->error) || blowup_is_due(&self->blowup, run) ||
-        self->descent.starved || is_stuck(self, leader(self)))
+        self->descent.starved || is_stuck(self, worst_component(self)))
         status = examine(self);
     if (status == SINGINT_INTEGRAND_FAILED)
         return status;
@@ -130,19 +131,19 @@ static double needed_tightening(const recursion *self, int component) {
 
 /* The tightening of the next pass, or zero if the budget has no room for a better one. */
 static double choose_tightening(const recursion *self) {
-    const double room = AIM * (double)(run_evals_left(self->run) - blowup_reserve(self->run));
+    const double room = PASS_AIM * (double)(run_evals_left(self->run) - blowup_reserve(self->run));
     const double affordable = room / self->cost;
-    if (affordable < LEAST_GROWTH)
+    if (affordable < LEAST_PASS_GROWTH)
         return 0;
-    const double needed = fmax(needed_tightening(self, leader(self)), LEAST_TIGHTENING);
+    const double needed = fmax(needed_tightening(self, worst_component(self)), LEAST_TIGHTENING);
     const double wanted = fmin(pow(needed, self->cost_power), affordable);
     /* Even steps, so that the last is not a small one. */
-    const double steps = fmax(round(log(wanted) / log(USUAL_GROWTH)), 1);
+    const double steps = fmax(round(log(wanted) / log(USUAL_PASS_GROWTH)), 1);
     return fmin(pow(wanted, 1 / (steps * self->cost_power)), MOST_TIGHTENING);
 }
 
 static void tighten(recursion *self) {
-    const int first = leader(self);
+    const int first = worst_component(self);
     descent *descent = &self->descent;
     for (int c = 0; c < self->run->ncomp; c++) {
         descent_account *account = &descent->accounts[c];
@@ -167,7 +168,7 @@ static bool keeps_searching(const recursion *self) {
         if (self->descent.accounts[c].total.magnitude > 0 || self->error[c] > 0)
             return false;
     return self->run->nfev < ZERO_SEARCH_EVALS && !self->descent.starved &&
-           (double)run_evals_left(self->run) > USUAL_GROWTH * self->cost;
+           (double)run_evals_left(self->run) > USUAL_PASS_GROWTH * self->cost;
 }
 
 static singint_status run_passes(recursion *self) {
@@ -182,7 +183,7 @@ static singint_status run_passes(recursion *self) {
         }
         if (run_converged(run, run->integral, run->error))
             return SINGINT_SUCCESS;
-        const int component = leader(self);
+        const int component = worst_component(self);
         const bool stuck = is_stuck(self, component);
         if (total_cancels(run, component, self->descent.accounts[component].total.magnitude, stuck))
             return run_fail_cancelled(run);

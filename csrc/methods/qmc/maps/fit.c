@@ -3,28 +3,17 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "numerics/linear.h"
 #include "numerics/quantile.h"
 
 enum {
     WIDTH = SINGINT_MAX_DIMENSIONS + 1,
-    MOST_TERMS = WIDTH * (WIDTH + 1) / 2 + (SINGINT_MAX_DIMENSIONS - 1) * FOCUS_BENDS
+    FIT_TERMS = WIDTH * (WIDTH + 1) / 2 + (SINGINT_MAX_DIMENSIONS - 1) * FOCUS_BENDS
 };
 
 /* Added to the diagonal, per point, so that an exact fit leaves the matrix positive definite. */
-static const double RIDGE = 1e-14;
+static const double REGULARISATION = 1e-14;
 static const int INVERSE_ITERATIONS = 12;
-
-static double dot(int count, const double *a, const double *b) {
-    double sum = 0;
-    for (int i = 0; i < count; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
-static void subtract(int count, double *a, double factor, const double *b) {
-    for (int i = 0; i < count; i++)
-        a[i] -= factor * b[i];
-}
 
 static double coordinate(const scored_point *point, int ndim, int k) {
     return k < ndim ? point->at[k] - 0.5 : 1;
@@ -43,16 +32,16 @@ void fit_flat(focus *focus, int ndim, const scored_point *points, int count, dou
     int pivot = ndim;
     do {
         const double *column = columns[pivot], *recipe = recipes[pivot];
-        const double norm = dot(count, column, column);
+        const double norm = dot_product(count, column, column);
         taken[pivot] = true;
         widest = 0;
         for (int k = 0; k < ndim; k++) {
             if (taken[k])
                 continue;
-            const double factor = dot(count, columns[k], column) / norm;
-            subtract(count, columns[k], factor, column);
-            subtract(ndim + 1, recipes[k], factor, recipe);
-            const double width = sqrt(dot(count, columns[k], columns[k]) / count);
+            const double factor = dot_product(count, columns[k], column) / norm;
+            add_multiple(count, -factor, column, columns[k]);
+            add_multiple(ndim + 1, -factor, recipe, recipes[k]);
+            const double width = sqrt(dot_product(count, columns[k], columns[k]) / count);
             pivot = width > widest ? k : pivot;
             widest = fmax(widest, width);
         }
@@ -77,7 +66,7 @@ int fit_terms(int ndim, bool is_bent) {
 static void list_terms(const focus *focus, const scored_point *point, double *terms,
                        double *slopes) {
     const int ndim = focus->ndim, axis = focus->axes[0];
-    memset(slopes, 0, MOST_TERMS * sizeof *slopes);
+    memset(slopes, 0, FIT_TERMS * sizeof *slopes);
     for (int j = 0; j <= ndim; j++)
         for (int k = 0; k <= j; k++) {
             const double first = coordinate(point, ndim, j), second = coordinate(point, ndim, k);
@@ -101,50 +90,50 @@ static void store_coefficients(focus *focus, const double *coefficients) {
 }
 
 /* In place, on the lower triangle. */
-static void factor_cholesky(int size, double (*matrix)[MOST_TERMS], double least_pivot) {
+static void factor_cholesky(int size, double (*matrix)[FIT_TERMS], double least_pivot) {
     for (int i = 0; i < size; i++)
         for (int j = 0; j <= i; j++) {
-            const double rest = matrix[i][j] - dot(j, matrix[i], matrix[j]);
+            const double rest = matrix[i][j] - dot_product(j, matrix[i], matrix[j]);
             matrix[i][j] = j < i ? rest / matrix[j][j] : sqrt(fmax(rest, least_pivot));
         }
 }
 
-static void solve_cholesky(int size, double (*factor)[MOST_TERMS], double *vector) {
+static void solve_cholesky(int size, double (*factor)[FIT_TERMS], double *vector) {
     for (int i = 0; i < size; i++)
-        vector[i] = (vector[i] - dot(i, factor[i], vector)) / factor[i][i];
+        vector[i] = (vector[i] - dot_product(i, factor[i], vector)) / factor[i][i];
     for (int i = size - 1; i >= 0; i--) {
         vector[i] /= factor[i][i];
-        subtract(i, vector, vector[i], factor[i]);
+        add_multiple(i, -vector[i], factor[i], vector);
     }
 }
 
 typedef struct workspace {
-    double moments[MOST_TERMS][MOST_TERMS], slopes[BEST_POINTS][MOST_TERMS];
+    double moments[FIT_TERMS][FIT_TERMS], slopes[BEST_POINTS][FIT_TERMS];
 } workspace;
 
 /* After Taubin (1991): the function that is least on the points for its slope there, which is an
  * eigenvector, found by inverse iteration. */
 static void fit_along_axis(focus *focus, workspace *work, const scored_point *points, int count) {
     const int size = fit_terms(focus->ndim, focus->is_bent);
-    double terms[MOST_TERMS], coefficients[MOST_TERMS], numbers[BEST_POINTS];
+    double terms[FIT_TERMS], coefficients[FIT_TERMS], numbers[BEST_POINTS];
     memset(work->moments, 0, (size_t)size * sizeof *work->moments);
     for (int i = 0; i < count; i++) {
         list_terms(focus, points + i, terms, work->slopes[i]);
         for (int row = 0; row < size; row++) {
-            subtract(row + 1, work->moments[row], -terms[row], terms);
-            work->moments[row][row] += RIDGE;
+            add_multiple(row + 1, terms[row], terms, work->moments[row]);
+            work->moments[row][row] += REGULARISATION;
         }
         numbers[i] = 1 + sin(i); /* any start that no symmetry of the surface cancels */
     }
-    factor_cholesky(size, work->moments, RIDGE * count);
+    factor_cholesky(size, work->moments, REGULARISATION * count);
     for (int round = 0; round < INVERSE_ITERATIONS; round++) {
-        const double norm = sqrt(dot(count, numbers, numbers));
+        const double norm = sqrt(dot_product(count, numbers, numbers));
         memset(coefficients, 0, sizeof coefficients);
         for (int i = 0; i < count; i++)
-            subtract(size, coefficients, -numbers[i] / norm, work->slopes[i]);
+            add_multiple(size, numbers[i] / norm, work->slopes[i], coefficients);
         solve_cholesky(size, work->moments, coefficients);
         for (int i = 0; i < count; i++)
-            numbers[i] = dot(size, work->slopes[i], coefficients);
+            numbers[i] = dot_product(size, work->slopes[i], coefficients);
     }
     store_coefficients(focus, coefficients);
     for (int i = 0; i < count; i++)

@@ -5,7 +5,7 @@
 
 #include "numerics/numbers.h"
 
-enum { CHUNK = 128 };
+enum { FOCUS_CHUNK = 128 };
 
 /* The density is this much of the way from the integrand's power to 1. The weighted integrand
  * then falls to zero at the singularity, and so is continuous even if that is one-sided. */
@@ -117,7 +117,7 @@ static double centre_at(double y) {
 /* One axis after another. Integrating over an axis lowers the power by one, so only the last few
  * need crowding, each within the distance that the earlier ones have put between point and flat. */
 static void warp_to_flat(const focus *focus, int size, double *u, int64_t stride, double *weights) {
-    double offsets[CHUNK], squares[CHUNK];
+    double offsets[FOCUS_CHUNK], squares[FOCUS_CHUNK];
     for (int i = 0; i < size; i++)
         squares[i] = focus->softness * focus->softness;
     for (int j = 0; j < focus->codim; j++) {
@@ -155,7 +155,7 @@ static void add_bends(const double *bends, int size, const double *u, double *re
 static void restrict_to_lines(const focus *focus, int size, const double *u, int64_t stride,
                               double *b, double *c) {
     const int ndim = focus->ndim, axis = focus->axes[0];
-    double sums[CHUNK];
+    double sums[FOCUS_CHUNK];
     apply_row(focus->rows[axis], ndim, axis, size, u, stride, b);
     apply_row(focus->rows[ndim], ndim, axis, size, u, stride, c);
     for (int k = 0; k < ndim; k++) {
@@ -186,7 +186,7 @@ static void warp_to_curved(const focus *focus, int size, double *u, int64_t stri
                            double *weights) {
     const int axis = focus->axes[0];
     const power_law crossing = power_law_for(focus->power, focus->softness);
-    double b[CHUNK], c[CHUNK], centres[2], *line = u + axis * stride;
+    double b[FOCUS_CHUNK], c[FOCUS_CHUNK], centres[2], *line = u + axis * stride;
     restrict_to_lines(focus, size, u, stride, b, c);
     for (int i = 0; i < size; i++) {
         const double miss = find_roots(focus->rows[axis][axis], b[i], c[i], centres);
@@ -223,8 +223,8 @@ void focus_warp(const focus *focus, const walls *walls, int64_t count, double *u
     for (int k = 0; k < SINGINT_MAX_DIMENSIONS; k++)
         if (walls[k].count > 0 && !moves_along(focus, k))
             warp_to_walls(walls + k, count, u + k * count, weights);
-    for (int64_t done = 0; focus->shape != FOCUS_NONE && done < count; done += CHUNK) {
-        const int size = (int)(count - done < CHUNK ? count - done : CHUNK);
+    for (int64_t done = 0; focus->shape != FOCUS_NONE && done < count; done += FOCUS_CHUNK) {
+        const int size = (int)(count - done < FOCUS_CHUNK ? count - done : FOCUS_CHUNK);
         if (focus->shape == FOCUS_FLAT)
             warp_to_flat(focus, size, u + done, count, weights + done);
         else

@@ -120,29 +120,29 @@ void grid_density(const grid *grid, int count, const double *images, int64_t str
         weigh_axis(&grid->axes[k], count, images + k * stride, densities);
 }
 
-static void add_mass(grid_lesson *lesson, int ndim, const double *u, double mass) {
+static void add_mass(grid_histogram *histogram, int ndim, const double *u, double mass) {
     for (int k = 0; k < ndim; k++)
-        lesson->masses[k][(int)(u[k] * GRID_BINS)] += mass;
+        histogram->masses[k][(int)(u[k] * GRID_BINS)] += mass;
 }
 
-void grid_learn(grid_lesson *lesson, int ndim, const double *u, double score) {
-    const scored_point *lightest = &lesson->heaviest.heap[0];
-    if (best_points_admit(&lesson->heaviest, score)) {
-        add_mass(lesson, ndim, lightest->at, lightest->score);
-        best_points_replace(&lesson->heaviest, score, ndim, u, 1);
+void grid_learn(grid_histogram *histogram, int ndim, const double *u, double score) {
+    const scored_point *lightest = &histogram->heaviest.heap[0];
+    if (best_points_admit(&histogram->heaviest, score)) {
+        add_mass(histogram, ndim, lightest->at, lightest->score);
+        best_points_replace(&histogram->heaviest, score, ndim, u, 1);
     } else {
-        add_mass(lesson, ndim, u, score);
+        add_mass(histogram, ndim, u, score);
     }
 }
 
 /* Were they to count in full, one spike would draw every bin to itself. */
-static void add_heaviest(grid_lesson *lesson, int ndim) {
-    const scored_point *heap = lesson->heaviest.heap;
+static void add_heaviest(grid_histogram *histogram, int ndim) {
+    const scored_point *heap = histogram->heaviest.heap;
     double lightest = INFINITY;
     for (int i = 0; i < BEST_POINTS; i++)
         lightest = heap[i].score > 0 ? fmin(lightest, heap[i].score) : lightest;
     for (int i = 0; i < BEST_POINTS; i++)
-        add_mass(lesson, ndim, heap[i].at, fmin(heap[i].score, HEAVIEST_RATIO * lightest));
+        add_mass(histogram, ndim, heap[i].at, fmin(heap[i].score, HEAVIEST_RATIO * lightest));
 }
 
 static void smooth(double *masses) {
@@ -183,15 +183,15 @@ static void equalise(grid_axis *axis, const double *shares) {
     set_slopes(axis);
 }
 
-double grid_refine(grid *grid, grid_lesson *lesson) {
-    add_heaviest(lesson, grid->ndim);
+double grid_refine(grid *grid, grid_histogram *histogram) {
+    add_heaviest(histogram, grid->ndim);
     double total = 0;
     for (int bin = 0; bin < GRID_BINS; bin++)
-        total += lesson->masses[0][bin];
+        total += histogram->masses[0][bin];
     if (!(total > 0 && isfinite(total)))
         return total;
     for (int k = 0; k < grid->ndim; k++) {
-        double *shares = lesson->masses[k];
+        double *shares = histogram->masses[k];
         share_out(&grid->axes[k], shares, total);
         equalise(&grid->axes[k], shares);
     }

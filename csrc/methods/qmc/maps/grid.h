@@ -16,11 +16,11 @@ typedef struct grid {
     } axes[SINGINT_MAX_DIMENSIONS];
 } grid;
 
-/* What a sample drawn through a grid says about a better one. All zeros is an empty lesson. */
-typedef struct grid_lesson {
+/* What a sample drawn through a grid says about a better one. All zeros is an empty histogram. */
+typedef struct grid_histogram {
     double masses[SINGINT_MAX_DIMENSIONS][GRID_BINS];
     best_points heaviest; /* not yet in `masses` */
-} grid_lesson;
+} grid_histogram;
 
 void grid_init(grid *grid, int ndim);
 
@@ -35,9 +35,9 @@ void grid_density(const grid *grid, int count, const double *images, int64_t str
                   double *densities);
 
 /* Takes in the weighted magnitude at a point, given as it was before the warp. */
-void grid_learn(grid_lesson *lesson, int ndim, const double *u, double score);
+void grid_learn(grid_histogram *histogram, int ndim, const double *u, double score);
 
-/* Uses up the lesson, and returns its total mass. */
-double grid_refine(grid *grid, grid_lesson *lesson);
+/* Uses up the histogram, and returns its total mass. */
+double grid_refine(grid *grid, grid_histogram *histogram);
 
 #endif

@@ -88,22 +88,22 @@ void mixture_warp(const mixture *mixture, int64_t count, double *u, double *weig
                    count, weights + done);
 }
 
-void mixture_learn(const mixture *mixture, mixture_lesson *lesson, int64_t count, const double *u,
-                   const double *scores) {
+void mixture_learn(const mixture *mixture, mixture_histogram *histogram, int64_t count,
+                   const double *u, const double *scores) {
     for (int64_t i = 0; i < count; i++) {
         double point[SINGINT_MAX_DIMENSIONS];
         for (int k = 0; k < mixture->grids[0].ndim; k++)
             point[k] = u[k * count + i];
         const int channel = pick_channel(mixture, point);
-        grid_learn(&lesson->channels[channel], mixture->grids[0].ndim, point, scores[i]);
+        grid_learn(&histogram->channels[channel], mixture->grids[0].ndim, point, scores[i]);
     }
 }
 
-void mixture_refine(mixture *mixture, mixture_lesson *lesson) {
+void mixture_refine(mixture *mixture, mixture_histogram *histogram) {
     double masses[MOST_CHANNELS], total = 0;
     for (int channel = 0; channel < mixture->count; channel++)
         total += masses[channel] =
-            grid_refine(&mixture->grids[channel], lesson->channels + channel);
+            grid_refine(&mixture->grids[channel], histogram->channels + channel);
     for (int channel = 0; total > 0 && isfinite(total) && channel < mixture->count; channel++)
         mixture->shares[channel] =
             EVEN_SHARE / mixture->count + (1 - EVEN_SHARE) * (masses[channel] / total);

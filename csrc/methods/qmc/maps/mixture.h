@@ -14,10 +14,10 @@ typedef struct mixture {
     grid grids[MOST_CHANNELS];
 } mixture;
 
-/* All zeros is an empty lesson. */
-typedef struct mixture_lesson {
-    grid_lesson channels[MOST_CHANNELS];
-} mixture_lesson;
+/* All zeros is an empty histogram. */
+typedef struct mixture_histogram {
+    grid_histogram channels[MOST_CHANNELS];
+} mixture_histogram;
 
 /* The identity. */
 void mixture_init(mixture *mixture, int ndim);
@@ -32,10 +32,10 @@ void mixture_warp(const mixture *mixture, int64_t count, double *u, double *weig
 double mixture_density(const mixture *mixture, const double *image);
 
 /* Takes in the weighted magnitudes at a batch of points, given as they were before the warp. */
-void mixture_learn(const mixture *mixture, mixture_lesson *lesson, int64_t count, const double *u,
-                   const double *scores);
+void mixture_learn(const mixture *mixture, mixture_histogram *histogram, int64_t count,
+                   const double *u, const double *scores);
 
-/* Uses up the lesson. */
-void mixture_refine(mixture *mixture, mixture_lesson *lesson);
+/* Uses up the histogram. */
+void mixture_refine(mixture *mixture, mixture_histogram *histogram);
 
 #endif

@@ -47,24 +47,14 @@ void norm_set_scale(weighted_norm *norm, const run *run, const double *integral,
     }
 }
 
-static void score(const weighted_norm *norm, bool from_baseline, int64_t count,
-                  const double *values, double *scores) {
+void norm_scores(const weighted_norm *norm, norm_origin origin, int64_t count, const double *values,
+                 double *scores) {
     memset(scores, 0, (size_t)count * sizeof *scores);
     for (int c = 0; c < norm->ncomp; c++) {
-        const double origin = from_baseline ? norm->baseline[c] : 0, scale = norm->scale[c];
+        const double base = origin == FROM_BASELINE ? norm->baseline[c] : 0, scale = norm->scale[c];
         for (int64_t i = 0; i < count; i++) {
-            const double distance = scale * fabs(values[c * count + i] - origin);
+            const double distance = scale * fabs(values[c * count + i] - base);
             scores[i] = distance > scores[i] ? distance : scores[i];
         }
     }
-}
-
-void norm_deviations(const weighted_norm *norm, int64_t count, const double *values,
-                     double *scores) {
-    score(norm, true, count, values, scores);
-}
-
-void norm_magnitudes(const weighted_norm *norm, int64_t count, const double *values,
-                     double *scores) {
-    score(norm, false, count, values, scores);
 }

@@ -20,10 +20,10 @@ void norm_set_baseline(weighted_norm *norm, int64_t count, const double *values)
 void norm_set_scale(weighted_norm *norm, const run *run, const double *integral,
                     const double *error);
 
-/* How far each value of a batch is from the baseline, and from zero. */
-void norm_deviations(const weighted_norm *norm, int64_t count, const double *values,
-                     double *scores);
-void norm_magnitudes(const weighted_norm *norm, int64_t count, const double *values,
-                     double *scores);
+typedef enum norm_origin { FROM_ZERO, FROM_BASELINE } norm_origin;
+
+/* How far each value of a batch is from the origin. */
+void norm_scores(const weighted_norm *norm, norm_origin origin, int64_t count, const double *values,
+                 double *scores);
 
 #endif

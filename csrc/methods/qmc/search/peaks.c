@@ -1,8 +1,5 @@
 #include "methods/qmc/search/peaks.h"
 
-#include <math.h>
-#include <stdlib.h>
-
 #include "sampling/series.h"
 #include "search/climb.h"
 #include "search/exponent.h"
@@ -28,24 +25,6 @@ static const double NARROW_CORE = 5e-5;
 static const double JUMP_SHARE = 1.0 / 16;
 static const double TOP_MARGIN = 1.02, HALF_DECADE = 3;
 
-singint_status peak_search_init(peak_search *search, run *run, const weighted_norm *norm) {
-    const int capacity = (int)fmin(BEST_POINTS, (double)sampler_batch_points(run->ncomp));
-    *search = (peak_search){run,
-                            norm,
-                            random_start(run->options.seed, UINT64_MAX),
-                            capacity,
-                            malloc((size_t)capacity * (run->ndim + run->ncomp) * sizeof(double)),
-                            NULL};
-    if (!search->x)
-        return SINGINT_NO_MEMORY;
-    search->values = search->x + capacity * run->ndim;
-    return SINGINT_SUCCESS;
-}
-
-void peak_search_free(peak_search *search) {
-    free(search->x);
-}
-
 int64_t peaks_line_cost(int count) {
     return (int64_t)count * (SECTIONS + 2 * DECADES + 2);
 }
@@ -65,33 +44,29 @@ static bool is_inside(int ndim, const double *u) {
     return true;
 }
 
-typedef void scoring(const weighted_norm *norm, int64_t count, const double *values,
-                     double *scores);
-
 /* Sets the scores of the trials. One that is outside the cube or not finite scores -1. */
-static singint_status score_trials(peak_search *search, scoring *score, scored_point *trials,
+static singint_status score_trials(peak_search *search, norm_origin origin, scored_point *trials,
                                    int count) {
-    const int ndim = search->run->ndim;
+    run *run = search->run;
+    point_batch *batch = &search->batch;
     scored_point *inside[BEST_POINTS];
     int waiting = 0;
     for (int i = 0; i < count; i++) {
         trials[i].score = -1;
-        if (is_inside(ndim, trials[i].at))
+        if (is_inside(run->ndim, trials[i].at))
             inside[waiting++] = trials + i;
     }
     for (scored_point **next = inside; waiting > 0;) {
-        const int size = waiting < search->capacity ? waiting : search->capacity;
-        double point[SINGINT_MAX_DIMENSIONS], scores[BEST_POINTS];
-        for (int i = 0; i < size; i++) {
-            run_to_box(search->run, next[i]->at, point);
-            for (int k = 0; k < ndim; k++)
-                search->x[k * size + i] = point[k];
-        }
-        const singint_status status =
-            run_evaluate_raw(search->run, size, search->x, search->values);
+        const int size = (int)fmin(waiting, (double)batch_target(run));
+        if (!batch_resize(batch, run, size))
+            return SINGINT_NO_MEMORY;
+        for (int i = 0; i < size; i++)
+            batch_place(batch, run, i, next[i]->at);
+        const singint_status status = run_evaluate_raw(run, size, batch->x, batch->values);
         if (status != SINGINT_SUCCESS)
             return status;
-        score(search->norm, size, search->values, scores);
+        double scores[BEST_POINTS];
+        norm_scores(search->norm, origin, size, batch->values, scores);
         for (int i = 0; i < size; i++)
             next[i]->score = isfinite(scores[i]) ? scores[i] : -1;
         next += size;
@@ -107,11 +82,11 @@ static scored_point along_line(const peak *peak, int ndim, double distance) {
     return point;
 }
 
-static singint_status score_at_distance(peak_search *search, scoring *score, const peak *peaks,
+static singint_status score_at_distance(peak_search *search, norm_origin origin, const peak *peaks,
                                         int count, double distance, scored_point *trials) {
     for (int i = 0; i < count; i++)
         trials[i] = along_line(peaks + i, search->run->ndim, distance);
-    return score_trials(search, score, trials, count);
+    return score_trials(search, origin, trials, count);
 }
 
 /* Towards a random point, so that the line enters the cube even from a corner. */
@@ -164,14 +139,13 @@ static singint_status measure_peaks(peak_search *search, peak *peaks, int count)
     for (; decades < DECADES && decade_distance(decades) >= finest; decades++)
         for (int side = -1; side <= 1; side += 2) {
             const singint_status status = score_at_distance(
-                search, norm_deviations, peaks, count, side * decade_distance(decades), trials);
+                search, FROM_BASELINE, peaks, count, side * decade_distance(decades), trials);
             if (status != SINGINT_SUCCESS)
                 return status;
             for (int i = 0; i < count; i++)
                 heights[i][decades] = fmax(trials[i].score, side > 0 ? heights[i][decades] : -1);
         }
-    const singint_status status =
-        score_at_distance(search, norm_magnitudes, peaks, count, 0, trials);
+    const singint_status status = score_at_distance(search, FROM_ZERO, peaks, count, 0, trials);
     for (int i = 0; status == SINGINT_SUCCESS && i < count; i++) {
         read_heights(peaks + i, heights[i], decades);
         peaks[i].magnitude = trials[i].score;
@@ -182,8 +156,7 @@ static singint_status measure_peaks(peak_search *search, peak *peaks, int count)
 /* The norm may have changed since the points were scored. */
 static singint_status rescore(peak_search *search, peak *peaks, int count) {
     scored_point trials[BEST_POINTS];
-    const singint_status status =
-        score_at_distance(search, norm_deviations, peaks, count, 0, trials);
+    const singint_status status = score_at_distance(search, FROM_BASELINE, peaks, count, 0, trials);
     for (int i = 0; i < count; i++)
         peaks[i].top = trials[i];
     return status;
@@ -218,7 +191,7 @@ singint_status peaks_search_lines(peak_search *search, peak *peaks, int count) {
     for (int step = 0; status == SINGINT_SUCCESS && step < SECTIONS; step++) {
         for (int i = 0; i < count; i++)
             trials[i] = along_line(peaks + i, search->run->ndim, next_section(around[i]));
-        status = score_trials(search, norm_deviations, trials, count);
+        status = score_trials(search, FROM_BASELINE, trials, count);
         for (int i = 0; i < count; i++)
             around[i] = narrow(around[i], &peaks[i].top, trials + i);
     }
@@ -226,7 +199,7 @@ singint_status peaks_search_lines(peak_search *search, peak *peaks, int count) {
 }
 
 static singint_status score_deviations(void *search, int count, scored_point *points) {
-    return score_trials(search, norm_deviations, points, count);
+    return score_trials(search, FROM_BASELINE, points, count);
 }
 
 singint_status peaks_climb(peak_search *search, peak *peaks, int count, double step) {
@@ -255,7 +228,7 @@ singint_status peaks_undo_drift(peak_search *search, peak *peaks, int count) {
             trials[i] = peaks[i].top;
             trials[i].at[axis] = peaks[i].start.at[axis];
         }
-        const singint_status status = score_trials(search, norm_deviations, trials, count);
+        const singint_status status = score_trials(search, FROM_BASELINE, trials, count);
         if (status != SINGINT_SUCCESS)
             return status;
         for (int i = 0; i < count; i++) /* on the set, it keeps over half the decades gained */
@@ -277,16 +250,16 @@ singint_status peaks_bisect_jumps(peak_search *search, peak *peaks, int count) {
         peaks[i] = (peak){.core = 1};
         open[i] = i;
     }
-    singint_status status = score_trials(search, norm_deviations, ends[0], count);
+    singint_status status = score_trials(search, FROM_BASELINE, ends[0], count);
     if (status == SINGINT_SUCCESS)
-        status = score_trials(search, norm_deviations, ends[1], count);
+        status = score_trials(search, FROM_BASELINE, ends[1], count);
     for (int i = 0; status == SINGINT_SUCCESS && i < count; i++)
         least_step[i] = JUMP_SHARE * fabs(ends[0][i].score - ends[1][i].score);
     for (int step = 0; status == SINGINT_SUCCESS && step < BISECTIONS; step++) {
         for (int j = 0; j < nopen; j++)
             for (int k = 0; k < ndim; k++)
                 middles[j].at[k] = (ends[0][open[j]].at[k] + ends[1][open[j]].at[k]) / 2;
-        status = score_trials(search, norm_deviations, middles, nopen);
+        status = score_trials(search, FROM_BASELINE, middles, nopen);
         int kept = 0;
         for (int j = 0; j < nopen; j++) {
             const int i = open[j];

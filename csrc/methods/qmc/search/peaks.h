@@ -6,6 +6,7 @@
 
 #include "base/random.h"
 #include "methods/qmc/search/norm.h"
+#include "sampling/batch.h"
 #include "search/best_points.h"
 
 typedef struct peak {
@@ -23,13 +24,8 @@ typedef struct peak_search {
     run *run;
     const weighted_norm *norm;
     random_stream random;
-    int capacity;
-    double *x, *values;
+    point_batch batch;
 } peak_search;
-
-/* Call peak_search_free even if this fails. */
-singint_status peak_search_init(peak_search *search, run *run, const weighted_norm *norm);
-void peak_search_free(peak_search *search);
 
 /* Each of these starts from the `top` of at most BEST_POINTS peaks. */
 
