@@ -2,7 +2,7 @@
 
 #include "methods/ir/ir.h"
 #include "methods/methods.h"
-#include "sampling/series.h"
+#include "sampling/staged.h"
 
 static const method_entry METHODS[] = {
     [SINGINT_AUTO] = {"auto", auto_integrate, SINGINT_MAX_DIMENSIONS, .searches_range = true},
@@ -11,11 +11,11 @@ static const method_entry METHODS[] = {
     [SINGINT_REC] = {"rec", rec_integrate, 12, .samples = true, .least_evals = rec_least_evals},
     [SINGINT_IR] = {"ir", ir_integrate, SINGINT_MAX_DIMENSIONS,
                     .least_evals = ir_least_default_evals},
-    [SINGINT_MC] = {"mc", mc_integrate, 12, .samples = true, .least_evals = series_least_evals},
+    [SINGINT_MC] = {"mc", mc_integrate, 12, .samples = true, .least_evals = staged_least_evals},
     [SINGINT_QMC] = {"qmc", qmc_integrate, SINGINT_MAX_DIMENSIONS, .samples = true,
-                     .least_evals = series_least_evals, .stepper = &QMC_STEPPER},
+                     .least_evals = staged_least_evals, .stepper = &QMC_STEPPER},
     [SINGINT_CROSS] = {"cross", cross_integrate, SINGINT_MAX_DIMENSIONS,
-                       .least_evals = series_least_evals, .stepper = &CROSS_STEPPER},
+                       .least_evals = staged_least_evals, .stepper = &CROSS_STEPPER},
 };
 
 const method_entry *catalog_find(int method) {

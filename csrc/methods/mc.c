@@ -1,14 +1,14 @@
 /* Plain quasi-Monte Carlo: uniform points over the whole box until the error is small enough. */
 #include "methods/methods.h"
-#include "sampling/series.h"
+#include "sampling/staged.h"
 
 singint_status mc_integrate(run *run) {
-    series series;
-    singint_status status = series_init(&series, run);
+    staged_sample sample;
+    singint_status status = staged_init(&sample, run);
     if (status == SINGINT_SUCCESS) {
-        series_start(&series, 0);
-        status = series_advance(&series, INT64_MAX);
+        staged_start(&sample, 0);
+        status = staged_advance(&sample, INT64_MAX);
     }
-    series_free(&series);
+    staged_free(&sample);
     return status;
 }

@@ -1,5 +1,6 @@
 #include "sampling/sampler.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -92,6 +93,15 @@ double times_volume(int ndim, const double *lower, const double *upper, double v
         exponent += part;
     }
     return ldexp(value * fraction, exponent);
+}
+
+double box_grain(const run *run) {
+    double grain = DBL_EPSILON;
+    for (int k = 0; k < run->ndim; k++) {
+        const double largest = fmax(fabs(run->lower[k]), fabs(run->upper[k]));
+        grain = fmax(grain, DBL_EPSILON * largest / (run->upper[k] - run->lower[k]));
+    }
+    return grain;
 }
 
 tally_estimate sampler_read(const sampler *sampler, int component) {

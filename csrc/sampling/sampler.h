@@ -36,6 +36,9 @@ static inline double run_times_volume(const run *run, double value) {
     return times_volume(run->ndim, run->lower, run->upper, value);
 }
 
+/* The spacing of binary64 numbers in the box of a run, as a fraction of its side. */
+double box_grain(const run *run);
+
 /* The point of the run's box that a point of the unit cube stands for. */
 static inline void run_to_box(const run *run, const double *u, double *x) {
     for (int k = 0; k < run->ndim; k++)

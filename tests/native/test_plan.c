@@ -1,4 +1,4 @@
-/* The plan of auto and the turns of its race, on profiles made by hand. */
+/* The plan of auto and the turns of its race, on traits made by hand. */
 #include "check.h"
 #include "methods/auto/plan.h"
 
@@ -9,9 +9,9 @@ static singint_method next_method(const plan *plan, double evals_left, bool seem
     return turn < 0 ? SINGINT_AUTO : plan->contenders[turn].method;
 }
 
-static singint_method first_method(profile profile) {
-    const plan plan = plan_for(&profile);
-    return next_method(&plan, profile.evals_left, false);
+static singint_method first_method(traits traits) {
+    const plan plan = plan_for(&traits);
+    return next_method(&plan, traits.evals_left, false);
 }
 
 static prospect *find(plan *plan, singint_method method) {
@@ -23,32 +23,32 @@ static prospect *find(plan *plan, singint_method method) {
 
 static void test_few_dimensions(void) {
     for (int ndim = 1; ndim <= MOST_NESTED; ndim++) {
-        const plan plan = plan_for(&(profile){.ndim = ndim, .evals_left = AMPLE, .rtol = 1e-3});
+        const plan plan = plan_for(&(traits){.ndim = ndim, .evals_left = AMPLE, .rtol = 1e-3});
         CHECK(plan.head_start == 0 && plan.count == 1);
         CHECK(next_method(&plan, AMPLE, false) == SINGINT_LOCATE);
         CHECK(plan_attempt_limit(&plan, 0, AMPLE) == AMPLE);
     }
-    CHECK(first_method((profile){.ndim = 3, .evals_left = 1e5}) == SINGINT_QMC);
-    CHECK(first_method((profile){.ndim = 2, .evals_left = 500}) == SINGINT_IR);
-    CHECK(plan_for(&(profile){.ndim = 2, .evals_left = 500, .survey_evals = 1089}).count == 0);
-    CHECK(first_method((profile){.ndim = 7, .evals_left = 10, .needs_lines = true}) ==
+    CHECK(first_method((traits){.ndim = 3, .evals_left = 1e5}) == SINGINT_QMC);
+    CHECK(first_method((traits){.ndim = 2, .evals_left = 500}) == SINGINT_IR);
+    CHECK(plan_for(&(traits){.ndim = 2, .evals_left = 500, .grid_evals = 1089}).count == 0);
+    CHECK(first_method((traits){.ndim = 7, .evals_left = 10, .needs_lines = true}) ==
           SINGINT_LOCATE);
 
-    profile smooth = {.ndim = 3, .evals_left = AMPLE, .suits_rule = true, .survey_evals = 1331};
+    traits smooth = {.ndim = 3, .evals_left = AMPLE, .suits_rule = true, .grid_evals = 1331};
     const double unresolved = plan_for(&smooth).rule_allowance;
-    smooth.survey_converged = true;
+    smooth.grid_converged = true;
     CHECK(0 < plan_for(&smooth).rule_allowance && plan_for(&smooth).rule_allowance < unresolved);
 }
 
 static void test_who_starts(void) {
-    CHECK(first_method((profile){.ndim = 6, .evals_left = AMPLE, .rtol = 1e-3}) == SINGINT_QMC);
-    CHECK(first_method((profile){.ndim = 6, .evals_left = AMPLE, .rtol = 1e-4}) == SINGINT_CROSS);
-    CHECK(first_method((profile){.ndim = 4, .evals_left = AMPLE, .rtol = 0}) == SINGINT_CROSS);
-    CHECK(first_method((profile){.ndim = 6, .evals_left = 2e4, .rtol = 1e-9}) == SINGINT_QMC);
+    CHECK(first_method((traits){.ndim = 6, .evals_left = AMPLE, .rtol = 1e-3}) == SINGINT_QMC);
+    CHECK(first_method((traits){.ndim = 6, .evals_left = AMPLE, .rtol = 1e-4}) == SINGINT_CROSS);
+    CHECK(first_method((traits){.ndim = 4, .evals_left = AMPLE, .rtol = 0}) == SINGINT_CROSS);
+    CHECK(first_method((traits){.ndim = 6, .evals_left = 2e4, .rtol = 1e-9}) == SINGINT_QMC);
 }
 
 static void test_the_rule(void) {
-    profile smooth = {.ndim = 8, .evals_left = AMPLE, .rtol = 1e-3, .suits_rule = true};
+    traits smooth = {.ndim = 8, .evals_left = AMPLE, .rtol = 1e-3, .suits_rule = true};
     const plan plan = plan_for(&smooth);
     CHECK(plan.head_start > 0);
     CHECK(plan_rule_limit(&plan, 8, plan.head_start, 2) == plan.rule_allowance);
@@ -61,7 +61,7 @@ static void test_the_rule(void) {
 }
 
 static void test_the_race(void) {
-    plan plan = plan_for(&(profile){.ndim = 4, .evals_left = AMPLE, .rtol = 1e-6});
+    plan plan = plan_for(&(traits){.ndim = 4, .evals_left = AMPLE, .rtol = 1e-6});
     prospect *qmc = find(&plan, SINGINT_QMC), *cross = find(&plan, SINGINT_CROSS);
     prospect *locate = find(&plan, SINGINT_LOCATE);
 
@@ -88,7 +88,7 @@ static void test_the_race(void) {
 }
 
 static void test_after_a_cancellation(void) {
-    plan plan = plan_for(&(profile){.ndim = 5, .evals_left = AMPLE, .rtol = 1e-3});
+    plan plan = plan_for(&(traits){.ndim = 5, .evals_left = AMPLE, .rtol = 1e-3});
     *find(&plan, SINGINT_QMC) = (prospect){SINGINT_QMC, 1e5, INFINITY, 0};
     CHECK(next_method(&plan, AMPLE, true) == SINGINT_CROSS);
     find(&plan, SINGINT_CROSS)->forecast = 1e7;

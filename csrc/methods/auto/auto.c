@@ -1,8 +1,8 @@
 /* The method auto:
- * 1. Probe the integrand, and sum up what was seen as its profile. In 2-D and 3-D the probe is a
- *    survey, a Chebyshev product grid that also gives an estimate. Above, it samples chords,
- *    straight lines across the box.
- * 2. Make a plan from the profile.
+ * 1. Probe the integrand, and sum up what was seen as its traits. In 2-D and 3-D the probe is a
+ *    Chebyshev product grid that also gives an estimate. Above, it samples chords, straight lines
+ *    across the box.
+ * 2. Make a plan from the traits.
  * 3. If the integrand looks smooth, give a head start to the rule, the adaptive cubature DCUHRE.
  * 4. Race the other methods of the plan, the contenders: each step goes to the one that expects to
  *    finish soonest. */
@@ -15,9 +15,9 @@ static bool is_open(singint_status status) {
     return status == SINGINT_SUCCESS || status == SINGINT_BUDGET || status == SINGINT_ROUNDOFF;
 }
 
-/* Reports, component by component, the better of the rule's estimate and the survey's, if they
- * agree. The survey's nodes include the faces, where DCUHRE is blind. */
-static singint_status check_against_survey(run *run, const ir_driver *rule, bool *is_settled) {
+/* Reports, component by component, the better of the rule's estimate and the grid's, if they
+ * agree. The grid's nodes include the faces, where DCUHRE is blind. */
+static singint_status check_against_grid(run *run, const ir_driver *rule, bool *is_settled) {
     if (!run_agrees(run, ir_integral(rule), ir_error(rule)))
         return SINGINT_SUCCESS;
     for (int c = 0; c < run->ncomp; c++) {
@@ -44,8 +44,7 @@ static singint_status report_rule(run *run, const ir_driver *rule, singint_statu
                                                                      : reported;
 }
 
-static singint_status try_rule(run *run, const profile *profile, const plan *plan,
-                               bool *is_settled) {
+static singint_status try_rule(run *run, const traits *traits, const plan *plan, bool *is_settled) {
     ir_driver *rule = ir_start(run, NULL);
     if (!rule)
         return SINGINT_NO_MEMORY;
@@ -56,25 +55,25 @@ static singint_status try_rule(run *run, const profile *profile, const plan *pla
             (int64_t)plan_rule_limit(plan, run->ndim, (double)ir_evals(rule),
                                      run_shortfall(run, ir_integral(rule), ir_error(rule))));
     if (is_open(status))
-        status = profile->survey_evals > 0 ? check_against_survey(run, rule, is_settled)
-                                           : report_rule(run, rule, status, is_settled);
+        status = traits->grid_evals > 0 ? check_against_grid(run, rule, is_settled)
+                                        : report_rule(run, rule, status, is_settled);
     ir_free(rule);
     return status;
 }
 
-static plan plan_ahead(const run *run, profile *profile) {
-    profile->evals_left = (double)run_evals_left(run);
-    return plan_for(profile);
+static plan plan_ahead(const run *run, traits *traits) {
+    traits->evals_left = (double)run_evals_left(run);
+    return plan_for(traits);
 }
 
 singint_status auto_integrate(run *run) {
-    profile profile;
-    singint_status status = probe_integrand(run, &profile);
-    const plan first = plan_ahead(run, &profile);
+    traits traits;
+    singint_status status = probe_integrand(run, &traits);
+    const plan first = plan_ahead(run, &traits);
     bool is_settled = false;
     if (status == SINGINT_SUCCESS && first.head_start > 0)
-        status = try_rule(run, &profile, &first, &is_settled);
+        status = try_rule(run, &traits, &first, &is_settled);
     return status != SINGINT_SUCCESS || is_settled
                ? status
-               : race_run(run, &profile, plan_ahead(run, &profile));
+               : race_run(run, &traits, plan_ahead(run, &traits));
 }

@@ -37,43 +37,43 @@ static void enter(plan *plan, singint_method method, double forecast, double ent
     plan->contenders[plan->count++] = (prospect){method, 0, forecast, entry_fee};
 }
 
-static plan plan_nested(const profile *profile) {
+static plan plan_nested(const traits *traits) {
     plan plan = {0};
-    if (profile->suits_rule)
-        plan.head_start = plan.rule_allowance = profile->survey_converged
-                                                    ? RESOLVED_ALLOWANCE * profile->survey_evals
-                                                    : NESTED_RULE_ALLOWANCE[profile->ndim];
-    if (profile->evals_left >= LOCATE_NEEDS[profile->ndim])
+    if (traits->suits_rule)
+        plan.head_start = plan.rule_allowance = traits->grid_converged
+                                                    ? RESOLVED_ALLOWANCE * traits->grid_evals
+                                                    : NESTED_RULE_ALLOWANCE[traits->ndim];
+    if (traits->evals_left >= LOCATE_NEEDS[traits->ndim])
         enter(&plan, SINGINT_LOCATE, 0, 0);
-    else if (profile->ndim == MOST_NESTED && profile->evals_left >= FEWEST_SAMPLED)
+    else if (traits->ndim == MOST_NESTED && traits->evals_left >= FEWEST_SAMPLED)
         enter(&plan, SINGINT_QMC, 0, 0);
-    else if (profile->survey_evals == 0)
+    else if (traits->grid_evals == 0)
         enter(&plan, SINGINT_IR, 0, 0);
     return plan;
 }
 
-static plan plan_sampled(const profile *profile) {
-    const double left = profile->evals_left;
+static plan plan_sampled(const traits *traits) {
+    const double left = traits->evals_left;
     const double qmc_cost =
-        QMC_COST * pow(QMC_RTOL / larger(profile->rtol, DBL_EPSILON), QMC_GROWTH);
+        QMC_COST * pow(QMC_RTOL / larger(traits->rtol, DBL_EPSILON), QMC_GROWTH);
     plan plan = {0};
     enter(&plan, SINGINT_QMC, qmc_cost, QMC_FEE);
     const bool affords_cross = left >= CROSS_COST / 2;
     if (affords_cross)
         enter(&plan, SINGINT_CROSS, CROSS_COST, CROSS_FEE);
     /* Locate cannot be paused, so an infinite fee keeps it from taking turns while it is behind. */
-    if (profile->ndim == MOST_NESTED + 1 && left >= 2 * LOCATE_NEEDS[profile->ndim])
-        enter(&plan, SINGINT_LOCATE, 2 * LOCATE_NEEDS[profile->ndim], INFINITY);
-    if (profile->suits_rule && (profile->rtol >= UNSEEN_BY_RULE || !affords_cross)) {
+    if (traits->ndim == MOST_NESTED + 1 && left >= 2 * LOCATE_NEEDS[traits->ndim])
+        enter(&plan, SINGINT_LOCATE, 2 * LOCATE_NEEDS[traits->ndim], INFINITY);
+    if (traits->suits_rule && (traits->rtol >= UNSEEN_BY_RULE || !affords_cross)) {
         plan.head_start = left < CROSS_FEE ? left : HEAD_START;
         plan.rule_allowance = lesser(qmc_cost, CROSS_COST) / 2;
     }
     return plan;
 }
 
-plan plan_for(const profile *profile) {
-    if (!profile->needs_lines)
-        return profile->ndim <= MOST_NESTED ? plan_nested(profile) : plan_sampled(profile);
+plan plan_for(const traits *traits) {
+    if (!traits->needs_lines)
+        return traits->ndim <= MOST_NESTED ? plan_nested(traits) : plan_sampled(traits);
     plan plan = {0};
     enter(&plan, SINGINT_LOCATE, 0, 0);
     return plan;

@@ -3,7 +3,7 @@
 #ifndef SINGINT_AUTO_PLAN_H
 #define SINGINT_AUTO_PLAN_H
 
-#include "methods/auto/profile.h"
+#include "methods/auto/traits.h"
 
 enum { MOST_CONTENDERS = 3 };
 
@@ -25,7 +25,7 @@ typedef struct plan {
     prospect contenders[MOST_CONTENDERS];
 } plan;
 
-plan plan_for(const profile *profile);
+plan plan_for(const traits *traits);
 
 /* What DCUHRE may spend in all, if its error is `shortfall` tolerances after the head start. */
 double plan_rule_limit(const plan *plan, int ndim, double spent, double shortfall);

@@ -4,9 +4,9 @@
 #define SINGINT_AUTO_PROBE_H
 
 #include "core/run.h"
-#include "methods/auto/profile.h"
+#include "methods/auto/traits.h"
 
 /* A grid reports its estimate to the run. */
-singint_status probe_integrand(run *run, profile *profile);
+singint_status probe_integrand(run *run, traits *traits);
 
 #endif

@@ -12,7 +12,7 @@ typedef struct contender {
 
 typedef struct race {
     run *run;
-    const profile *profile;
+    const traits *traits;
     plan plan;
     contender contenders[MOST_CONTENDERS];
 } race;
@@ -24,8 +24,8 @@ static singint_status enter(race *race, int turn) {
         return SINGINT_NO_MEMORY;
     /* A spike that the probe found serves as a hint, since no point of a sample may come near it.
      */
-    if (race->profile->has_spike && self->run.options.npoints == 0) {
-        self->run.options.points = race->profile->spike;
+    if (race->traits->has_spike && self->run.options.npoints == 0) {
+        self->run.options.points = race->traits->spike;
         self->run.options.npoints = 1;
     }
     self->stepper = catalog_find(method)->stepper;
@@ -123,8 +123,8 @@ static singint_status compete(race *race) {
     return settle(race);
 }
 
-singint_status race_run(run *run, const profile *profile, plan plan) {
-    race race = {.run = run, .profile = profile, .plan = plan};
+singint_status race_run(run *run, const traits *traits, plan plan) {
+    race race = {.run = run, .traits = traits, .plan = plan};
     const singint_status status = compete(&race);
     for (contender *one = race.contenders; one < race.contenders + plan.count; one++) {
         if (one->stepper)

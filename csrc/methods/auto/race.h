@@ -6,6 +6,6 @@
 #include "methods/auto/plan.h"
 
 /* If none succeeds, the result is the best of their estimates and the one that the run has. */
-singint_status race_run(run *run, const profile *profile, plan plan);
+singint_status race_run(run *run, const traits *traits, plan plan);
 
 #endif

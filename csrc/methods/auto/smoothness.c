@@ -5,7 +5,7 @@
 
 #include "base/random.h"
 #include "numerics/differences.h"
-#include "sampling/series.h"
+#include "sampling/sampler.h"
 #include "search/zoom.h"
 
 enum {
@@ -245,35 +245,35 @@ static double largest_magnitude(const chord_sample *self) {
     return largest;
 }
 
-static singint_status examine(chord_sample *self, profile *profile) {
+static singint_status examine(chord_sample *self, traits *traits) {
     bool is_rough;
     singint_status status = cross_box(self, &is_rough);
     const double size = run_times_volume(self->run, largest_magnitude(self));
     if (size > 0)
-        profile->rtol = fmax(profile->rtol, self->run->options.atol / size);
+        traits->rtol = fmax(traits->rtol, self->run->options.atol / size);
     if (status != SINGINT_SUCCESS || is_rough || largest_magnitude(self) == 0)
         return status;
     double length = 1;
     for (int sweep = 0; sweep < (is_rough ? SPIKE_SWEEPS : SURE_SWEEPS); sweep++) {
         if ((status = sweep_axes(self, length, &is_rough)) != SINGINT_SUCCESS)
             return status;
-        profile->has_spike |= is_rough;
+        traits->has_spike |= is_rough;
         length *= (SPIKE_ORDER + 1.0) / CHORD_NODES;
     }
-    run_to_box(self->run, self->spot, profile->spike);
-    profile->suits_rule = !profile->has_spike && !is_concentrated(self);
+    run_to_box(self->run, self->spot, traits->spike);
+    traits->suits_rule = !traits->has_spike && !is_concentrated(self);
     return SINGINT_SUCCESS;
 }
 
-singint_status smoothness_measure(run *run, profile *profile) {
+singint_status smoothness_measure(run *run, traits *traits) {
     chord_sample self = {.run = run, .test = CHORD_TEST};
-    self.test.noise *= series_grain(run);
+    self.test.noise *= box_grain(run);
     if (!(self.magnitudes = calloc(2 * (size_t)run->ncomp, sizeof(double))))
         return SINGINT_NO_MEMORY;
     self.heights = self.magnitudes + run->ncomp;
     for (int k = 0; k < run->ndim; k++)
         self.spot[k] = 0.5;
-    const singint_status status = examine(&self, profile);
+    const singint_status status = examine(&self, traits);
     free(self.magnitudes);
     free(self.batch.memory.data);
     return status;

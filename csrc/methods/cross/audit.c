@@ -2,7 +2,7 @@
 
 #include "methods/cross/places.h"
 #include "numerics/numbers.h"
-#include "sampling/series.h"
+#include "sampling/staged.h"
 
 static const uint64_t AUDIT_STREAM = 0x6175646974;
 /* For each axis, of the integral of |f|: the interpolant's values and its integral round apart. */
@@ -19,7 +19,7 @@ singint_status residual_audit_init(residual_audit *self, train *train) {
     memset(self, 0, sizeof *self);
     self->train = train;
     self->key = random_start(run->options.seed, AUDIT_STREAM).state;
-    self->tally = tally_create(run->ncomp, SERIES_REPLICATES, SERIES_TAIL_DEPTH);
+    self->tally = tally_create(run->ncomp, STAGED_REPLICATES, STAGED_TAIL_DEPTH);
     self->components = malloc(ncomp * sizeof *self->components);
     self->points = calloc(capacity, sizeof *self->points);
     self->u = malloc(capacity * ((size_t)run->ndim + 1 + ncomp) * sizeof *self->u);
@@ -40,7 +40,7 @@ void residual_audit_free(residual_audit *self) {
 }
 
 int64_t audit_points(const residual_audit *self) {
-    return self->count * SERIES_REPLICATES;
+    return self->count * STAGED_REPLICATES;
 }
 
 singint_status audit_find_residuals(residual_audit *self, int count) {
@@ -108,7 +108,7 @@ static singint_status look_at(residual_audit *self, place_fn *place, int64_t fir
 }
 
 singint_status audit_restart(residual_audit *self) {
-    self->key += SERIES_REPLICATES;
+    self->key += STAGED_REPLICATES;
     self->count = 0;
     self->has_overflowed = false;
     tally_reset(self->tally);
@@ -187,12 +187,12 @@ static singint_status look_at_slivers(residual_audit *self, int64_t before, int6
 singint_status audit_extend(residual_audit *self, int64_t points) {
     const int64_t before = audit_points(self);
     const int capacity = self->train->tensor->capacity;
-    const int together = capacity < SERIES_REPLICATES ? capacity : SERIES_REPLICATES;
+    const int together = capacity < STAGED_REPLICATES ? capacity : STAGED_REPLICATES;
     singint_status status = SINGINT_SUCCESS;
-    while (status == SINGINT_SUCCESS && self->count < points / SERIES_REPLICATES) {
+    while (status == SINGINT_SUCCESS && self->count < points / STAGED_REPLICATES) {
         const int each =
-            (int)lesser((double)(points / SERIES_REPLICATES - self->count), capacity / together);
-        for (int r = 0; status == SINGINT_SUCCESS && r < SERIES_REPLICATES; r += together)
+            (int)lesser((double)(points / STAGED_REPLICATES - self->count), capacity / together);
+        for (int r = 0; status == SINGINT_SUCCESS && r < STAGED_REPLICATES; r += together)
             status = sample_batch(self, r, together, self->count, each);
         self->count += each;
     }

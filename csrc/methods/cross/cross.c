@@ -24,7 +24,7 @@
 #include "methods/cross/searches.h"
 #include "methods/methods.h"
 #include "numerics/numbers.h"
-#include "sampling/series.h"
+#include "sampling/staged.h"
 
 static const int64_t FIRST_SAMPLE = 1024;
 /* An audit begins with at least so many points, and costs about this share of the growth: a small
@@ -159,7 +159,7 @@ static singint_status extend_audit(cross *self, double points) {
     /* Some are kept for the witnesses, corners and seams, and for values that are not finite. */
     const int64_t affordable = before + left - left / UNAUDITED_PARTS - WITNESSES;
     const int64_t wanted = (int64_t)lesser(points, (double)affordable);
-    if (wanted < before + SERIES_REPLICATES + before / LEAST_GAIN_PARTS)
+    if (wanted < before + STAGED_REPLICATES + before / LEAST_GAIN_PARTS)
         return SINGINT_BUDGET;
     singint_status status = audit_extend(audit, wanted);
     if (status != SINGINT_SUCCESS)
@@ -316,8 +316,8 @@ static singint_status advance(cross *self) {
 
 static bool is_believed(const cross *self) {
     const double points = (double)audit_points(&self->audit);
-    return self->is_blank ? series_believes_blank(self->run, points)
-                          : points + SERIES_REPLICATES > believed_points(self);
+    return self->is_blank ? staged_believes_blank(self->run, points)
+                          : points + STAGED_REPLICATES > believed_points(self);
 }
 
 static singint_status step(void *state, bool *goes_on) {

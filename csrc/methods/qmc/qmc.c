@@ -23,7 +23,7 @@
 #include "methods/qmc/maps/faces.h"
 #include "methods/qmc/maps/mixture.h"
 #include "methods/qmc/search/features.h"
-#include "sampling/series.h"
+#include "sampling/staged.h"
 
 static const int64_t SMALLEST_TRIAL = 8192;
 /* The main sample is this many trials large, and grows this much before the next adaptation. */
@@ -60,7 +60,7 @@ typedef struct trial_result {
 
 typedef struct qmc {
     run *run;
-    series main, trial;
+    staged_sample main, trial;
     uint64_t samples; /* started so far */
     map chosen, candidate;
     weighted_norm norm;
@@ -121,7 +121,7 @@ static double weighted_height(const qmc *self, const map *map, const mode *mode)
 /* Adds to a sample's error what the climbs have seen and its points may not: the modes, as
  * weighted by the map, and the mass within rounding of a singularity. The features do not say which
  * component they concern, so all get them but those that are all zeros. */
-static void impose_features(const qmc *self, const map *map, series *series) {
+static void impose_features(const qmc *self, const map *map, staged_sample *sample) {
     double height = 0;
     for (int s = 0; s < self->features.nmodes; s++)
         height = fmax(height, weighted_height(self, map, &self->features.modes[s]));
@@ -130,18 +130,18 @@ static void impose_features(const qmc *self, const map *map, series *series) {
             continue;
         const double scale = self->norm.scale[c];
         const double hidden = run_times_volume(self->run, self->features.hidden / scale);
-        series->known_extreme[c] = run_times_volume(self->run, height / scale);
-        series->floor[c] = fmax(series->floor[c], hidden);
+        sample->known_extreme[c] = run_times_volume(self->run, height / scale);
+        sample->floor[c] = fmax(sample->floor[c], hidden);
     }
 }
 
 static singint_status try_candidate(qmc *self, int64_t points, trial_result *result) {
-    series *trial = &self->trial;
+    staged_sample *trial = &self->trial;
     memset(&self->histogram, 0, sizeof self->histogram);
     memset(&self->outliers, 0, sizeof self->outliers);
-    series_start(trial, self->samples++);
+    staged_start(trial, self->samples++);
     impose_features(self, &self->candidate, trial);
-    const singint_status status = series_sample(trial, points);
+    const singint_status status = staged_extend(trial, points);
     *result = (trial_result){.resolved = trial->resolved && !trial->blank};
     for (int c = 0; c < self->run->ncomp; c++) {
         const double scale = self->norm.scale[c];
@@ -286,7 +286,7 @@ static singint_status adapt(qmc *self, int64_t trial_points) {
     if (status == SINGINT_SUCCESS)
         status = challenge_with_grids(self, &adaptation);
     if (adaptation.has_winner)
-        series_start(&self->main, self->samples++);
+        staged_start(&self->main, self->samples++);
     impose_features(self, &self->chosen, &self->main);
     self->has_adapted = true;
     memset(&self->outliers, 0, sizeof self->outliers);
@@ -294,15 +294,15 @@ static singint_status adapt(qmc *self, int64_t trial_points) {
 }
 
 static bool should_adapt(const qmc *self, int64_t trial_points) {
-    const series *main = &self->main;
+    const staged_sample *main = &self->main;
     return !main->blank && (!main->resolved || main->shortfall > WORTHWHILE_SHORTFALL) &&
-           run_evals_left(self->run) >= series_points(main) + TRIALS_PER_SAMPLE * trial_points;
+           run_evals_left(self->run) >= staged_points(main) + TRIALS_PER_SAMPLE * trial_points;
 }
 
 /* Hints rank above all outliers, and are looked into before any sample is believed. */
 static singint_status follow_hints(qmc *self) {
     const run *run = self->run;
-    const singint_status status = series_sample(&self->main, SMALLEST_TRIAL);
+    const singint_status status = staged_extend(&self->main, SMALLEST_TRIAL);
     for (int64_t i = 0; i < run->options.npoints && i < BEST_POINTS / 2; i++) {
         double u[SINGINT_MAX_DIMENSIONS];
         for (int k = 0; k < run->ndim; k++) {
@@ -328,33 +328,33 @@ static singint_status step(void *state, bool *goes_on) {
     const run *run = self->run;
     singint_status status = SINGINT_SUCCESS;
     if (self->samples == 0) {
-        series_start(&self->main, self->samples++);
+        staged_start(&self->main, self->samples++);
         if (run->options.npoints > 0 && run_evals_left(run) > TRIALS_PER_SAMPLE * SMALLEST_TRIAL)
             status = follow_hints(self);
-    } else if (series_points(&self->main) >= self->next_review) {
+    } else if (staged_points(&self->main) >= self->next_review) {
         status = review(self);
     }
     if (status != SINGINT_SUCCESS)
         return status;
     /* A new sample first grows to a size from which its cost can be foreseen. */
-    const int64_t points = series_points(&self->main);
+    const int64_t points = staged_points(&self->main);
     status =
-        series_advance(&self->main, points ? points + 1 : self->next_review / REVIEW_GROWTH + 1);
-    *goes_on = status == SINGINT_BUDGET && !series_exhausted(&self->main);
+        staged_advance(&self->main, points ? points + 1 : self->next_review / REVIEW_GROWTH + 1);
+    *goes_on = status == SINGINT_BUDGET && !staged_exhausted(&self->main);
     return *goes_on ? SINGINT_SUCCESS : status;
 }
 
 /* Where all is zero so far, no method finds the rest sooner. */
 static double forecast(const void *state) {
     const qmc *self = state;
-    const series *main = &self->main;
+    const staged_sample *main = &self->main;
     if (main->blank)
         return 0;
     if (!self->has_adapted && should_adapt(self, SMALLEST_TRIAL))
         return NAN;
     const double shortfall =
         main->resolved ? main->shortfall : fmax(main->shortfall, WORTHWHILE_SHORTFALL);
-    return fmin((double)series_points(main) * (pow(shortfall, 1 / ERROR_RATE) - 1), DBL_MAX);
+    return fmin((double)staged_points(main) * (pow(shortfall, 1 / ERROR_RATE) - 1), DBL_MAX);
 }
 
 static singint_status set_up(qmc *self, run *run) {
@@ -363,8 +363,8 @@ static singint_status set_up(qmc *self, run *run) {
     self->search = (peak_search){
         .run = run, .norm = &self->norm, .random = random_start(run->options.seed, UINT64_MAX)};
     mixture_init(&self->chosen.grids, run->ndim);
-    if (series_init(&self->main, run) != SINGINT_SUCCESS ||
-        series_init(&self->trial, run) != SINGINT_SUCCESS ||
+    if (staged_init(&self->main, run) != SINGINT_SUCCESS ||
+        staged_init(&self->trial, run) != SINGINT_SUCCESS ||
         norm_init(&self->norm, run->ncomp) != SINGINT_SUCCESS)
         return SINGINT_NO_MEMORY;
     const int64_t capacity = self->main.sampler.capacity;
@@ -381,8 +381,8 @@ static void release(void *state) {
     qmc *self = state;
     if (!self)
         return;
-    series_free(&self->main);
-    series_free(&self->trial);
+    staged_free(&self->main);
+    staged_free(&self->trial);
     norm_free(&self->norm);
     free(self->search.batch.memory.data);
     free(self->scores);

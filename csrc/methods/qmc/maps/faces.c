@@ -1,6 +1,6 @@
 #include "methods/qmc/maps/faces.h"
 
-#include "sampling/series.h"
+#include "sampling/sampler.h"
 
 enum { JUDGED_OUTLIERS = 64 };
 /* Of outliers that lie anywhere, the logarithm of the distance from the nearer face has a mean of
@@ -27,7 +27,7 @@ bool faces_crowd(const run *run, const best_points *outliers, walls *walls) {
             if (own->count == 2 || (own->count && own->places[0] == side) ||
                 !is_hugged(ranked, axis))
                 continue;
-            walls_add(own, side, FACE_POWER, SOFTEST_GRAINS * series_grain(run));
+            walls_add(own, side, FACE_POWER, SOFTEST_GRAINS * box_grain(run));
             has_changed = true;
         }
     return has_changed;

@@ -13,7 +13,7 @@
 #include "methods/qmc/maps/fit.h"
 #include "numerics/divergence.h"
 #include "numerics/quantile.h"
-#include "sampling/series.h"
+#include "sampling/sampler.h"
 
 enum {
     FIRST_LINES = 48,
@@ -141,7 +141,7 @@ static singint_status add_wall(finder *self, int axis) {
     double place = self->cluster.points[0].at[axis];
     place = fabs(place - round(place)) <= LINE_CORE ? round(place) : place;
     const bool at_zero = place == 0 && run->lower[axis] == 0;
-    const double grain = at_zero ? SOFTNESS_AT_ZERO : series_grain(run);
+    const double grain = at_zero ? SOFTNESS_AT_ZERO : box_grain(run);
     walls_add(&self->features->walls[axis], place, self->cluster.power, SOFTEST_GRAINS * grain);
     self->features->is_news = true;
     return judge_singularity(self, 1, grain);
@@ -190,7 +190,7 @@ static void finish_focus(const finder *self) {
     const double blur = self->cluster.core > LINE_CORE ? self->cluster.core : 0;
     focus->power = self->cluster.power;
     focus->softness =
-        fmax(fmax(focus->softness, blur), SOFTEST_GRAINS * series_grain(self->search->run));
+        fmax(fmax(focus->softness, blur), SOFTEST_GRAINS * box_grain(self->search->run));
     self->features->is_news |= focus->shape != FOCUS_NONE;
 }
 
@@ -315,7 +315,7 @@ static singint_status fit_thin_set(finder *self) {
             gather(self, self->climbed, count, CLIMBED_CORE) < FEWEST_PEAKS)
             return status;
     }
-    return judge_singularity(self, codim, series_grain(self->search->run));
+    return judge_singularity(self, codim, box_grain(self->search->run));
 }
 
 /* Unlike a singularity, a jump gains nothing from a focus that only comes close. */
@@ -342,7 +342,7 @@ static singint_status explore(finder *self) {
     if (status != SINGINT_SUCCESS || features->is_news || features->focus.shape != FOCUS_NONE)
         return status;
     if (gather(self, self->on_lines, self->nlines, LINE_CORE) >= FEWEST_PEAKS) {
-        status = judge_singularity(self, 1, series_grain(self->search->run));
+        status = judge_singularity(self, 1, box_grain(self->search->run));
         return status == SINGINT_SUCCESS ? fit_surface(self, LINE_CORE) : status;
     }
     status = seek_modes(self);

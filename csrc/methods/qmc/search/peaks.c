@@ -1,6 +1,6 @@
 #include "methods/qmc/search/peaks.h"
 
-#include "sampling/series.h"
+#include "sampling/sampler.h"
 #include "search/climb.h"
 #include "search/exponent.h"
 
@@ -132,7 +132,7 @@ static void read_heights(peak *peak, const double *heights, int decades) {
 }
 
 static singint_status measure_peaks(peak_search *search, peak *peaks, int count) {
-    const double finest = FINEST_GRAINS * series_grain(search->run);
+    const double finest = FINEST_GRAINS * box_grain(search->run);
     double heights[BEST_POINTS][DECADES];
     scored_point trials[BEST_POINTS];
     int decades = 0;

@@ -1,4 +1,4 @@
-#include "methods/auto/survey.h"
+#include "methods/auto/product_grid.h"
 
 #include "base/memory.h"
 #include "numerics/chebyshev.h"
@@ -6,7 +6,7 @@
 
 /* In 2-D the grid is fine at once, to see small islands. In 3-D that would cost many times what a
  * mild integrand needs, so an axis starts coarser and is refined while it looks rough. */
-enum { MOST_AXES = 3, FIRST_DEGREE_IN_3D = 10, MOST_NUMBERS = 1 << 23 };
+enum { MOST_AXES = 3, FIRST_DEGREE_IN_3D = 10, GRID_NUMBERS = 1 << 23 };
 /* Roughness below this share of the grid's mass is rounding. */
 static const double NOISE_SHARE = 1e-13;
 
@@ -25,15 +25,6 @@ typedef struct grid {
     } roughest;        /* of the lines */
     buffer numbers;
 } grid;
-
-static int first_degree(int ndim) {
-    return ndim == 2 ? FINE_DEGREE : FIRST_DEGREE_IN_3D;
-}
-
-int64_t survey_cost(int ndim) {
-    const int64_t side = first_degree(ndim) + 1;
-    return side * side * (ndim == 2 ? 1 : side);
-}
 
 static void count_points(grid *grid, int ndim) {
     grid->npoints = 1;
@@ -169,7 +160,7 @@ static singint_status judge_roughest_line(run *run, const grid *grid, bool *is_r
     return judge_line(run, grid->roughest.axis, point, is_rough);
 }
 
-singint_status survey_box(run *run, bool needs_estimate, bool *is_smooth) {
+singint_status product_grid_sample(run *run, bool needs_estimate, bool *is_smooth) {
     bool is_rough = false, is_usable = false;
     singint_status status = needs_estimate ? SINGINT_SUCCESS : judge_first_line(run, &is_rough);
     *is_smooth = false;
@@ -177,10 +168,10 @@ singint_status survey_box(run *run, bool needs_estimate, bool *is_smooth) {
         return status;
     grid grid = {0};
     for (int axis = 0; axis < run->ndim; axis++)
-        chebyshev_build(&grid.rule[axis], first_degree(run->ndim));
+        chebyshev_build(&grid.rule[axis], run->ndim == 2 ? FINE_DEGREE : FIRST_DEGREE_IN_3D);
     while (status == SINGINT_SUCCESS && !is_rough) {
         count_points(&grid, run->ndim);
-        if (grid.npoints > run_evals_left(run) || grid.npoints * run->ncomp > MOST_NUMBERS)
+        if (grid.npoints > run_evals_left(run) || grid.npoints * run->ncomp > GRID_NUMBERS)
             break;
         status = read_grid(run, &grid, &is_usable);
         if (status != SINGINT_SUCCESS || !is_usable ||

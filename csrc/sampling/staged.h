@@ -1,17 +1,16 @@
-/* A series samples the whole box of a run in growing stages, reports each, and judges when to
- * stop. */
-#ifndef SINGINT_SERIES_H
-#define SINGINT_SERIES_H
+/* Samples the whole box of a run in growing stages, reports each, and judges when to stop. */
+#ifndef SINGINT_STAGED_H
+#define SINGINT_STAGED_H
 
 #include "sampling/sampler.h"
 
 enum {
-    SERIES_REPLICATES = 16,
-    SERIES_TAIL_DEPTH = 128, /* enough extremes to tell the exponent of a tail to a tenth */
-    SERIES_STAGES = 128
+    STAGED_REPLICATES = 16,
+    STAGED_TAIL_DEPTH = 128, /* enough extremes to tell the exponent of a tail to a tenth */
+    MOST_STAGES = 128
 };
 
-typedef struct series {
+typedef struct staged_sample {
     sampler sampler;
     double *integral, *error;
     /* What the caller knows and the sample may not, per component; zero at the start. */
@@ -27,36 +26,33 @@ typedef struct series {
 
     bool grain_reached; /* the points are about as many as the numbers along an axis */
     int stages;
-    struct series_stage {
+    struct stage {
         double points, range; /* of the component with the heaviest tail */
-    } history[SERIES_STAGES];
-} series;
+    } history[MOST_STAGES];
+} staged_sample;
 
 /* The fewest evaluations from which a tail can be judged. */
-int64_t series_least_evals(int ndim);
+int64_t staged_least_evals(int ndim);
 
-/* Call series_free even if this fails. */
-singint_status series_init(series *series, run *run);
-void series_free(series *series);
+/* Call staged_free even if this fails. */
+singint_status staged_init(staged_sample *sample, run *run);
+void staged_free(staged_sample *sample);
 
 /* Forgets the sample. Different labels give independent points. */
-void series_start(series *series, uint64_t label);
+void staged_start(staged_sample *sample, uint64_t label);
 
-int64_t series_points(const series *series);
+int64_t staged_points(const staged_sample *sample);
 
 /* Samples up to `points` in one stage, and brings the fields up to date without reporting. */
-singint_status series_sample(series *series, int64_t points);
+singint_status staged_extend(staged_sample *sample, int64_t points);
 
 /* Goes on by stages. Returns SINGINT_BUDGET on reaching `points` (INT64_MAX for no limit), and may
- * then be called again unless series_exhausted. Any other status is final. */
-singint_status series_advance(series *series, int64_t points);
+ * then be called again unless staged_exhausted. Any other status is final. */
+singint_status staged_advance(staged_sample *sample, int64_t points);
 
-bool series_exhausted(const series *series);
+bool staged_exhausted(const staged_sample *sample);
 
 /* Whether so many points, all zero, show that the integrand is. */
-bool series_believes_blank(const run *run, double points);
-
-/* The spacing of binary64 numbers in the box of a run, as a fraction of its side. */
-double series_grain(const run *run);
+bool staged_believes_blank(const run *run, double points);
 
 #endif

@@ -1,6 +1,6 @@
 /* What auto knows of an integral before it chooses a method. */
-#ifndef SINGINT_AUTO_PROFILE_H
-#define SINGINT_AUTO_PROFILE_H
+#ifndef SINGINT_AUTO_TRAITS_H
+#define SINGINT_AUTO_TRAITS_H
 
 #include <stdbool.h>
 
@@ -8,7 +8,7 @@
 
 enum { MOST_NESTED = 3 }; /* up to this many dimensions, nested lines serve every integrand */
 
-typedef struct profile {
+typedef struct traits {
     int ndim;
     double evals_left;
     double rtol;      /* that the caller's tolerances come to, for an integral of the size seen */
@@ -16,10 +16,10 @@ typedef struct profile {
     /* Smooth, and with no part so concentrated that a rule could miss it. A rule's own error
      * estimate cannot tell: it holds only if this is so. */
     bool suits_rule;
-    double survey_evals; /* those of a grid that has reported an estimate, or zero */
-    bool survey_converged;
+    double grid_evals; /* those of a grid that has reported an estimate, or zero */
+    bool grid_converged;
     bool has_spike; /* a narrow feature lies at `spike`, in the run's box */
     double spike[SINGINT_MAX_DIMENSIONS];
-} profile;
+} traits;
 
 #endif
