@@ -12,11 +12,12 @@ typedef struct point_batch {
     double *x, *values;
 } point_batch;
 
-/* A size that hides the cost of a Python call, and stays in the cache with many components too. */
+/* A size that hides the cost of a Python call, and stays in the cache with many components too.
+ * It has a floor, since each batch sweeps the tally, which outgrows the cache before the values. */
 static inline int64_t batch_target(const run *run) {
-    enum { BATCH_POINTS = 8192, BATCH_VALUES = 1 << 20 };
+    enum { BATCH_POINTS = 8192, BATCH_VALUES = 1 << 20, LEAST_BATCH_POINTS = 128 };
     int64_t points = BATCH_POINTS;
-    while (points * run->ncomp > BATCH_VALUES)
+    while (points * run->ncomp > BATCH_VALUES && points > LEAST_BATCH_POINTS)
         points /= 2;
     return points;
 }

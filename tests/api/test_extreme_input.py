@@ -122,3 +122,17 @@ def test_zeros_that_no_search_backs_are_not_believed(f, bounds, max_evals, exact
     result = integrate(f, [bounds] * 2, method=method, max_evals=max_evals)
     assert not result.success
     assert abs(result.integral - exact) <= result.error
+
+
+def test_more_components_do_not_mean_more_batches():
+    """Each batch of a sample sweeps a table for every component, so their costs would multiply."""
+
+    def batches(ncomp):
+        sizes = []
+        f = lambda *x: (
+            sizes.append(np.size(x[0])) or np.multiply.outer(np.ones(ncomp), 1 + 0 * x[0])
+        )
+        integrate(f, [(0, 1)] * 6, method="mc", vectorized=True, max_evals=600)
+        return len(sizes)
+
+    assert batches(40_000) == batches(10_000)
