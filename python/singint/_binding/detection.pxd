@@ -1,6 +1,7 @@
 from libc.stdint cimport int64_t
 
 from .buffers cimport Batch
+from .nest cimport Nest
 from .trampoline cimport Trampoline
 
 
@@ -14,9 +15,15 @@ cdef class PythonIntegrand(Trampoline):
     cdef int64_t spare  # evaluations left for trials and checks
     cdef int64_t nbatches
     cdef bint has_varied, is_suspect
+    cdef bint has_begun
+    cdef object point_error  # what a point raised ahead of the trial
+    cdef object trial_error  # what the trial of arrays raised, until the first batch is done
 
     cdef int bind(self, f, tuple args, vectorized) except -1
     cdef int evaluate(self, Batch batch) except -1
+    cdef int evaluate_first(self, Batch batch, Nest nest) except -1
+    cdef object fault_of_one_point(self, Batch batch)
+    cdef int evaluate_in_mode(self, Batch batch) except -1
     cdef int64_t trial_size(self) noexcept
     cdef int64_t try_arrays(self, Batch batch) except -1
     cdef int64_t adopt_arrays(self, values, Batch batch) except -1

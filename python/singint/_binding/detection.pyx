@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t
 
 from .buffers cimport Batch, data_of, is_finite_at, is_flat, mismatch, part_of, store
 from .native cimport SINGINT_MAX_DIMENSIONS
+from .nest cimport Nest, enter_nest
 from .trampoline cimport Trampoline
 
 import types
@@ -55,12 +56,51 @@ cdef class PythonIntegrand(Trampoline):
         return 0
 
     cdef int evaluate(self, Batch batch) except -1:
+        if self.has_begun:
+            return self.evaluate_in_mode(batch)
+        cdef Nest nest = enter_nest()
+        try:
+            self.evaluate_first(batch, nest)
+        finally:
+            self.point_error = self.trial_error = None
+            nest.leave()
+        self.has_begun = True
+        return 0
+
+    cdef int evaluate_first(self, Batch batch, Nest nest) except -1:
+        if nest.expects_fault() and batch.npoints > 0:
+            self.point_error = self.fault_of_one_point(batch)
+            if self.point_error is None:
+                nest.forget()
+            elif nest.knows(self.point_error):
+                raise self.point_error
+        try:
+            return self.evaluate_in_mode(batch)
+        except Exception as error:
+            if nest.depth > 1:
+                nest.note(error, self.trial_error)
+            raise
+
+    cdef object fault_of_one_point(self, Batch batch):
+        """What an inner point of the batch raises, unless it may."""
+        cdef Batch point = part_of(batch, batch.npoints // 2, 1)
+        self.spare -= 1
+        try:
+            self.call(point, self.arrays_only)
+        except Exception as error:
+            if not self.may_raise(error, point):
+                return error
+        return None
+
+    cdef int evaluate_in_mode(self, Batch batch) except -1:
         cdef int64_t done = 0
         if self.mode == UNTRIED and batch.npoints > 1:  # one point passes for a scalar
             done = self.try_arrays(part_of(batch, 0, min(batch.npoints, self.trial_size())))
             if self.mode == ARRAYS and not self.treats_points_alike(batch, done):
                 self.spare -= done
                 self.mode, self.shape_known, done = POINTS, self.shape_declared, 0
+        if self.point_error is not None and self.mode != ARRAYS and not self.arrays_only:
+            raise self.point_error  # floats have had their turn
         while done < batch.npoints and not self.shape_known and self.mode != ARRAYS:
             self.evaluate_points(part_of(batch, done, 1), self.arrays_only)
             done += 1
@@ -90,6 +130,7 @@ cdef class PythonIntegrand(Trampoline):
             if self.arrays_only and not self.may_raise(error, batch):
                 self.explain(error)
                 raise
+            self.trial_error = None if self.has_begun else error
             self.mode = ARRAYS if self.arrays_only else POINTS  # a real fault shows again there
             return 0
         shape = values.shape
