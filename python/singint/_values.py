@@ -37,6 +37,10 @@ class ShapeError(ValueError):
     """A function's values do not have one shape."""
 
 
+class NoComponents(Exception):
+    """A function written for SciPy has returned an array without entries, of the shape args[0]."""
+
+
 class NotRealError(TypeError):
     """A real function has left its domain, as (-1e-16) ** 0.5 does."""
 

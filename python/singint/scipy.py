@@ -18,6 +18,7 @@ from ._scipy.conventions import (
     DEFAULT_TOLERANCE,
     as_args,
     evaluation_ceiling,
+    flat_points,
     tolerances,
     warned_pair,
 )
@@ -64,10 +65,11 @@ def quad(
     With `full_output`, the dictionary describes the whole range as one interval, and a failure
     adds its message instead of warning. `wopts`, `maxp1` and `limlst` have no effect on the value.
     """
+    hints = flat_points(points)
     if complex_func:
         real, imag = (
             quad(
-                _part(func, part), a, b, args, full_output, epsabs, epsrel, limit, points, weight,
+                _part(func, part), a, b, args, full_output, epsabs, epsrel, limit, hints, weight,
                 wvar, wopts, maxp1, limlst,
             )
             for part in (np.real, np.imag)
@@ -77,7 +79,7 @@ def quad(
         return (*pair, {"real": real[rest], "imag": imag[rest]}) if full_output else pair
     rtol, atol = tolerances(epsabs, epsrel)
     ceiling = None if limit == DEFAULT_LIMIT else evaluation_ceiling([limit])
-    options = {"rtol": rtol, "atol": atol, "max_evals": ceiling, "points": points}
+    options = {"rtol": rtol, "atol": atol, "max_evals": ceiling, "points": hints}
     if not (has_length(a) or has_length(b)) and a == b:
         return (0.0, 0.0, _details.of_empty_range(limit)) if full_output else (0.0, 0.0)
     if weight is None:
@@ -86,7 +88,7 @@ def quad(
         result = weighted(func, a, b, args, weight, wvar, options)
     if not full_output:
         return warned_pair(result)
-    return (*result, *_details.of_result(result, float(a), float(b), weight in WAVES, maxp1))
+    return (*result, *_details.of_result(result, float(a), float(b), hints, weight in WAVES, maxp1))
 
 
 def dblquad(

@@ -34,6 +34,13 @@ def test_quad_vec_meets_its_tolerance_in_the_norm(f, a, b, exact, options):
     assert info.neval < 20_000
 
 
+@pytest.mark.parametrize("options", [{}, {"norm": "max"}, {"workers": map}, {"workers": 2}])
+@pytest.mark.parametrize("shape", [(0,), (2, 0)])
+def test_quad_vec_of_empty_values(shape, options):
+    value, error, info = quad_vec(lambda x: x * np.ones(shape), 0, 1, full_output=True, **options)
+    assert (value.shape, error, info.status) == (shape, 0, 0)
+
+
 def test_quad_vec_reports_failures_with_scipys_numbers():
     status = lambda *call, **options: quad_vec(*call, full_output=True, **options)[2].status
     assert status(lambda x: np.sin(1e4 * x + K), 0, 1, limit=5) == 1
@@ -54,6 +61,7 @@ def test_quad_vec_reports_failures_with_scipys_numbers():
         (lambda x: np.stack([x, np.cos(x)]), 0, 1, {"preserve_shape": True}),
         (lambda x: [x[0], x[1] ** 2], [0, 1], [1, 3], {"preserve_shape": True}),
         (lambda x: x, 0, np.zeros((0, 3)), {}),
+        (lambda x: np.zeros((0, *x.shape)), 0, 1, {"preserve_shape": True}),
     ],
 )
 def test_tanhsinh_agrees_with_scipy(f, a, b, options):

@@ -25,6 +25,8 @@ CALLS = [
     ("quad", (lambda x, a: x**a, 0, 2, 3), {"epsabs": 0, "epsrel": 1e-12}),
     ("quad", (lambda x, a, b: a * x + b, 0, 2), {"args": (3, 4), "epsabs": -1, "limit": 5}),
     ("quad", (lambda x: abs(x - 0.3), 0, 1), {"points": [0.3, 7]}),
+    ("quad", (lambda x: abs(x - 0.3), 0, 1), {"points": [[0.3, 7], [0.5, 0.3]]}),
+    ("quad", (lambda x: abs(x - 0.3), 0, 1), {"points": 0.3}),
     ("quad", (lambda x: np.exp(1j * x), 0, 1), {"complex_func": True}),
     ("quad", (lambda x: 1 / (1 + x * x), 0, INF), {"weight": "cos", "wvar": 2}),
     ("quad", (math.exp, 0, 1), {"weight": "alg-loga", "wvar": (-0.5, 0.5)}),
@@ -94,6 +96,15 @@ def test_full_output_has_scipys_shape():
     assert ours.nquad(math.hypot, [(1, 2)] * 2, full_output=True)[2]["neval"] > 0
 
 
+@pytest.mark.parametrize("points", [[], [0.3], np.array([[0.5, 0.2], [0.2, 7], [0, 1]])])
+@pytest.mark.parametrize(("a", "b"), [(0, 1), (1, 0)])
+def test_full_output_lists_the_points(a, b, points):
+    mine, expected = (m.quad(math.exp, a, b, (), 1, points=points)[2] for m in (ours, theirs))
+    assert mine.keys() == expected.keys()
+    assert np.array_equal(mine["pts"], expected["pts"])
+    assert mine["ndin"].shape == expected["ndin"].shape
+
+
 @pytest.mark.parametrize(
     ("f", "a", "b", "options"),
     [
@@ -103,6 +114,8 @@ def test_full_output_has_scipys_shape():
         (lambda x: np.exp(-(x**2).sum(-1)), [-INF, 0], [INF, INF], {"workers": 1}),
         (lambda x: np.sinc(x[:, 0]), [-1], [1], {"points": [[0]], "atol": 1e-12}),
         (lambda x: x, [1, 0], [1, 2], {}),
+        (lambda x: x[:, :0], [0, 0], [1, INF], {}),
+        (lambda x: np.ones((len(x), 2, 0)), [0], [1], {"workers": map}),
     ],
 )
 def test_cubature_agrees_with_scipy(f, a, b, options):
@@ -175,6 +188,7 @@ def test_a_failing_inner_integral_is_not_lost():
         (lambda: ours.dblquad(lambda y, x: x + 1j, 0, INF, 0, 1), TypeError, "complex_func"),
         (lambda: ours.quad(abs, 0, np.arange(3)), TypeError, "integrate_many"),
         (lambda: ours.quad(lambda x: [x, x], 0, 1), TypeError, "one number"),
+        (lambda: ours.quad(lambda x: [], 0, 1), TypeError, "one number"),
         (lambda: ours.quad(abs, 0, 1, epsabs=0, epsrel=0), ValueError, "epsrel"),
         (lambda: ours.quad(abs, 0, 1, limit=0), ValueError, "limit"),
         (lambda: ours.nquad(abs, [(0, 1)], opts={"tol": 1}), TypeError, "'tol'"),

@@ -11,7 +11,7 @@ from math import prod
 
 import numpy as np
 
-from .._values import ShapeError, marks_singularity
+from .._values import NoComponents, ShapeError, marks_singularity
 from .crew import Abandoned
 
 cdef object ascontiguousarray = np.ascontiguousarray, empty = np.empty
@@ -38,6 +38,8 @@ cdef class Integrand:
 
     cdef int set_kind(self, tuple shape, bint is_complex) except -1:
         ncomp = prod(shape) * (1 + is_complex)
+        if ncomp == 0 and self.is_excused is not None:
+            raise NoComponents(shape)
         if not 0 < ncomp <= SINGINT_MAX_COMPONENTS:
             raise ValueError(
                 f"a value of {self.role} must hold 1 to {SINGINT_MAX_COMPONENTS} real numbers, "

@@ -36,7 +36,7 @@ cdef class Nest:
 
 
 cdef set marks_of(error):
-    """Two exceptions are the same fault if they share their type, and their words or their place."""
+    """Two exceptions are the same fault if they share a type, and their words or place."""
     kind = type(error)
     if kind is RecursionError:  # it strikes anywhere
         return {kind}

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._compiled import as_scipy_reads
+from .._core import SUCCESS_MESSAGE
 from .._integrate import solve
 from .._options import hint_rows
 from .._region import is_inside
 from .._result import Result, Status, warn
-from .._values import ForSciPy
+from .._values import ForSciPy, NoComponents
 
 DEFAULT_TOLERANCE = 1.49e-8
 DEFAULT_LIMIT = 50
@@ -46,6 +47,13 @@ def evaluation_ceiling(limits: Sequence[int]) -> int | None:
     return max(math.prod(RULE_POINTS * (2 * int(limit) - 1) for limit in limits), LEAST_CEILING)
 
 
+def flat_points(points: Any) -> NDArray[np.float64] | None:
+    """SciPy takes the break points of one variable in an array of any shape."""
+    if points is None:
+        return None
+    return hint_rows(np.ravel(list(points) if np.iterable(points) else points), 1).ravel()
+
+
 def for_scipy(func: Any, bounds: Sequence[Any], points: Any) -> ForSciPy:
     """SciPy evaluates neither on the boundary nor at `points`, so `func` owes no value there."""
 
@@ -63,6 +71,17 @@ def real_integrand(func: Any, bounds: Sequence[Any], points: Any) -> ForSciPy:
     return integrand
 
 
+def solve_array(integrand: ForSciPy, bounds: Sequence[Any], **options: Any) -> Result:
+    """Like `solve`, but a value may be empty, as in SciPy."""
+    try:
+        return solve(integrand, bounds, **options)
+    except NoComponents as report:
+        integral, error = np.zeros((2, *report.args[0]))
+    return Result(
+        integral, error, Status.SUCCESS, SUCCESS_MESSAGE, 1, "", np.empty((0, len(bounds)))
+    )
+
+
 def solve_real(
     func: Any,
     bounds: Sequence[Any],
@@ -73,7 +92,7 @@ def solve_real(
     """One run on a function with one real value. Only `bounds` is in singint's order."""
     integrand = real_integrand(func, bounds, options.get("points"))
     integrand.weight = weight
-    result = solve(integrand, bounds, args=args, **options)
+    result = solve_array(integrand, bounds, args=args, **options)
     if type(result.integral) is not float:
         if result.integral.size != 1:
             raise TypeError(

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._foreign import plain
-from .._integrate import Points, solve
+from .._integrate import Points
 from .._workers import count_cores
-from .conventions import LEAST_CEILING, RULE_POINTS, as_args, for_scipy, warned_pair
+from .conventions import LEAST_CEILING, RULE_POINTS, as_args, for_scipy, solve_array, warned_pair
 
 _RULES = ("gauss-kronrod", "gk21", "gk15", "genz-malik")
 _DEFAULT_SUBDIVISIONS = 10000
@@ -70,7 +70,7 @@ def cubature(
     mapper = workers if callable(workers) else None
     on_rows = functools.partial(_on_rows, functools.partial(_call, f, as_args(args)), mapper)
     bounds = list(zip(lower, upper, strict=True))
-    result = solve(
+    result = solve_array(
         for_scipy(on_rows, bounds, points),
         bounds,
         rtol=rtol,

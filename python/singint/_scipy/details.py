@@ -16,7 +16,9 @@ def of_empty_range(limit: int) -> dict[str, Any]:
     return {"neval": 0, "last": 0, "iord": np.zeros(limit, np.intc)} | ends | sums
 
 
-def of_result(result: Result, a: float, b: float, is_wave: bool, maxp1: int) -> tuple[Any, ...]:
+def of_result(
+    result: Result, a: float, b: float, points: Any, is_wave: bool, maxp1: int
+) -> tuple[Any, ...]:
     failure: tuple[Any, ...] = () if result.success else (result.message,)
     value, error = np.array([result.integral]), np.array([result.error])
     if is_wave and math.isinf(b - a):
@@ -26,6 +28,10 @@ def of_result(result: Result, a: float, b: float, is_wave: bool, maxp1: int) -> 
     info = {"neval": result.nfev, "last": 1, "iord": np.zeros(1, np.intc)}
     info |= {"alist": np.array([min(a, b)]), "blist": np.array([max(a, b)])}
     info |= {"rlist": value, "elist": error}
+    if points is not None:
+        low, high = min(a, b), max(a, b)
+        ends = np.r_[low, np.unique(points[(low < points) & (points < high)]), high]
+        info |= {"pts": ends, "level": np.zeros(1, np.intc), "ndin": np.zeros(ends.size, np.intc)}
     if is_wave:
         info |= {"momcom": 0, "nnlog": np.zeros(1, np.intc), "chebmo": np.zeros((_MOMENTS, maxp1))}
     return (info, *failure)

@@ -16,6 +16,7 @@ from .conventions import (
     LEAST_EPSREL,
     Options,
     evaluation_ceiling,
+    flat_points,
     for_scipy,
     judged,
     meets_tolerance,
@@ -68,7 +69,8 @@ def _run_options(opts: list[Options]) -> Options:
     for level, opt in enumerate(opts):
         if unknown := opt.keys() - _OPTIONS:
             raise TypeError(f"opts has the unknown key {unknown.pop()!r}")
-        for point in () if opt.get("points") is None else opt["points"]:
+        points = flat_points(opt.get("points"))
+        for point in () if points is None else points.tolist():
             hints.append([point if i == level else None for i in reversed(range(len(opts)))])
     rtol, atol = tolerances(_tightest(opts, "epsabs"), _tightest(opts, "epsrel"))
     ceiling = evaluation_ceiling([opt.get("limit", DEFAULT_LIMIT) for opt in opts] or [1])
@@ -149,7 +151,7 @@ def _weighted(func: Any, ranges: list[Any], args: tuple[Any, ...], opts: list[An
     """The outermost range has a weight."""
     low, high = _bounds(ranges[-1:], args)[0]
     options, weight = _run_options(opts[-1:]), (opts[-1]["weight"], opts[-1].get("wvar"))
-    options["points"] = opts[-1].get("points")
+    options["points"] = flat_points(opts[-1].get("points"))
     if len(ranges) == 1:
         return weighted(func, low, high, args, *weight, options)
     inner = _Inner(func, ranges[:-1], opts[:-1])

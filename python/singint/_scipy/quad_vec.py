@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._integrate import Points, solve
+from .._integrate import Points
 from .._options import hint_rows, real_number
 from .._progress import Progress
 from .._result import Result, Status, warn
 from .._values import as_numbers, marks_singularity
-from .conventions import LEAST_CEILING, RULE_POINTS, for_scipy
+from .conventions import LEAST_CEILING, RULE_POINTS, for_scipy, solve_array
 
 _RULES = (None, "gk21", "gk15", "trapezoid")
 _NORMS: dict[Any, Callable[[Any], Any]] = {
     "2": lambda values: np.hypot.reduce(np.abs(values), axis=None),  # no square to underflow
-    "max": lambda values: np.max(np.abs(values)),
+    "max": lambda values: np.max(np.abs(values), initial=0),
 }
 _DEFAULT_LIMIT = 10000
 _PATIENCE = 2000  # evaluations, after which small components no longer get their own digits
@@ -80,7 +80,7 @@ def quad_vec(
     if limit < _DEFAULT_LIMIT:
         options["max_evals"] = max(RULE_POINTS * (2 * int(limit) - 1), LEAST_CEILING)
 
-    run = functools.partial(solve, integrand, bounds, **options)
+    run = functools.partial(solve_array, integrand, bounds, **options)
     result = _in_norm(run, size, max(epsabs, 0), max(epsrel, 0))
     value, error = np.asarray(result.integral)[()], float(size(result.error))
     if not full_output:
