@@ -141,7 +141,8 @@ def _nested(func: Any, ranges: list[Any], args: tuple[Any, ...], opts: list[Any]
     bounds = _bounds(ranges[n:], args)
     outer = for_scipy(inner, bounds, options["points"])
     result = solve(outer, bounds, args=args, returns=complex, **options, **_AS_ONE_OF_MANY)
-    result.error += abs(result.integral.imag - result.integral.real)
+    inner_error = abs(result.integral.imag - result.integral.real)
+    result.error += math.inf if math.isnan(inner_error) else inner_error
     result.integral = result.integral.real
     result.nfev = inner.nfev
     return judged(result, options, _INNER_FAILURE)
