@@ -240,8 +240,8 @@ singint_status frontier_search(run *run, int64_t npoints, const double *x, doubl
          status == SINGINT_SUCCESS && stage.farthest < lesser(end, frontier->horizon);) {
         const timing earlier = frontier->slowest;
         reach *= earlier.seconds > QUICK_SECONDS ? ratio
-                 : reach < LAST_STAGE                   ? QUICK_RATIO
-                                                        : INFINITY;
+                 : reach < LAST_STAGE            ? QUICK_RATIO
+                                                 : INFINITY;
         stage = (struct stage){stage.farthest, lesser(reach, frontier->horizon)};
         frontier->slowest = (timing){0};
         status = recover(run, &all, stage, call_stage(run, &all, stage));

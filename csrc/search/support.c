@@ -149,7 +149,7 @@ singint_status support_search(run *run, support *found) {
     const int64_t widest = CLIMB_POINTS + BATCH_NUMBERS / (run->ndim + run->ncomp);
     double limit = is_infinite && run->options.atol > 0 && run->options.resolution > 0
                        ? 0
-                       : (double)(larger_part + larger_part / LESSER_PART);
+                       : 2 * (double)larger_part;
     limit = lesser(limit, (double)(run_evals_left(run) / 2));
     search search = {.random = random_start(run->options.seed, SEARCH_STREAM)};
     find_steps(run->ndim, search.step);
@@ -161,13 +161,13 @@ singint_status support_search(run *run, support *found) {
                                 : SINGINT_NO_MEMORY;
     double done = 0;
     for (bool is_crowded = false; status == SINGINT_SUCCESS && done < limit; is_crowded ^= true) {
-        const double size = lesser((double)widest, FIRST_BATCH + done * BATCH_GROWTH);
-        const int64_t npoints =
-            (int64_t)lesser(is_crowded == is_infinite ? size : size / LESSER_PART, limit - done);
+        const int64_t size = (int64_t)lesser(
+            lesser((double)widest, FIRST_BATCH + done * BATCH_GROWTH), limit - done);
+        const int64_t npoints = is_crowded == is_infinite ? size : size / LESSER_PART;
         double *x = batch.data, *values = x + run->ndim * npoints;
         fill_batch(run, &search, is_crowded, npoints, x);
         status = (run->ndim == 1 ? run_evaluate_far : run_evaluate)(run, npoints, x, values);
-        done += (double)npoints;
+        done += (double)size;
         if (status == SINGINT_SUCCESS)
             keep_hits(run, &search, npoints, x, values, found->points);
         limit = search.hits ? lesser(ENCORE * done, limit) : limit;

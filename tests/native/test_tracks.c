@@ -19,11 +19,11 @@ typedef struct model {
     int nlines;
 } model;
 
-static bool is_sought(const extent *chord, const seed_list *told) {
-    for (int64_t i = 0; i < told->seeds.count; i++) {
+static bool is_sought(const extent *chord, const footprint_list *told) {
+    for (int64_t i = 0; i < told->footprints.count; i++) {
         bool is_hit = true;
         for (int axis = 0; axis < told->depth; axis++) {
-            const extent *sought = seed_extents(told, i) + axis;
+            const extent *sought = footprint_extents(told, i) + axis;
             const double miss = fabs(sought->centre - chord[axis].centre);
             is_hit &= miss < chord[axis].half ||
                       (sought->half < 2 * chord[axis].half &&
@@ -38,18 +38,20 @@ static bool is_sought(const extent *chord, const seed_list *told) {
 /* `errand` may be NULL. A lucky line sees all its chords. */
 static void do_line(model *model, double x, const extent *errand, bool is_lucky) {
     const int depth = model->tracks.frame.depth;
-    seed_list told = {.depth = depth}, found = {.depth = depth};
+    footprint_list told = {.depth = depth}, found = {.depth = depth};
     breakpoint ends[2 * MOST_CHORDS];
     breakpoint_list breakpoints = {.items = ends};
-    line_report report = {
-        .position = x, .breakpoints = &breakpoints, .seeds = &found, .searches = &told};
-    CHECK(chain_tell(&model->tracks, x, &told) && (!errand || seed_add(&told, (seed){0}, errand)));
+    record_draft report = {
+        .position = x, .breakpoints = &breakpoints, .footprints = &found, .searches = &told};
+    CHECK(chain_tell(&model->tracks, x, &told) &&
+          (!errand || footprint_add(&told, (footprint){0}, errand)));
     extent chords[MOST_CHORDS][MOST_DEPTH];
     for (int i = 0, count = model->shape(x, chords); i < count; i++) {
         const extent *chord = chords[i];
         if (!is_lucky && !is_sought(chord, &told))
             continue;
-        seed_add(&found, (seed){.mass = chord->half, .is_chord = true, .is_narrow = true}, chord);
+        footprint_add(&found, (footprint){.mass = chord->half, .is_chord = true, .is_narrow = true},
+                      chord);
         report.sum.integral = report.sum.mass += chord->half;
         for (int sign = -1; sign <= 1; sign += 2)
             ends[breakpoints.count++] =
@@ -58,8 +60,8 @@ static void do_line(model *model, double x, const extent *errand, bool is_lucky)
     bool is_correction;
     CHECK(tracks_add(&model->tracks, &report, &is_correction));
     model->nlines++;
-    seed_list_free(&told);
-    seed_list_free(&found);
+    footprint_list_free(&told);
+    footprint_list_free(&found);
 }
 
 static model start_empty(shape *shape, int depth) {
@@ -77,18 +79,19 @@ static model start(shape *shape, int depth, int lucky) {
 }
 
 static void pursue(model *model) {
-    seed_list errands = {.depth = model->tracks.frame.depth};
+    footprint_list errands = {.depth = model->tracks.frame.depth};
     do {
-        errands.seeds.count = 0;
-        CHECK(pursuit_plan(&model->tracks, true, &errands));
-        for (int64_t i = 0; i < errands.seeds.count; i++) {
-            const extent *sought = seed_extents(&errands, i);
+        errands.footprints.count = 0;
+        model->tracks.is_closing = true;
+        CHECK(pursuit_plan(&model->tracks, &errands));
+        for (int64_t i = 0; i < errands.footprints.count; i++) {
+            const extent *sought = footprint_extents(&errands, i);
             CHECK_THAT(sought->error <= MOST_HALVES * sought->half, "a search over %g halves",
                        sought->error / sought->half);
-            do_line(model, errands.seeds.items[i].position, sought, false);
+            do_line(model, errands.footprints.items[i].position, sought, false);
         }
-    } while (errands.seeds.count && model->nlines < MOST_LINES);
-    seed_list_free(&errands);
+    } while (errands.footprints.count && model->nlines < MOST_LINES);
+    footprint_list_free(&errands);
 }
 
 /* Of those that are not too thin to matter. */
@@ -98,7 +101,7 @@ static int count_missed_chords(const model *model) {
         const record *record = &model->tracks.records.items[k];
         extent chords[MOST_CHORDS][MOST_DEPTH];
         const int count = model->shape(record->position, chords);
-        missed += count && chords[0]->half > TARGET ? count - record->seeds.count : 0;
+        missed += count && chords[0]->half > TARGET ? count - record->footprints.count : 0;
     }
     return missed;
 }
@@ -161,13 +164,14 @@ static void test_one_touch_leads_to_the_whole(shape *shape, int depth, int lucky
 static void test_a_blunt_end_is_pinned_down_and_summed_up(void) {
     model model = start(bar, 1, 8);
     pursue(&model);
-    seed_list summary = {.depth = 2};
-    CHECK(summary_add(&model.tracks, &(breakpoint_list){0}, &summary) && summary.seeds.count == 1);
-    const extent *place = seed_extents(&summary, 0);
-    CHECK_CLOSE(summary.seeds.items[0].mass, 0.95e-3, 1e-9);
+    footprint_list summary = {.depth = 2};
+    CHECK(summary_add(&model.tracks, &(breakpoint_list){0}, &summary) &&
+          summary.footprints.count == 1);
+    const extent *place = footprint_extents(&summary, 0);
+    CHECK_CLOSE(summary.footprints.items[0].mass, 0.95e-3, 1e-9);
     CHECK_CLOSE(place->centre - place->half, -0.4, 1e-7);
     CHECK_CLOSE(place[1].centre, 0.1 - 1.5 * place->centre, 1e-12);
-    seed_list_free(&summary);
+    footprint_list_free(&summary);
     tracks_free(&model.tracks);
 }
 
@@ -176,7 +180,7 @@ static void test_a_scout_is_sent_only_where_the_forecast_is_sure(void) {
     model model = start_empty(hook, 1);
     do_line(&model, -5e-8, NULL, true);
     do_line(&model, 0, NULL, true);
-    chain_join(&model.tracks.seeds, 0, 1);
+    chain_join(&model.tracks.footprints, 0, 1);
     do_line(&model, 5e-7, NULL, false);
     pursue(&model);
     CHECK(model.nlines > 3);
@@ -186,19 +190,19 @@ static void test_a_scout_is_sent_only_where_the_forecast_is_sure(void) {
 /* A tilted sheet lies at another height there, however wide the search was. */
 static void test_a_search_through_another_place_of_a_plane_does_not_count(void) {
     model model = start_empty(sheet, 2);
-    const seed_list nothing = {.depth = 2};
-    seed_list vague = {.depth = 2};
-    CHECK(seed_add(&vague, (seed){0}, (extent[]){{0.07, 0.3, 0.05}, {0.06, 4e-4, 0.05}}));
-    const line_report missed = {.position = 1e-6,
-                                .breakpoints = &(breakpoint_list){0},
-                                .seeds = &nothing,
-                                .searches = &vague};
+    const footprint_list nothing = {.depth = 2};
+    footprint_list vague = {.depth = 2};
+    CHECK(footprint_add(&vague, (footprint){0}, (extent[]){{0.07, 0.3, 0.05}, {0.06, 4e-4, 0.05}}));
+    const record_draft missed = {.position = 1e-6,
+                                 .breakpoints = &(breakpoint_list){0},
+                                 .footprints = &nothing,
+                                 .searches = &vague};
     bool is_correction;
     CHECK(tracks_add(&model.tracks, &missed, &is_correction));
     do_line(&model, 0, NULL, true);
     pursue(&model);
     CHECK(count_missed_chords(&model) == 0);
-    seed_list_free(&vague);
+    footprint_list_free(&vague);
     tracks_free(&model.tracks);
 }
 

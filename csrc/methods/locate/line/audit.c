@@ -33,7 +33,7 @@ bool audit_keep_extremes(witness_list *witnesses, const segment *panel, const se
             continue;
         for (; extremes; extremes &= extremes - 1) {
             const int i = __builtin_ctzll(extremes);
-            const double error = setting->is_outer ? segment_errors(panel, component)[i] : 0;
+            const double error = segment_errors(panel, component)[i];
             if (isfinite(f[i]) &&
                 !audit_keep(witnesses, (witness){panel->x[i], f[i], error, component}))
                 return false;

@@ -23,6 +23,10 @@ bool audit_keep_extremes(witness_list *witnesses, const segment *panel, const se
 /* Drops the witnesses at x, whose inner line has been done again with another result. */
 void audit_withdraw(witness_list *witnesses, double x);
 
+static inline void audit_clear(witness_list *witnesses) {
+    witnesses->count = 0;
+}
+
 void audit_sort(witness_list *witnesses);
 
 /* The place of a witness that contradicts the segment, or NaN. The list must be sorted. Each

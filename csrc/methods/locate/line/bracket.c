@@ -195,7 +195,7 @@ static inline bool look(const segment *segment, const setting *setting, int orde
             difference[middle] * copysign(1, difference[node]) < -FLANK_RATIO * size)
             node = middle;
         double noise = NOISE_ULPS * spacing(f[node]);
-        for (int i = node - 1; setting->is_outer && i <= node + 1; i++)
+        for (int i = node - 1; i <= node + 1; i++)
             noise += order * segment_errors(segment, component)[i];
         const double score = size > noise ? size / setting->target[component] : 0;
         if (score <= best->score)
@@ -346,7 +346,7 @@ static void integrate_window(segment *segment, const setting *setting) {
         *account = (struct account){.error = account->error};
         for (int i = 0; i <= last; i++) {
             const double weight = step / 3 * (i == 0 || i == last ? 1 : i % 2 ? 4 : 2);
-            const double error = setting->is_outer ? segment_errors(segment, component)[i] : 0;
+            const double error = segment_errors(segment, component)[i];
             account->integral += weight * f[i];
             account->mass += weight * fabs(f[i]);
             account->carried += weight * error;
@@ -366,7 +366,7 @@ static bracket_finding found_close_enough(segment *segment, const setting *setti
     /* Noise from inner lines that were given a loose tolerance is not final: tighter ones would let
      * the bracket go on. */
     const bool is_loose =
-        setting->is_outer && segment_stuck(segment, view->component)[view->node] == 0 &&
+        segment_stuck(segment, view->component)[view->node] == 0 &&
         view->noise >
             2 * NOISE_ULPS * spacing(segment_values(segment, view->component)[view->node]);
     found_singular(segment, setting, view->score == 0 && !is_loose);
@@ -500,78 +500,170 @@ static bool has_landed(const segment *segment, const setting *setting, const vie
     return count == 1;
 }
 
-bracket_finding bracket_read(segment *segment, const setting *setting) {
-    bracket_state *bracket = &segment->bracket;
+/* What the samples of a window amount to. */
+typedef struct reading {
     view view;
-    const bool is_finite = bracket->order == CLEAR_ORDER
-                               ? look(segment, setting, CLEAR_ORDER, 0, &view)
-                               : look(segment, setting, FAINT_ORDER, 0, &view);
-    if (bracket->leap.step && !has_landed(segment, setting, &view, is_finite))
-        return leap(segment, leap_retreat(segment, view.component,
-                                          is_finite ? view.difference + view.noise : NAN));
-    bracket->leap.step = 0;
-    if (!is_finite)
-        return found_non_finite(segment, setting);
-    const double first = segment->x[0], last = segment->x[2 * bracket->order];
-    const double step = fabs(segment->x[view.node + 1] - segment->x[view.node - 1]) / 2;
-    const bool smooth = is_smooth(segment, &view);
-    if (bracket->is_predicted && bracket->level == 0 &&
-        (smooth || lies_beyond(segment, &view) || is_rounded_slope(segment, setting, &view, step)))
-        return widen(segment, step);
-    if (fabs(last - first) <= bracket->order * spacing(first) + DBL_MIN)
-        return found_last_digit(segment, setting, &view);
-    if (first <= 0 && last >= 0 && fabs(last - first) < ZERO_WINDOW * (segment->b - segment->a))
-        return found_zero(segment, setting);
+    bool is_finite; /* if not, the rest is unset */
+    double step;    /* between the samples */
+    double mass;    /* that the window leaves unresolved, over what it may */
+    bool is_smooth, is_lone;
+} reading;
 
-    const double mass =
-        2 * step * (view.difference + view.noise) / located_goal(segment, setting, view.component);
-    const bool is_lone = is_lone_spike(&view, bracket->order);
-    bracket->mattered |= mass > LOCATED_SHARE / located_share(segment, setting);
+static reading read_window(const segment *segment, const setting *setting) {
+    const int order = segment->bracket.order;
+    reading read = {0};
+    const view *view = &read.view;
+    read.is_finite = order == CLEAR_ORDER ? look(segment, setting, CLEAR_ORDER, 0, &read.view)
+                                          : look(segment, setting, FAINT_ORDER, 0, &read.view);
+    if (!read.is_finite)
+        return read;
+    read.step = fabs(segment->x[view->node + 1] - segment->x[view->node - 1]) / 2;
+    read.mass = 2 * read.step * (view->difference + view->noise) /
+                located_goal(segment, setting, view->component);
+    read.is_smooth = is_smooth(segment, view);
+    read.is_lone = is_lone_spike(view, order);
+    return read;
+}
+
+typedef enum window_kind {
+    WINDOW_ASTRAY, /* a leap has missed */
+    WINDOW_NOT_FINITE,
+    WINDOW_EMPTY, /* of what was predicted */
+    WINDOW_LAST_DIGIT,
+    WINDOW_AT_ZERO,
+    WINDOW_PASSED,       /* the roughness lies beyond the edge that it has kept */
+    WINDOW_INCONCLUSIVE, /* it is the segment that must be divided */
+    WINDOW_ROUNDED,      /* a singular point, smeared by rounding */
+    WINDOW_SMOOTH,
+    WINDOW_CLOSE_ENOUGH,
+    WINDOW_AT_ANCHOR,
+    WINDOW_POWER_AT_END,
+    WINDOW_ROUGH
+} window_kind;
+
+static bool is_close_enough(const segment *segment, const reading *read) {
+    const bracket_state *bracket = &segment->bracket;
     const bool is_even = !bracket->is_stretched || !bracket->mattered ||
                          segment->weight[2 * FAINT_ORDER] < NEARLY_PLAIN * segment->weight[0];
-    const bool is_enough =
-        mass <= 1 && !is_lone && is_even && CONVINCING_FALL * mass < bracket->most_mass;
-    if ((smooth || is_enough) && abs(bracket->pinned) >= SUSPICIOUS_PINNING &&
-        lies_beyond(segment, &view)) {
-        if (bracket->misses++ == MOST_MISSES)
-            return bracket->is_predicted ? BRACKET_MISSED : BRACKET_SMOOTH;
-        place_around(segment, bracket->pinned < 0 ? first : last,
-                     steps_beyond(segment, &view) * step);
-        return BRACKET_GOES_ON;
-    }
-    if ((smooth || is_enough) && !bracket->mattered && shows_flank(segment, &view))
-        return BRACKET_SMOOTH;
-    if (smooth && bracket->mattered && step < rounding_at(setting, segment->x[view.node])) {
-        settle(segment, view.node, step);
-        return found_singular(segment, setting, true);
-    }
+    return read->mass <= 1 && !read->is_lone && is_even &&
+           CONVINCING_FALL * read->mass < bracket->most_mass;
+}
+
+/* For a window that is smooth, or close enough. */
+static window_kind classify_calm(const segment *segment, const setting *setting,
+                                 const reading *read) {
+    const bracket_state *bracket = &segment->bracket;
+    const view *view = &read->view;
+    if (abs(bracket->pinned) >= SUSPICIOUS_PINNING && lies_beyond(segment, view))
+        return WINDOW_PASSED;
+    if (!bracket->mattered && shows_flank(segment, view))
+        return WINDOW_INCONCLUSIVE;
+    if (!read->is_smooth)
+        return WINDOW_CLOSE_ENOUGH;
+    if (bracket->mattered && read->step < rounding_at(setting, segment->x[view->node]))
+        return WINDOW_ROUNDED;
     /* Even samples of a staircase can lie on a straight line. */
-    if (view.score == 0 && bracket->order == FAINT_ORDER && !bracket->level && bracket->mattered)
-        return BRACKET_SMOOTH;
-    if (smooth && (view.score > 0 || (mass > 1 && bracket->level < 2)))
-        return bracket->mattered ? found_smooth(segment, &view, step) : BRACKET_HARMLESS;
-    if (smooth || is_enough)
-        return found_close_enough(segment, setting, &view, step);
-    if (bracket->is_stretched &&
-        bracket->u_first <=
-            stretch_to_u(&segment->map, segment->map.sign < 0 ? segment->b : segment->a) &&
-        bracket->level >= 2)
-        return BRACKET_AT_ANCHOR;
-    if (bracket->mattered && mass > MANY_HALVINGS_MASS &&
-        is_power_at_end(segment, setting, &view)) {
-        bracket->found = edge_at_slot(segment, setting, nearer_edge(bracket, &view));
-        return found_singular(segment, setting, true);
-    }
-    if (!is_lone)
-        bracket->most_mass = larger(mass, bracket->most_mass);
-    bracket->fall = view.score / bracket->difference;
-    bracket->difference = view.score;
-    const double next_step = bracket->mattered && bracket->order == CLEAR_ORDER &&
-                                     leap_is_due(bracket, segment_values(segment, view.component))
-                                 ? leap_plan(segment, setting, view.component, view.node, mass)
-                                 : 0;
+    if (view->score == 0 && bracket->order == FAINT_ORDER && !bracket->level && bracket->mattered)
+        return WINDOW_INCONCLUSIVE;
+    return view->score > 0 || (read->mass > 1 && bracket->level < 2) ? WINDOW_SMOOTH
+                                                                     : WINDOW_CLOSE_ENOUGH;
+}
+
+static window_kind classify_rough(const segment *segment, const setting *setting,
+                                  const reading *read) {
+    const bracket_state *bracket = &segment->bracket;
+    const double near = segment->map.sign < 0 ? segment->b : segment->a;
+    if (bracket->is_stretched && bracket->level >= 2 &&
+        bracket->u_first <= stretch_to_u(&segment->map, near))
+        return WINDOW_AT_ANCHOR;
+    return bracket->mattered && read->mass > MANY_HALVINGS_MASS &&
+                   is_power_at_end(segment, setting, &read->view)
+               ? WINDOW_POWER_AT_END
+               : WINDOW_ROUGH;
+}
+
+static window_kind classify(const segment *segment, const setting *setting, const reading *read) {
+    const bracket_state *bracket = &segment->bracket;
+    const double first = segment->x[0], last = segment->x[2 * bracket->order];
+    if (bracket->leap.step && !has_landed(segment, setting, &read->view, read->is_finite))
+        return WINDOW_ASTRAY;
+    if (!read->is_finite)
+        return WINDOW_NOT_FINITE;
+    if (bracket->is_predicted && bracket->level == 0 &&
+        (read->is_smooth || lies_beyond(segment, &read->view) ||
+         is_rounded_slope(segment, setting, &read->view, read->step)))
+        return WINDOW_EMPTY;
+    if (fabs(last - first) <= bracket->order * spacing(first) + DBL_MIN)
+        return WINDOW_LAST_DIGIT;
+    if (first <= 0 && last >= 0 && fabs(last - first) < ZERO_WINDOW * (segment->b - segment->a))
+        return WINDOW_AT_ZERO;
+    return read->is_smooth || is_close_enough(segment, read)
+               ? classify_calm(segment, setting, read)
+               : classify_rough(segment, setting, read);
+}
+
+static bracket_finding look_beyond(segment *segment, const reading *read) {
+    bracket_state *bracket = &segment->bracket;
+    if (bracket->misses++ == MOST_MISSES)
+        return bracket->is_predicted ? BRACKET_MISSED : BRACKET_SMOOTH;
+    place_around(segment, segment->x[bracket->pinned < 0 ? 0 : 2 * bracket->order],
+                 steps_beyond(segment, &read->view) * read->step);
+    return BRACKET_GOES_ON;
+}
+
+static bracket_finding go_deeper(segment *segment, const setting *setting, const reading *read) {
+    bracket_state *bracket = &segment->bracket;
+    const view *view = &read->view;
+    if (!read->is_lone)
+        bracket->most_mass = larger(read->mass, bracket->most_mass);
+    bracket->fall = view->score / bracket->difference;
+    bracket->difference = view->score;
+    const bool may_leap = bracket->mattered && bracket->order == CLEAR_ORDER &&
+                          leap_is_due(bracket, segment_values(segment, view->component));
+    const double next_step =
+        may_leap ? leap_plan(segment, setting, view->component, view->node, read->mass) : 0;
     if (next_step)
         return leap(segment, next_step);
-    close_in(segment, setting, &view);
+    close_in(segment, setting, view);
     return BRACKET_GOES_ON;
+}
+
+bracket_finding bracket_read(segment *segment, const setting *setting) {
+    bracket_state *bracket = &segment->bracket;
+    const reading read = read_window(segment, setting);
+    const view *view = &read.view;
+    bracket->mattered |= read.mass > LOCATED_SHARE / located_share(segment, setting);
+    const window_kind kind = classify(segment, setting, &read);
+    bracket->leap.step = kind == WINDOW_ASTRAY ? bracket->leap.step : 0;
+    switch (kind) {
+    case WINDOW_ASTRAY:
+        return leap(segment, leap_retreat(segment, view->component,
+                                          read.is_finite ? view->difference + view->noise : NAN));
+    case WINDOW_NOT_FINITE:
+        return found_non_finite(segment, setting);
+    case WINDOW_EMPTY:
+        return widen(segment, read.step);
+    case WINDOW_LAST_DIGIT:
+        return found_last_digit(segment, setting, view);
+    case WINDOW_AT_ZERO:
+        return found_zero(segment, setting);
+    case WINDOW_PASSED:
+        return look_beyond(segment, &read);
+    case WINDOW_INCONCLUSIVE:
+        return BRACKET_SMOOTH;
+    case WINDOW_ROUNDED:
+        settle(segment, view->node, read.step);
+        return found_singular(segment, setting, true);
+    case WINDOW_SMOOTH:
+        return bracket->mattered ? found_smooth(segment, view, read.step) : BRACKET_HARMLESS;
+    case WINDOW_CLOSE_ENOUGH:
+        return found_close_enough(segment, setting, view, read.step);
+    case WINDOW_AT_ANCHOR:
+        return BRACKET_AT_ANCHOR;
+    case WINDOW_POWER_AT_END:
+        bracket->found = edge_at_slot(segment, setting, nearer_edge(bracket, view));
+        return found_singular(segment, setting, true);
+    default:
+        return go_deeper(segment, setting, &read);
+    }
 }

@@ -52,13 +52,12 @@ static void add_sample(profile *profile, profile_sample sample) {
     }
 }
 
-static void add_nodes(profile *profile, const segment *panel, int component, bool has_errors) {
+static void add_nodes(profile *profile, const segment *panel, int component) {
     const double *values = segment_values(panel, component);
     const int degree = panel->panel.degree, step = panel->map.sign < 0 ? -1 : 1;
-    const double *errors = has_errors ? segment_errors(panel, component) : NULL;
+    const double *errors = segment_errors(panel, component);
     for (int i = 0, node = step < 0 ? degree : 0; i <= degree; i++, node += step)
-        add_sample(profile,
-                   (profile_sample){panel->x[node], values[node], errors ? errors[node] : 0});
+        add_sample(profile, (profile_sample){panel->x[node], values[node], errors[node]});
 }
 
 static void add_blind_end(profile *profile, const setting *setting, int component, int side) {
@@ -122,7 +121,7 @@ void profile_draw(profile *profile, const setting *setting, int component) {
             add_sample(profile, profile_mean(own, component, own->b));
             continue;
         }
-        add_nodes(profile, own, component, setting->is_outer);
+        add_nodes(profile, own, component);
     }
     add_blind_end(profile, setting, component, 1);
     for (int side = 0; side < 2; side++)

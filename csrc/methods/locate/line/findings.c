@@ -23,20 +23,21 @@ double findings_place(const segment *segment) {
     }
 }
 
-void findings_blame_worst(line *line) {
+ending findings_blame_worst(const line *line, line_state state) {
+    ending end = ending_as(state);
     double worst = -1;
-    for (const segment *segment = line->resting; segment; segment = segment->next)
+    for (const segment *segment = line->tiling.resting; segment; segment = segment->next)
         for (int component = 0; component < line->setting.ncomp; component++)
-            if (segment->accounts[component].error / line->target[component] > worst) {
-                worst = segment->accounts[component].error / line->target[component];
-                line->where = findings_place(segment);
-                line->obstacle = segment->obstacle;
+            if (segment->accounts[component].error / line->ledger.target[component] > worst) {
+                worst = segment->accounts[component].error / line->ledger.target[component];
+                end = (ending){state, segment->obstacle, findings_place(segment)};
             }
+    return end;
 }
 
 double findings_undefined(const line *line) {
     double nearest = NAN;
-    for (const segment *segment = line->resting; segment; segment = segment->next) {
+    for (const segment *segment = line->tiling.resting; segment; segment = segment->next) {
         const bool is_far =
             segment->kind == TAIL && segment->tail.heading.is_outward && segment->tail.undefined;
         if (!is_far && segment->obstacle != NOT_FINITE)
@@ -54,16 +55,16 @@ bool findings_void_is_suspect(const line *line, const segment *hole) {
     const double edge = middle > origin ? hole->a : hole->b;
     const segment *nearest = NULL;
     bool has_lived = false, matters = false;
-    for (const segment *other = line->resting; other; other = other->next) {
+    for (const segment *other = line->tiling.resting; other; other = other->next) {
         bool has_mass = false, is_dense = false;
         const double distance = fabs(edge - other->a);
         for (int component = 0; component < line->setting.ncomp; component++) {
             const double mass = other->accounts[component].mass;
             has_mass |= mass > 0;
-            is_dense |= mass * distance > line->target[component] * (other->b - other->a);
+            is_dense |= mass * distance > line->ledger.target[component] * (other->b - other->a);
         }
         /* An inner line may lie where the integrand has died out along another axis. */
-        has_lived |= has_mass || (!line->run && other->kind == PANEL);
+        has_lived |= has_mass || (!line->input.run && other->kind == PANEL);
         if (has_mass && (other->a < middle) == (origin < middle) &&
             (!nearest || distance < fabs(edge - nearest->a))) {
             nearest = other;
@@ -119,7 +120,7 @@ static bool is_flank(const line *line, const segment *point) {
            (centre == point->a || centre == point->b) && !setting_is_end(&line->setting, centre);
 }
 
-static void note_breakpoint(line *line, const segment *segment) {
+static void note_breakpoint(const line *line, const segment *segment, breakpoint_list *list) {
     breakpoint found = {.step = INFINITY};
     if (segment->kind == POINT)
         found = (breakpoint){.position = segment->point.place.centre,
@@ -134,22 +135,24 @@ static void note_breakpoint(line *line, const segment *segment) {
                              .radius = segment->tail.radius};
     else
         return;
-    line->breakpoints.items[line->breakpoints.count++] = found;
+    list->items[list->count++] = found;
 }
 
-bool findings_gather_breakpoints(line *line) {
-    const bool has_room =
-        ARRAY_RESERVE(&line->breakpoints, line->breakpoints.count + line->nsegments);
-    for (int list = 0; has_room && list < 2; list++)
-        for (const segment *segment = list ? line->resting : line->asking; segment;
-             segment = segment->next)
-            note_breakpoint(line, segment);
-    tidy_breakpoints(&line->breakpoints,
-                     line->run ? 0 : BREAKPOINT_RESOLUTION * line->setting.length);
-    for (int64_t i = 0; i < line->breakpoints.count; i++) {
-        breakpoint *breakpoint = &line->breakpoints.items[i];
-        const struct breakpoint *inner = guide_sharpest_near(&line->tracks, breakpoint->position);
-        breakpoint->inner = inner ? inner->position : NAN;
+bool findings_list_breakpoints(const line *line, breakpoint_list *list) {
+    const breakpoint_list *peaks = &line->tiling.peaks;
+    list->count = 0;
+    if (!ARRAY_RESERVE(list, peaks->count + line->tiling.count))
+        return false;
+    for (; list->count < peaks->count; list->count++)
+        list->items[list->count] = peaks->items[list->count];
+    for (int is_resting = 0; is_resting < 2; is_resting++)
+        for (const segment *segment = is_resting ? line->tiling.resting : line->tiling.asking;
+             segment; segment = segment->next)
+            note_breakpoint(line, segment, list);
+    tidy_breakpoints(list, line->input.run ? 0 : BREAKPOINT_RESOLUTION * line->setting.length);
+    for (int64_t i = 0; i < list->count; i++) {
+        const breakpoint *inner = guide_sharpest_near(&line->tracks, list->items[i].position);
+        list->items[i].inner = inner ? inner->position : NAN;
     }
-    return has_room;
+    return true;
 }

@@ -7,8 +7,8 @@
 /* Where a segment has its trouble. */
 double findings_place(const segment *segment);
 
-/* Sets the line's place and obstacle to those of the segment with the largest error. */
-void findings_blame_worst(line *line);
+/* An ending with the place and obstacle of the segment that has the largest error. */
+ending findings_blame_worst(const line *line, line_state state);
 
 /* The place nearest to the origin where values that are not finite were passed over, or NaN. */
 double findings_undefined(const line *line);
@@ -18,7 +18,7 @@ double findings_undefined(const line *line);
  * overflow. */
 bool findings_void_is_suspect(const line *line, const segment *hole);
 
-/* Gathers the line's breakpoints, in order. Returns false if memory ran out. */
-bool findings_gather_breakpoints(line *line);
+/* Lists the line's breakpoints, in order. Returns false if memory ran out. */
+bool findings_list_breakpoints(const line *line, breakpoint_list *list);
 
 #endif

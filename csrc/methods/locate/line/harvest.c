@@ -1,6 +1,6 @@
-/* Seeds are of three kinds: the interval between two breakpoints (a chord), a short-tailed peak or
- * dip among the samples (a bump), and a feature that was followed across the inner lines (a track).
- * A half is half the width of such a feature. */
+/* Footprints are of three kinds: the interval between two breakpoints (a chord), a short-tailed
+ * peak or dip among the samples (a bump), and a feature that was followed across the inner lines (a
+ * track). A half is half the width of such a feature. */
 #include "methods/locate/line/harvest.h"
 
 #include "methods/locate/line/bump.h"
@@ -14,8 +14,8 @@ static const double RESOLVED_RADII = 8;
 static const double RESOLVED_ERRORS = 4;
 /* An end that makes less than this share of the rise there is only a steep slope. */
 static const double ABRUPT_SHARE = 1.0 / 16;
-/* Rounding makes steps of up to this share of the values, near a tangent. A seed is nothing, too,
- * if its mass is this share of its line's error. */
+/* Rounding makes steps of up to this share of the values, near a tangent. A footprint is nothing,
+ * too, if its mass is this share of its line's error. */
 static const double FAINT_SHARE = 1e-3;
 /* Nodes can miss a bump that ends within this share of the widest gap from its summit. Wider ones
  * are noted too, so that a track is seen to widen. */
@@ -28,7 +28,7 @@ static const double CARRIED_SHARE = 0.25;
 /* A bump that reaches beyond this many halves has tails. A Gaussian ends within 5, and a resonance
  * after 50. */
 static const double TAILED_HALVES = 16;
-static const double MINOR_SHARE = 1.0 / 16; /* of the mass of all narrow seeds */
+static const double MINOR_SHARE = 1.0 / 16; /* of the mass of all narrow footprints */
 
 /* Roughly the value at x, from the segment that holds it. */
 static double level_in(const segment *segment, int component, double x) {
@@ -40,11 +40,11 @@ static double level_in(const segment *segment, int component, double x) {
     return segment_values(segment, component)[nearest];
 }
 
-/* Gives the seed the mass by which the chord stands out from its surroundings, in the component
- * where that is the largest share of the target. Those are read a half beyond each end, or midway
- * through the `room` there, as a twin beyond a small gap would hide the chord. */
+/* Gives the footprint the mass by which the chord stands out from its surroundings, in the
+ * component where that is the largest share of the target. Those are read a half beyond each end,
+ * or midway through the `room` there, as a twin beyond a small gap would hide the chord. */
 static void weigh(const line *line, const double steps[2], const double room[2],
-                  const extent *chord, seed *seed) {
+                  const extent *chord, footprint *footprint) {
     const double offsets[] = {-chord->half - lesser(chord->half, room[0] / 2), -chord->half / 2,
                               chord->half / 2, chord->half + lesser(chord->half, room[1] / 2)};
     const profile *profile = &line->store->profile;
@@ -65,19 +65,19 @@ static void weigh(const line *line, const double steps[2], const double room[2],
             height = steps[side] < ABRUPT_SHARE * fabs(f[2 * side] - f[2 * side + 1]) ? 0 : height;
         const double mass = 2 * height * chord->half;
         const bool is_rounding = height < FAINT_SHARE * fabs(f[1]) + NEAR_UNDERFLOW &&
-                                 mass < line->total[component].error + NEAR_UNDERFLOW;
-        if (!is_rounding && mass / line->target[component] > largest) {
-            largest = mass / line->target[component];
-            seed->mass = mass;
-            seed->component = component;
+                                 mass < line->ledger.total[component].error + NEAR_UNDERFLOW;
+        if (!is_rounding && mass / line->ledger.target[component] > largest) {
+            largest = mass / line->ledger.target[component];
+            footprint->mass = mass;
+            footprint->component = component;
         }
     }
 }
 
-static bool was_told_of(const line *line, const seed *found, const extent *own) {
-    for (int64_t i = 0; i < line->told.seeds.count; i++) {
-        const seed *told = &line->told.seeds.items[i];
-        const extent *sought = seed_extents(&line->told, i);
+static bool was_told_of(const line *line, const footprint *found, const extent *own) {
+    for (int64_t i = 0; i < line->input.told.footprints.count; i++) {
+        const footprint *told = &line->input.told.footprints.items[i];
+        const extent *sought = footprint_extents(&line->input.told, i);
         if (told->component == found->component && found->mass > CARRIED_SHARE * told->mass &&
             extent_reaches(sought, own->centre))
             return true;
@@ -86,18 +86,19 @@ static bool was_told_of(const line *line, const seed *found, const extent *own) 
 }
 
 /* `inner` are the extents on the axes inside, or NULL if any place will do there. */
-static bool add_seed(line *line, seed seed, extent own, const extent *inner) {
-    const account *total = &line->total[seed.component];
+static bool add_footprint(line *line, footprint footprint, extent own, const extent *inner) {
+    const account *total = &line->ledger.total[footprint.component];
     /* What a line that missed its target has found may be noise, unless it was told to look
      * there. */
-    seed.is_narrow &= seed.mass > FAINT_SHARE * total->error &&
-                      (line->state == LINE_CONVERGED || total->error < FAINT_SHARE * total->mass ||
-                       was_told_of(line, &seed, &own));
+    footprint.is_narrow &=
+        footprint.mass > FAINT_SHARE * total->error &&
+        (line->report.end.state == LINE_CONVERGED || total->error < FAINT_SHARE * total->mass ||
+         was_told_of(line, &footprint, &own));
     extent extents[SINGINT_MAX_DIMENSIONS];
     extents[0] = own;
-    for (int axis = 1; axis < line->seeds.depth; axis++)
+    for (int axis = 1; axis < line->report.footprints.depth; axis++)
         extents[axis] = inner ? inner[axis - 1] : (extent){.centre = NAN};
-    return seed_add(&line->seeds, seed, extents);
+    return footprint_add(&line->report.footprints, footprint, extents);
 }
 
 /* The first singular point from index i on, or the end of the list. */
@@ -108,19 +109,19 @@ static int64_t next_point(const breakpoint_list *list, int64_t i) {
 }
 
 /* The two singular ends of a short chord may look like one from afar, and no line misses that. */
-static bool can_hide(line *line, const seed *seed, const extent *chord) {
+static bool can_hide(line *line, const footprint *footprint, const extent *chord) {
     const double gap = line->setting.resolution * line->setting.length;
     if (FLANK_HALVES * chord->half > gap)
         return true;
-    profile_draw(&line->store->profile, &line->setting, seed->component);
+    profile_draw(&line->store->profile, &line->setting, footprint->component);
     return bump_flanks_end(&line->store->profile,
-                           &(bump){chord->centre, 0, chord->half, 2 * chord->half, seed->mass},
+                           &(bump){chord->centre, 0, chord->half, 2 * chord->half, footprint->mass},
                            gap);
 }
 
 static bool add_chords(line *line) {
     const setting *setting = &line->setting;
-    const breakpoint_list *list = &line->breakpoints;
+    const breakpoint_list *list = &line->report.breakpoints;
     double before = setting->lower;
     for (int64_t i = next_point(list, 0), k; (k = next_point(list, i + 1)) < list->count; i = k) {
         const breakpoint *first = &list->items[i], *last = &list->items[k];
@@ -131,28 +132,28 @@ static bool add_chords(line *line) {
                               midway(first->radius, last->radius)};
         const double room[] = {first->position - before, after - last->position};
         /* Among chords of its own length, as on a staircase, none can hide. */
-        seed seed = {.is_chord = true,
-                     .is_narrow =
-                         length < setting->resolution * setting->length &&
+        footprint footprint = {
+            .is_chord = true,
+            .is_narrow = length < setting->resolution * setting->length &&
                          2 * length < larger(room[0], room[1]) &&
                          chord.half > RESOLVED_RADII *
                                           larger(chord.error, rounding_at(setting, chord.centre)) &&
                          first->position > setting->lower && last->position < setting->upper};
         before = first->position;
-        if (seed.is_narrow)
-            weigh(line, (double[]){first->step, last->step}, room, &chord, &seed);
-        seed.is_narrow = seed.mass > 0 && can_hide(line, &seed, &chord);
+        if (footprint.is_narrow)
+            weigh(line, (double[]){first->step, last->step}, room, &chord, &footprint);
+        footprint.is_narrow = footprint.mass > 0 && can_hide(line, &footprint, &chord);
 
-        if (!add_seed(line, seed, chord, NULL))
+        if (!add_footprint(line, footprint, chord, NULL))
             return false;
     }
     return true;
 }
 
-static bool holds_seed(const seed_list *seeds, const bump *bump) {
-    for (int64_t i = 0; i < seeds->seeds.count; i++) {
-        const extent *other = seed_extents(seeds, i);
-        if (seeds->seeds.items[i].mass > 0 &&
+static bool holds_footprint(const footprint_list *footprints, const bump *bump) {
+    for (int64_t i = 0; i < footprints->footprints.count; i++) {
+        const extent *other = footprint_extents(footprints, i);
+        if (footprints->footprints.items[i].mass > 0 &&
             fabs(other->centre - bump->centre) + other->half <= 2 * bump->reach &&
             fabs(other->centre - bump->centre) < other->half + bump->half &&
             RESOLVED_RADII * other->half > bump->half)
@@ -178,12 +179,13 @@ static const extent *find_inner_extents(const tracks *tracks, bump *bump) {
     if (index == tracks->records.count)
         return NULL;
     const record *record = &tracks->records.items[index];
-    for (int i = record->seeds.first; i < record->seeds.first + record->seeds.count; i++) {
-        const seed *inner = &tracks->seeds.seeds.items[i];
+    for (int i = record->footprints.first; i < record->footprints.first + record->footprints.count;
+         i++) {
+        const footprint *inner = &tracks->footprints.footprints.items[i];
         if (inner->is_narrow && !inner->has_tails && inner->mass > record->sum.mass / 2 &&
             record->position - bump->centre < bump->half) {
             bump->centre = record->position;
-            return seed_extents(&tracks->seeds, i);
+            return footprint_extents(&tracks->footprints, i);
         }
     }
     return NULL;
@@ -195,78 +197,83 @@ static bool add_bumps(line *line, int component) {
     profile_draw(profile, &line->setting, component);
     bump bump;
     for (int64_t cursor = 0; bump_find_next(profile, gap, &cursor, &bump);) {
-        const seed seed = {.mass = bump.mass,
-                           .component = component,
-                           .is_narrow = (bump.reach < NARROW_BUMP * gap),
-                           .has_tails = (bump.reach > TAILED_HALVES * bump.half)};
-        if (!is_resolved(line, component, &bump) || holds_seed(&line->seeds, &bump))
+        const footprint footprint = {.mass = bump.mass,
+                                     .component = component,
+                                     .is_narrow = (bump.reach < NARROW_BUMP * gap),
+                                     .has_tails = (bump.reach > TAILED_HALVES * bump.half)};
+        if (!is_resolved(line, component, &bump) ||
+            holds_footprint(&line->report.footprints, &bump))
             continue;
         const extent *inner = find_inner_extents(&line->tracks, &bump);
-        if (!add_seed(line, seed, (extent){bump.centre, bump.half, bump.error}, inner))
+        if (!add_footprint(line, footprint, (extent){bump.centre, bump.half, bump.error}, inner))
             return false;
     }
     return true;
 }
 
-/* A feature that the line was told to look for may be there, and yet have given no narrow seed. It
- * gets one here, lest it seem to end on this line. */
-static bool carry_told_seeds(line *line) {
+/* A feature that the line was told to look for may be there, and yet have given no narrow
+ * footprint. It gets one here, lest it seem to end on this line. */
+static bool carry_told_footprints(line *line) {
     static const double UNBOUNDED[] = {INFINITY, INFINITY};
-    for (int64_t i = 0; i < line->told.seeds.count; i++) {
-        const seed *told = &line->told.seeds.items[i];
-        extent sought = *seed_extents(&line->told, i);
-        if ((told->is_chord && line->seeds.seeds.count) ||
-            holds_seed(&line->seeds, &(bump){sought.centre, 0, sought.half, INFINITY, 0}))
+    for (int64_t i = 0; i < line->input.told.footprints.count; i++) {
+        const footprint *told = &line->input.told.footprints.items[i];
+        extent sought = *footprint_extents(&line->input.told, i);
+        if ((told->is_chord && line->report.footprints.footprints.count) ||
+            holds_footprint(&line->report.footprints,
+                            &(bump){sought.centre, 0, sought.half, INFINITY, 0}))
             continue;
-        seed carried = {.is_narrow = true, .has_tails = told->has_tails};
+        footprint carried = {.is_narrow = true, .has_tails = told->has_tails};
         weigh(line, UNBOUNDED, UNBOUNDED, &sought, &carried);
         /* A feature may have shrunk, and still be all that the line has. */
-        const double expected = lesser(told->mass, line->total[told->component].mass);
+        const double expected = lesser(told->mass, line->ledger.total[told->component].mass);
         if (carried.mass <= CARRIED_SHARE * expected || carried.component != told->component)
             continue;
         carried.mass = expected;
         sought.error = sought.half / 2;
-        if (!add_seed(line, carried, sought, seed_extents(&line->told, i) + 1))
+        if (!add_footprint(line, carried, sought, footprint_extents(&line->input.told, i) + 1))
             return false;
     }
     return true;
 }
 
-static void mark_minor_seeds(seed_list *list, int component) {
-    seed *seeds = list->seeds.items;
+static void mark_minor_footprints(footprint_list *list, int component) {
+    footprint *footprints = list->footprints.items;
     double all = 0;
-    for (int64_t i = 0; i < list->seeds.count; i++)
-        all += seeds[i].is_narrow && seeds[i].component == component ? seeds[i].mass : 0;
-    for (int64_t i = 0; i < list->seeds.count; i++)
-        seeds[i].is_minor |= seeds[i].component == component && seeds[i].mass < MINOR_SHARE * all;
+    for (int64_t i = 0; i < list->footprints.count; i++)
+        all += footprints[i].is_narrow && footprints[i].component == component ? footprints[i].mass
+                                                                               : 0;
+    for (int64_t i = 0; i < list->footprints.count; i++)
+        footprints[i].is_minor |=
+            footprints[i].component == component && footprints[i].mass < MINOR_SHARE * all;
 }
 
 /* By insertion, as most are in order already. */
-static void sort_seeds(seed_list *list) {
-    for (int64_t i = 1; i < list->seeds.count; i++)
-        for (int64_t k = i; k && seed_extents(list, k)->centre < seed_extents(list, k - 1)->centre;
+static void sort_footprints(footprint_list *list) {
+    for (int64_t i = 1; i < list->footprints.count; i++)
+        for (int64_t k = i;
+             k && footprint_extents(list, k)->centre < footprint_extents(list, k - 1)->centre;
              k--) {
-            const seed moved = list->seeds.items[k];
-            list->seeds.items[k] = list->seeds.items[k - 1];
-            list->seeds.items[k - 1] = moved;
+            const footprint moved = list->footprints.items[k];
+            list->footprints.items[k] = list->footprints.items[k - 1];
+            list->footprints.items[k - 1] = moved;
             for (int axis = 0; axis < list->depth; axis++) {
-                const extent own = seed_extents(list, k)[axis];
-                seed_extents(list, k)[axis] = seed_extents(list, k - 1)[axis];
-                seed_extents(list, k - 1)[axis] = own;
+                const extent own = footprint_extents(list, k)[axis];
+                footprint_extents(list, k)[axis] = footprint_extents(list, k - 1)[axis];
+                footprint_extents(list, k - 1)[axis] = own;
             }
         }
 }
 
-bool harvest_seeds(line *line) {
-    bool has_room = profile_start(&line->store->profile, line->resting) && add_chords(line);
-    for (int component = 0; has_room && line->nsegments > 1 && component < line->setting.ncomp;
+bool harvest_footprints(line *line) {
+    bool has_room = profile_start(&line->store->profile, line->tiling.resting) && add_chords(line);
+    for (int component = 0; has_room && line->tiling.count > 1 && component < line->setting.ncomp;
          component++)
         has_room = add_bumps(line, component);
     if (has_room && line->setting.is_outer)
-        has_room = summary_add(&line->tracks, &line->breakpoints, &line->seeds);
-    has_room = has_room && carry_told_seeds(line);
+        has_room = summary_add(&line->tracks, &line->report.breakpoints, &line->report.footprints);
+    has_room = has_room && carry_told_footprints(line);
     for (int component = 0; line->setting.is_outer && component < line->setting.ncomp; component++)
-        mark_minor_seeds(&line->seeds, component);
-    sort_seeds(&line->seeds);
+        mark_minor_footprints(&line->report.footprints, component);
+    sort_footprints(&line->report.footprints);
     return has_room;
 }

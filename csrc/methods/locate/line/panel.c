@@ -317,11 +317,11 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
 }
 
 void panel_read(segment *segment, const setting *setting) {
-    segment->panel.gaps = 0;
+    segment->panel.non_finite = 0;
     segment->panel.is_checked = false;
     segment->panel.suspect = segment->panel.outlier = -1;
     for (int component = 0; component < setting->ncomp; component++)
-        segment->panel.gaps |= read_component(segment, setting, component);
+        segment->panel.non_finite |= read_component(segment, setting, component);
 }
 
 /* Like panel_samples, but at the rounded nodes. Returns whether none had to be filled in. */
@@ -379,10 +379,8 @@ int panel_find_lone_spike(const segment *segment, const setting *setting) {
         double samples[MAX_NODES], noise[MAX_NODES];
         rounded_samples(segment, setting, component, samples);
         for (int i = 0; i <= segment->panel.degree; i++)
-            noise[i] =
-                NOISE_ULPS * spacing(own->mass) + NEAR_UNDERFLOW +
-                (setting->is_outer ? segment_errors(segment, component)[i] * segment->weight[i]
-                                   : 0);
+            noise[i] = NOISE_ULPS * spacing(own->mass) + NEAR_UNDERFLOW +
+                       segment_errors(segment, component)[i] * segment->weight[i];
         spike = chebyshev_find_lone_spike(panel_rule(segment, setting), samples, noise);
         if (spike < 0 && segment->map.roots == PEAK_ROOTS)
             spike = find_faint_hump(segment, component, noise);

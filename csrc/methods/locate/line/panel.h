@@ -25,15 +25,16 @@ void panel_inherit(segment *panel, const setting *setting, const segment *donor,
 
 void panel_raise(segment *segment, const setting *setting);
 
-/* Fills the accounts, unless some values are not finite: those nodes are left in panel.gaps. */
+/* Fills the accounts, unless some values are not finite: those nodes are left in panel.non_finite.
+ */
 void panel_read(segment *segment, const setting *setting);
 
 static inline const chebyshev_rule *panel_rule(const segment *segment, const setting *setting) {
     return segment->panel.degree == COARSE_DEGREE ? setting->coarse : setting->fine;
 }
 
-/* The samples of a panel without gaps, at the very nodes, and scaled so that their mean by the rule
- * is the integral. */
+/* The samples of a panel that is finite throughout, at the very nodes, and scaled so that their
+ * mean by the rule is the integral. */
 void panel_samples(const segment *segment, const setting *setting, int component, double *samples);
 
 /* Adds what the finite samples suggest, with an error as large as their mass. */

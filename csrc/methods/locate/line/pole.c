@@ -42,12 +42,10 @@ static account fold(const segment *pole, const setting *setting, int component) 
         samples[i] = samples[mirror] = width * (values[i] + values[mirror]) / 2;
         sum.mass += weight * size;
         leverage += weight * size / (pole->pole.centre - pole->x[i]);
-        if (setting->is_outer) {
-            const double *errors = segment_errors(pole, component);
-            const double *stuck = segment_stuck(pole, component);
-            sum.carried += weight * (errors[i] + errors[mirror]);
-            sum.stuck += weight * (stuck[i] + stuck[mirror]);
-        }
+        const double *errors = segment_errors(pole, component);
+        const double *stuck = segment_stuck(pole, component);
+        sum.carried += weight * (errors[i] + errors[mirror]);
+        sum.stuck += weight * (stuck[i] + stuck[mirror]);
     }
     samples[CENTRE] = chebyshev_fill(rule, samples, CENTRE);
     const spectrum s = chebyshev_analyse(rule, samples);

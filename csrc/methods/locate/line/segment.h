@@ -39,7 +39,8 @@ typedef enum obstacle {
 static const double SIMPLE_POLE_TOLERANCE = 0.1;
 
 /* One part of a formula overflows, which spoils its values, at no less than this share of the
- * distance at which the whole stops being finite; or, where powers overflow, at this power of it. */
+ * distance at which the whole stops being finite; or, where powers overflow, at this power of it.
+ */
 static const double OVERFLOW_SHARE = 0.2, OVERFLOW_POWER = 0.8;
 
 /* One component over one stretch of a line. */
@@ -58,7 +59,7 @@ typedef struct panel_state {
     int probed;      /* the component for whose sake noise was looked for, or -1 */
     bool is_checked; /* it has been searched for a narrow peak between its nodes */
     bool matters;    /* the error of the probed component is too large, and not just suspect */
-    uint64_t gaps;   /* a bit for each node that is not finite */
+    uint64_t non_finite;    /* a bit for each node that is not */
     double u_first, u_last; /* its ends in the stretched variable */
 } panel_state;
 
@@ -141,7 +142,7 @@ typedef struct tail_state {
     double start;  /* the distance at which the first shell begins */
     struct segment *deepest;
     int nshells;
-    double witness;      /* the distance of the deepest check sample that showed something, or 0 */
+    double revival;      /* the distance of the deepest check sample that showed something, or 0 */
     double live, beyond; /* distances of the last finite, nonzero sample, and of the next */
     double undefined;    /* where the values stop being finite, or 0 */
     /* It began before the line had a total, so the target may be a poor guess. */
@@ -214,9 +215,10 @@ typedef struct segment {
     /* The rest is by component. */
     account *accounts;
     component_state *states;
-    /* Rows of MAX_NODES: the values, and on outer lines their errors and the stuck part of those.
-     */
+    /* Rows of MAX_NODES: the values, their errors and the stuck part of those. Where samples have
+     * no errors, one row of zeros serves all components, and `error_stride` is 0. */
     double *values, *errors, *stuck;
+    int error_stride;
 } segment;
 
 static inline double *segment_values(const segment *segment, int component) {
@@ -224,11 +226,11 @@ static inline double *segment_values(const segment *segment, int component) {
 }
 
 static inline double *segment_errors(const segment *segment, int component) {
-    return segment->errors + component * MAX_NODES;
+    return segment->errors + component * segment->error_stride;
 }
 
 static inline double *segment_stuck(const segment *segment, int component) {
-    return segment->stuck + component * MAX_NODES;
+    return segment->stuck + component * segment->error_stride;
 }
 
 static inline bool segment_is_finite(const segment *segment, int ncomp, int slot) {
@@ -263,7 +265,7 @@ static inline void segment_ask(segment *segment, int slot, double x, double weig
 /* Spreads `count` slots from `first` on over the even slots, and asks for the odd ones between. */
 static inline void segment_interleave(segment *segment, const setting *setting, int first,
                                       int count) {
-    for (int row = -1; row < setting->ncomp * (setting->is_outer ? 3 : 1); row++) {
+    for (int row = -1; row < setting->ncomp * (segment->error_stride ? 3 : 1); row++) {
         double *numbers = row < 0 ? segment->x : segment_values(segment, row);
         /* Slots before `first` move down and the rest move up, so none is overwritten unread. */
         for (int i = 0; i < first && i < count; i++)

@@ -40,8 +40,9 @@ bool store_reserve(store *store, int count) {
         made->accounts = (account *)(made + 1);
         made->states = (component_state *)(made->accounts + store->ncomp);
         made->values = (double *)(made->states + store->ncomp);
-        made->errors = store->has_errors ? made->values + MAX_NODES * store->ncomp : NULL;
-        made->stuck = store->has_errors ? made->errors + MAX_NODES * store->ncomp : NULL;
+        made->error_stride = store->has_errors ? MAX_NODES : 0;
+        made->errors = store->has_errors ? made->values + MAX_NODES * store->ncomp : store->zeros;
+        made->stuck = made->errors + made->error_stride * store->ncomp;
         made->attached = NULL;
         store_give(store, made);
     }

@@ -10,6 +10,7 @@ enum { SEGMENTS_PER_TRANSITION = 8 }; /* the most that one adds without a loop *
 typedef struct store {
     int ncomp;
     bool has_errors;
+    double zeros[MAX_NODES]; /* the errors of samples that have none */
     size_t segment_bytes;
     segment *spare;
     int64_t spare_count, total_count;

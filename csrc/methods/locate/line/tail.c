@@ -147,8 +147,8 @@ static int shells_needed(const segment *tail, const setting *setting) {
         if (excess > 1)
             needed = larger(ratio < 1 ? -log(excess) / log(ratio) : state->nshells, needed);
     }
-    if (state->witness && !heading_is_deeper(&state->heading, distance, state->witness))
-        needed = larger(1 + fabs(log(state->witness) - log(distance)) / log(SHELL_RATIO), needed);
+    if (state->revival && !heading_is_deeper(&state->heading, distance, state->revival))
+        needed = larger(1 + fabs(log(state->revival) - log(distance)) / log(SHELL_RATIO), needed);
     if (!state->heading.is_outward && distance > setting_widest_gap(setting, state->heading.anchor))
         needed = larger(needed, 1);
     return needed > 0 ? (int)clamp(needed + 1, FEWEST_MORE_SHELLS, most) : 0;
@@ -200,7 +200,7 @@ static tail_finding conclude(segment *tail, const setting *setting, store *store
     tail_state *state = &tail->tail;
     int nwaves;
     if (tail->obstacle != CANCELLATION && onset_find(tail, setting, &nwaves)) {
-        while (state->deepest->panel.gaps) /* special functions give up at huge arguments */
+        while (state->deepest->panel.non_finite) /* special functions give up at huge arguments */
             remainder_drop_shell(tail, store);
         return TAIL_OSCILLATES;
     }

@@ -23,6 +23,7 @@
 #include <assert.h>
 
 #include "methods/locate/line/bracket.h"
+#include "methods/locate/line/opening.h"
 #include "methods/locate/line/panel.h"
 #include "methods/locate/line/point.h"
 #include "methods/locate/line/point_side.h"
@@ -59,8 +60,7 @@ static const double SHARPER_EVENT = 1.0 / 16; /* than before, for a point to be 
 /* A run of values that are not finite, at an end or zero, is treated as a singular point if it is
  * shorter than this share of its panel. */
 static const double WIDEST_BRIDGE = 0.25;
-/* By this factor a pole shrinks, and the unit of a line whose waves start before it. */
-static const double POLE_SHRINKING = 4, UNIT_SHRINKING = 256;
+static const double POLE_SHRINKING = 4;  /* of its width, in one step */
 static const double NARROWEST_POLE = 64; /* in units of its rounding */
 
 static const stretch PLAIN = {0};
@@ -68,21 +68,22 @@ static const stretch PLAIN = {0};
 /* ---- Lists ---- */
 
 static void ask(line *line, segment *segment) {
-    segment->next = line->asking;
-    line->asking = segment;
+    tiling_ask(&line->tiling, segment);
+}
+
+static void rest(line *line, segment *segment) {
+    tiling_rest(&line->tiling, segment);
 }
 
 static void end_line(line *line, segment *segment, line_state state, double where) {
-    line->state = state;
-    line->where = where;
-    line->obstacle = segment->obstacle;
-    line_rest(line, segment);
+    line->tiling.halt = (ending){state, segment->obstacle, where};
+    rest(line, segment);
 }
 
 bool transition_reserve(line *line) {
-    if (line->state == LINE_ASKING && !store_reserve(line->store, 0))
-        line->state = LINE_NO_MEMORY;
-    return line->state == LINE_ASKING;
+    if (tiling_goes_on(&line->tiling) && !store_reserve(line->store, 0))
+        line->tiling.halt = ending_as(LINE_NO_MEMORY);
+    return tiling_goes_on(&line->tiling);
 }
 
 static segment *new_segment(line *line, double a, double b, stretch map) {
@@ -90,24 +91,24 @@ static segment *new_segment(line *line, double a, double b, stretch map) {
     segment->a = a;
     segment->b = b;
     segment->map = map;
-    line->nsegments++;
+    line->tiling.count++;
     return segment;
 }
 
 static void discard(line *line, segment *segment) {
     store_give(line->store, segment);
-    line->nsegments--;
+    line->tiling.count--;
 }
 
 static void give_up(line *line, segment *segment) {
     for (int component = 0; component < line->setting.ncomp; component++)
         segment->accounts[component].stuck = segment->accounts[component].error;
-    line_rest(line, segment);
+    rest(line, segment);
 }
 
 static void keep_witnesses(line *line, const segment *panel) {
-    if (!audit_keep_extremes(&line->witnesses, panel, &line->setting))
-        line->state = LINE_NO_MEMORY;
+    if (!audit_keep_extremes(&line->tiling.witnesses, panel, &line->setting))
+        line->tiling.halt = ending_as(LINE_NO_MEMORY);
 }
 
 /* ---- To PANEL ---- */
@@ -200,11 +201,11 @@ static void part_from_anchor(line *line, segment *segment, double centre, double
 }
 
 static void stretch_about_peak(line *line, segment *segment, double centre, double width) {
-    if (!ARRAY_RESERVE(&line->breakpoints, line->breakpoints.count + 1)) {
+    if (!ARRAY_RESERVE(&line->tiling.peaks, line->tiling.peaks.count + 1)) {
         end_line(line, segment, LINE_NO_MEMORY, centre);
         return;
     }
-    line->breakpoints.items[line->breakpoints.count++] =
+    line->tiling.peaks.items[line->tiling.peaks.count++] =
         (breakpoint){.position = centre,
                      .radius = width,
                      .is_peak = true,
@@ -229,7 +230,7 @@ static void diverge(line *line, segment *segment, double where, bool may_be_simp
     if (!may_be_simple || !line->setting.takes_principal_value) {
         segment->obstacle = may_be_simple ? SIMPLE_POLE : segment->obstacle;
         end_line(line, segment, LINE_DIVERGES, where);
-    } else if (!line_add_pole(line, where)) {
+    } else if (!opening_add_pole(line, where)) {
         end_line(line, segment, LINE_NO_MEMORY, where);
     } else {
         discard(line, segment);
@@ -268,27 +269,27 @@ static void extend_wave(line *line, segment *wave, int nzones) {
         for (int64_t i = 0; i < count && transition_reserve(line); i++)
             lay_between(line, wave_break(wave, i, count), wave_break(wave, i + 1, count), PLAIN);
     }
-    line_rest(line, wave);
+    rest(line, wave);
 }
 
 /* ---- To TAIL ---- */
 
-static void meet_gaps(line *line, segment *panel);
+static void meet_non_finite(line *line, segment *panel);
 
 /* The shells before `kept`, or all if that is NULL, become panels of the line. */
 static void hand_over_shells(line *line, segment *tail, segment *kept) {
-    const double witness = heading_place(&tail->tail.heading, tail->tail.witness);
+    const double revival = heading_place(&tail->tail.heading, tail->tail.revival);
     while (tail->attached != kept && transition_reserve(line)) {
         segment *shell = tail->attached;
         tail->attached = shell->attached;
         shell->attached = NULL;
-        line->nsegments++;
-        if (shell->panel.gaps)
-            meet_gaps(line, shell);
-        else if (shell->a < witness && witness < shell->b)
-            split(line, shell, witness);
+        line->tiling.count++;
+        if (shell->panel.non_finite)
+            meet_non_finite(line, shell);
+        else if (shell->a < revival && revival < shell->b)
+            split(line, shell, revival);
         else
-            line_rest(line, shell);
+            rest(line, shell);
     }
 }
 
@@ -297,9 +298,7 @@ static void follow_tail(line *line, segment *tail, tail_finding finding) {
     int nwaves;
     switch (finding) {
     case TAIL_STARTS_LATE:
-        if (tail->tail.start == line->unit && line->unit * FARTHEST_SCALE > 1 &&
-            heading.anchor == 0) {
-            line->unit /= UNIT_SHRINKING;
+        if (heading.anchor == 0 && opening_shrink_unit(line, tail->tail.start)) {
             end_line(line, tail, LINE_REOPENS, NAN);
         } else {
             follow_tail(line, tail, tail_read(tail, &line->setting, line->store));
@@ -310,16 +309,16 @@ static void follow_tail(line *line, segment *tail, tail_finding finding) {
         break;
     case TAIL_SUMMED:
         hand_over_shells(line, tail, NULL);
-        line_rest(line, tail);
+        rest(line, tail);
         break;
     case TAIL_OSCILLATES:
         hand_over_shells(line, tail, onset_find(tail, &line->setting, &nwaves));
-        if (line->state != LINE_ASKING) {
-            line_rest(line, tail);
+        if (!tiling_goes_on(&line->tiling)) {
+            rest(line, tail);
             break;
         }
         wave_start(tail, &line->setting);
-        line->has_waves = true;
+        line->tiling.has_waves = true;
         extend_wave(line, tail, FIRST_ZONES);
         break;
     case TAIL_DIVERGES:
@@ -333,9 +332,9 @@ static void follow_tail(line *line, segment *tail, tail_finding finding) {
 }
 
 static void start_tail(line *line, segment *tail, heading heading, double radius, double start) {
-    follow_tail(
-        line, tail,
-        tail_start(tail, &line->setting, line->store, heading, radius, start, !line->has_total));
+    follow_tail(line, tail,
+                tail_start(tail, &line->setting, line->store, heading, radius, start,
+                           !line->ledger.has_total));
 }
 
 /* Covers the way from `from` to an edge: with a tail as far as that has room, and else a panel. */
@@ -438,7 +437,7 @@ static void surround(line *line, segment *point) {
                                                 : lesser(centre - point->a, point->b - centre));
     point->a = a;
     point->b = b;
-    (a < b ? line_rest : give_up)(line, point);
+    (a < b ? rest : give_up)(line, point);
 }
 
 /* For a point that was forecast from where the breakpoints of inner lines meet. The inner lines
@@ -487,7 +486,7 @@ static bool is_near_special(const setting *setting, double x) {
 }
 
 static void count_point(line *line, const segment *point) {
-    line->npoints +=
+    line->tiling.npoints +=
         !point->point.history.visits && is_near_special(&line->setting, point->point.place.centre);
 }
 
@@ -571,8 +570,8 @@ static void refine_point(line *line, segment *point) {
 
 static void allow_for_unpredicted_chords(line *line, const edge *found) {
     const double resolution = BREAKPOINT_RESOLUTION * line->setting.length;
-    for (int list = 0; list < 2 && line->nsegments < MOST_SCANNED_SEGMENTS; list++)
-        for (const segment *other = list ? line->resting : line->asking; other;
+    for (int list = 0; list < 2 && line->tiling.count < MOST_SCANNED_SEGMENTS; list++)
+        for (const segment *other = list ? line->tiling.resting : line->tiling.asking; other;
              other = other->next) {
             if (other->kind != POINT)
                 continue;
@@ -600,7 +599,7 @@ static void read_bracket(line *line, segment *segment) {
             ask(line, segment);
         break;
     case BRACKET_SINGULAR:
-        if (!line->predicted.count && !line->run)
+        if (!line->input.predicted.count && !line->input.run)
             allow_for_unpredicted_chords(line, &found);
         point_place(segment, found, history);
         start_point(line, segment);
@@ -621,7 +620,7 @@ static void read_bracket(line *line, segment *segment) {
             bisect(line, segment);
         } else {
             segment->kind = SETTLED;
-            line_rest(line, segment);
+            rest(line, segment);
         }
         break;
     case BRACKET_SMOOTH:
@@ -660,14 +659,14 @@ static void read_void(line *line, segment *hole) {
         lay_new(line, last, hole->b, (stretch){last, 0, 1, STRONG_ROOTS, 0});
         hole->a = first;
         hole->b = last;
-        line_rest(line, hole);
+        rest(line, hole);
     }
 }
 
 static void meet_run(line *line, segment *panel, int first) {
     const int degree = panel->panel.degree;
     int last = first;
-    while (panel->panel.gaps >> (last + 1) & 1)
+    while (panel->panel.non_finite >> (last + 1) & 1)
         last++;
     const int end = first == 0 ? 0 : degree;
     if ((first == 0 || last == degree) && setting_is_special(&line->setting, panel->x[end]) &&
@@ -680,9 +679,10 @@ static void meet_run(line *line, segment *panel, int first) {
 }
 
 /* The first node that is not finite becomes a point. Any others are left to a new panel. */
-static void meet_gaps(line *line, segment *panel) {
-    const uint64_t gaps = panel->panel.gaps, others = gaps & (gaps - 1), runs = gaps & gaps >> 1;
-    const int node = __builtin_ctzll(gaps);
+static void meet_non_finite(line *line, segment *panel) {
+    const uint64_t nodes = panel->panel.non_finite, others = nodes & (nodes - 1);
+    const uint64_t runs = nodes & nodes >> 1;
+    const int node = __builtin_ctzll(nodes);
     keep_witnesses(line, panel);
     if (runs) {
         meet_run(line, panel, __builtin_ctzll(runs));
@@ -756,10 +756,10 @@ static bool avoid_odd_end(line *line, segment *panel, int component, int spike) 
 
 static void look_for_lone_spike(line *line, segment *panel) {
     /* Not before the line is within its target: noise is full of spikes. */
-    const int spike = line->checkups ? panel_find_lone_spike(panel, &line->setting) : -1;
-    panel->panel.is_checked = line->checkups > 0;
+    const int spike = line->progress.checkups ? panel_find_lone_spike(panel, &line->setting) : -1;
+    panel->panel.is_checked = line->progress.checkups > 0;
     if (spike < 0)
-        line_rest(line, panel);
+        rest(line, panel);
     else
         follow_advice(line, panel, PANEL_BRACKET, spike, false);
 }
@@ -799,12 +799,12 @@ static void read_probe(line *line, segment *panel) {
         split(line, panel,
               place_at_share(panel, UNEVEN_SHARE)); /* other nodes may miss the noise */
     else
-        line_rest(line, panel);
+        rest(line, panel);
 }
 
 static void read_panel(line *line, segment *panel) {
     panel_read(panel, &line->setting);
-    (panel->panel.gaps ? meet_gaps : line_rest)(line, panel);
+    (panel->panel.non_finite ? meet_non_finite : rest)(line, panel);
 }
 
 static void check_panel(line *line, segment *panel, bool is_curious) {
@@ -817,10 +817,17 @@ static void check_panel(line *line, segment *panel, bool is_curious) {
     else if (is_curious && !panel->panel.is_checked)
         look_for_lone_spike(line, panel);
     else
-        line_rest(line, panel);
+        rest(line, panel);
 }
 
 /* ---- What the line asks of any segment ---- */
+
+static bool rest_if_halted(line *line, segment *segment) {
+    if (transition_reserve(line))
+        return false;
+    rest(line, segment);
+    return true;
+}
 
 static bool renew_if_stale(line *line, segment *segment) {
     if (!segment->is_stale || segment->a == segment->b)
@@ -836,7 +843,7 @@ static bool renew_if_stale(line *line, segment *segment) {
 /* Where rounding smears a singular point, the values jump without end, so a crowded line gives up
  * on its tiny segments. Segments that come from its breaks do not count as crowding. */
 static bool give_up_in_smear(line *line, segment *segment) {
-    if (line->nsegments < CROWDED_SEGMENTS + line->breaks.count ||
+    if (line->tiling.count < CROWDED_SEGMENTS + line->input.breaks.count ||
         !setting_is_smear(&line->setting, segment->b - segment->a))
         return false;
     give_up(line, segment);
@@ -844,7 +851,7 @@ static bool give_up_in_smear(line *line, segment *segment) {
 }
 
 void transition_read(line *line, segment *segment) {
-    if (renew_if_stale(line, segment))
+    if (rest_if_halted(line, segment) || renew_if_stale(line, segment))
         return;
     switch (segment->kind) {
     case PANEL:
@@ -863,7 +870,7 @@ void transition_read(line *line, segment *segment) {
         if (pole_read(segment, &line->setting) == DIVERGES)
             end_line(line, segment, LINE_DIVERGES, segment->pole.centre);
         else
-            line_rest(line, segment);
+            rest(line, segment);
         break;
     default:
         assert(segment->kind == VOID); /* the other kinds never ask */
@@ -871,13 +878,7 @@ void transition_read(line *line, segment *segment) {
     }
 }
 
-void transition_split(line *line, segment *segment, double at) {
-    split(line, segment, at);
-}
-
-void transition_refine(line *line, segment *segment, int component) {
-    if (renew_if_stale(line, segment) || give_up_in_smear(line, segment))
-        return;
+static void refine(line *line, segment *segment, int component) {
     switch (segment->kind) {
     case PANEL:
         improve_panel(line, segment, component, true);
@@ -900,11 +901,26 @@ void transition_refine(line *line, segment *segment, int component) {
     }
 }
 
-void transition_check(line *line, segment *segment, bool is_curious) {
-    if (renew_if_stale(line, segment) || give_up_in_smear(line, segment))
+void transition_improve(line *line, segment *segment, int component, bool is_curious) {
+    if (rest_if_halted(line, segment) || renew_if_stale(line, segment) ||
+        give_up_in_smear(line, segment))
         return;
-    if (segment->kind == PANEL)
+    if (component >= 0)
+        refine(line, segment, component);
+    else if (segment->kind == PANEL)
         check_panel(line, segment, is_curious);
     else
-        line_rest(line, segment);
+        rest(line, segment);
+}
+
+void transition_audit(line *line) {
+    audit_sort(&line->tiling.witnesses);
+    for (segment *segment = tiling_take(&line->tiling, true), *next; segment; segment = next) {
+        next = segment->next;
+        const double at = audit_segment(&line->tiling.witnesses, segment, &line->setting);
+        if (!isnan(at) && transition_reserve(line))
+            split(line, segment, at);
+        else
+            rest(line, segment);
+    }
 }

@@ -21,14 +21,11 @@ void transition_open_tail(line *line, double from, bool is_outward);
 
 void transition_read(line *line, segment *segment);
 
-/* Makes `at` the end of two new panels. */
-void transition_split(line *line, segment *segment, double at);
+/* Lowers the error of a component. With none, -1, it does what the segment needs whatever its
+ * error; if `is_curious`, that includes a look at roughness that seems harmless. */
+void transition_improve(line *line, segment *segment, int component, bool is_curious);
 
-/* Lowers the error of a component. */
-void transition_refine(line *line, segment *segment, int component);
-
-/* Does what the segment needs whatever its error, or else lets it rest. If `is_curious`, that
- * includes a look at roughness that seems harmless. */
-void transition_check(line *line, segment *segment, bool is_curious);
+/* Splits each resting segment that a witness contradicts, at that witness. */
+void transition_audit(line *line);
 
 #endif

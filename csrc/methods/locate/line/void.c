@@ -111,7 +111,7 @@ void_finding void_read(segment *hole, const setting *setting) {
         if (setting_is_smear(setting, hole->hole.finite[1] - hole->hole.finite[0])) {
             hole->obstacle = NO_OBSTACLE;
             hole->hole.precision = fabs(hole->hole.finite[1] - hole->hole.finite[0]);
-        } else if (setting->is_outer && isinf(segment_errors(hole, 0)[INSIDE_SLOT])) {
+        } else if (isinf(segment_errors(hole, 0)[INSIDE_SLOT])) {
             /* Inner lines that diverge are dear, and no overflow. */
             return VOID_DIVERGES;
         }

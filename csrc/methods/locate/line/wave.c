@@ -199,7 +199,7 @@ static double unforeseen(const segment *wave, int component, double steady_part)
         if (heading_depth(heading, end) <= reach)
             continue;
         const double expected = mass * (mass / shell_mass(first, component));
-        if (shell_of(middle, component)->is_cut || middle->panel.gaps)
+        if (shell_of(middle, component)->is_cut || middle->panel.non_finite)
             error = larger(larger(mass, shell_mass(first, component)), error);
         else if (last && depth <= REACHABLE_SHELLS && stands_out(middle, component))
             error = larger(mass, error);

@@ -4,14 +4,14 @@
 
 #include "methods/locate/nest/level.h"
 
-typedef struct request {
+typedef struct demand {
     segment *segment;
     const line *line;
     int count;
-} request;
+} demand;
 
 typedef struct batch {
-    ARRAY_OF(request) requests;
+    ARRAY_OF(demand) demands;
     buffer numbers; /* all coordinates, then the values */
 } batch;
 

@@ -5,7 +5,7 @@
 
 #include "methods/locate/nest/level.h"
 
-/* Prepares a line whose allowed errors are set. Returns false if memory ran out. */
-bool brief_line(const level *level, line *line, const job *job);
+/* Writes the input of a line for the job. Returns false if memory ran out. */
+bool brief_line(const level *level, const run *run, line *line, const job *job);
 
 #endif

@@ -36,9 +36,9 @@ static singint_status explain_stall(run *run, obstacle obstacle, const double *p
 }
 
 singint_status diagnose(run *run, const line *line, const double *place, const faults *faults) {
-    switch (line->state) {
+    switch (line->report.end.state) {
     case LINE_CONVERGED:
-        if (!isnan(line->undefined))
+        if (!isnan(line->report.undefined))
             run_remark(
                 run,
                 "The tolerance was met. The integrand is NaN or infinite on a part of the "
@@ -64,10 +64,12 @@ singint_status diagnose(run *run, const line *line, const double *place, const f
     default:
         if (faults->has_lost_track)
             return explain_stall(run, LOST_TRACK, faults->lost);
-        if (!line->obstacle && faults->is_stall_undefined &&
-            line->total->error > ROUNDED_SHARE * line->total->mass)
+        if (!line->report.end.obstacle && faults->is_stall_undefined &&
+            line->ledger.total->error > ROUNDED_SHARE * line->ledger.total->mass)
             return explain_stall(run, NOT_FINITE, faults->undefined);
-        return explain_stall(run, !line->obstacle && faults->has_noise ? NOISE : line->obstacle,
-                             place);
+        return explain_stall(
+            run,
+            !line->report.end.obstacle && faults->has_noise ? NOISE : line->report.end.obstacle,
+            place);
     }
 }

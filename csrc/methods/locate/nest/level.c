@@ -18,8 +18,6 @@ enum { SIMPLE_PARTS = 8 }; /* a range is cut at its simple fractions, where peop
 /* No one panel resolves both the body of an infinite range and the far end of its map. This place
  * between them is about two units out. */
 static const double TAIL_START = 0.7;
-/* The share of a segment's goal that its inner lines may spend. */
-static const double INNER_SHARE = 0.3;
 
 static void choose_resolution(setting *setting, const run *run) {
     const double budget = (double)run_evals_left(run);
@@ -100,7 +98,7 @@ void level_free(level *level) {
     free(level->breaks.items);
 }
 
-static task *take_task(level *level, const run *run, store *store) {
+static task *take_task(level *level, const run *run) {
     if (level->running < level->tasks.count)
         return level->tasks.items[level->running++];
     const size_t ncomp = (size_t)run->ncomp;
@@ -110,14 +108,12 @@ static task *take_task(level *level, const run *run, store *store) {
     if (!task)
         return NULL;
     task->line = (line){.setting = level->setting,
-                        .store = store,
-                        .run = level->axis ? NULL : run,
-                        .is_complex = run->is_complex,
-                        .allowed = task->numbers,
-                        .target = task->numbers + ncomp,
-                        .integral = task->numbers + 2 * ncomp,
-                        .total = (account *)(task->numbers + 3 * ncomp)};
-    task->line.setting.target = task->line.target;
+                        .store = level->store,
+                        .input = {.allowed = task->numbers},
+                        .ledger = {.target = task->numbers + ncomp,
+                                   .integral = task->numbers + 2 * ncomp,
+                                   .total = (account *)(task->numbers + 3 * ncomp)}};
+    task->line.setting.target = task->line.ledger.target;
     level->tasks.items[level->tasks.count++] = task;
     level->running++;
     return task;
@@ -129,11 +125,11 @@ static bool recall(const line *line, const job *job) {
     const record *done = job->segment && !job->is_second_try
                              ? tracks_record_at(&job->parent->tracks, job->position)
                              : NULL;
-    if (!done || !done->value.is_known || line->predicted.count != done->breakpoints.count ||
-        line->told.seeds.count > done->seeds.count)
+    if (!done || !done->value.is_known || line->input.predicted.count != done->breakpoints.count ||
+        line->input.told.footprints.count > done->footprints.count)
         return false;
     for (int component = 0; component < line->setting.ncomp; component++)
-        if (!(done->value.error[component] < line->allowed[component]))
+        if (!(done->value.error[component] < line->input.allowed[component]))
             return false;
     for (int component = 0; component < line->setting.ncomp; component++) {
         segment_values(job->segment, component)[job->slot] = done->value.integral[component];
@@ -142,39 +138,18 @@ static bool recall(const line *line, const job *job) {
     return true;
 }
 
-bool level_launch(level *level, const run *run, store *store, job job) {
-    task *task = take_task(level, run, store);
+bool level_launch(level *level, const run *run, job job) {
+    task *task = take_task(level, run);
     if (!task)
         return false;
-    const int axis = level->axis;
-    const line *parent = job.parent;
     line *line = &task->line;
     task->job = job;
-    line->asking = line->resting = NULL;
-    if (parent) {
-        for (int outer = 0; outer + 1 < axis; outer++)
-            line->fixed[outer] = parent->fixed[outer];
-        line->fixed[axis - 1] = job.position;
-        const double share = INNER_SHARE * parent->setting.grain / job.leverage;
-        for (int component = 0; component < run->ncomp; component++)
-            line->allowed[component] =
-                parent->has_target && parent->target[component] > DBL_TRUE_MIN
-                    ? clamp(share * parent->target[component], DBL_TRUE_MIN, DBL_MAX)
-                    : 0;
-    }
-    line->setting.least_spacing =
-        run->shifted_axes >> axis & 1u ? DBL_EPSILON / run->stretch[axis] : 0;
-    line->setting.is_careful = line->setting.is_lone;
-    line->setting.rounding_gain = 1;
-    line->setting.rounding = line->setting.least_spacing;
-    line_clear(line, (frame){run->ncomp, run->ndim - axis - 1, run->lower + axis, run->upper + axis,
-                             line->target, level->setting.resolution});
-    if (!brief_line(level, line, &job))
+    if (!brief_line(level, run, line, &job))
         return false;
     if (recall(line, &job)) {
         level->running--;
         return true;
     }
     line_start(line);
-    return line->state != LINE_NO_MEMORY;
+    return line->report.end.state != LINE_NO_MEMORY;
 }

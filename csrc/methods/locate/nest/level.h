@@ -25,6 +25,7 @@ typedef struct task {
 typedef struct level {
     int axis;
     setting setting;
+    store *store;
     ARRAY_OF(job) jobs;
     ARRAY_OF(task *) tasks; /* the running ones first */
     int64_t running;
@@ -38,6 +39,6 @@ singint_status level_start(level *level, run *run);
 void level_free(level *level);
 
 /* Starts a line for the job, as the last running task. Returns false if memory ran out. */
-bool level_launch(level *level, const run *run, store *store, job job);
+bool level_launch(level *level, const run *run, job job);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "methods/locate/line/bracket.h"
+#include "methods/locate/line/ledger.h"
 #include "methods/locate/nest/batch.h"
 #include "methods/locate/nest/diagnosis.h"
 #include "methods/locate/track/guide.h"
@@ -22,11 +23,11 @@ static const double TAIL_GAIN = 1000; /* by which extrapolation may amplify a ta
 
 typedef struct sweep {
     run *run;
-    store store;
+    store stores[2]; /* for the innermost lines, and for those whose samples have errors */
     level levels[SINGINT_MAX_DIMENSIONS];
     batch batch;
     account *scratch;
-    double *error;
+    double *estimate; /* the integrals to report, then their errors */
     faults faults;
     singint_status outcome;
     bool saw_only_zeros;
@@ -49,8 +50,8 @@ static bool add_job(level *level, job job) {
 }
 
 static bool add_errands(level *inner, line *line) {
-    for (int i = 0; i < line->errands.seeds.count; i++) {
-        const double position = line->errands.seeds.items[i].position;
+    for (int i = 0; i < line->errands.footprints.count; i++) {
+        const double position = line->errands.footprints.items[i].position;
         if (!add_job(inner, (job){.parent = line,
                                   .position = position,
                                   .leverage = tracks_leverage(&line->tracks, position),
@@ -62,7 +63,7 @@ static bool add_errands(level *inner, line *line) {
 
 static bool add_wanted_lines(level *inner, line *line, uint64_t slots) {
     bool has_room = true;
-    for (segment *owner = line->asking; owner; owner = owner->next)
+    for (segment *owner = line->tiling.asking; owner; owner = owner->next)
         for (segment *segment = owner; segment; segment = segment->attached)
             for (uint64_t left = segment->wanted & slots; left; left &= left - 1) {
                 const int slot = __builtin_ctzll(left);
@@ -77,10 +78,8 @@ static bool add_wanted_lines(level *inner, line *line, uint64_t slots) {
 }
 
 static bool add_pursuing_lines(level *inner, line *line) {
-    line_guess_target(line);
-    line->errands.seeds.count = 0;
-    return pursuit_plan(&line->tracks, line->is_closing, &line->errands) &&
-           add_errands(inner, line);
+    ledger_guess_target(line);
+    return pursuit_plan(&line->tracks, &line->errands) && add_errands(inner, line);
 }
 
 /* Lines start from coarse to fine, so that the later ones lie between finished neighbours. The
@@ -123,7 +122,7 @@ static singint_status sample_inner_lines(sweep *sweep, level *level) {
 static void point_of(const sweep *sweep, int axis, const line *line, double position,
                      double *point) {
     const breakpoint *inner = guide_sharpest_near(&line->tracks, position);
-    memcpy(point, line->fixed, (size_t)axis * sizeof *point);
+    memcpy(point, line->input.fixed, (size_t)axis * sizeof *point);
     point[axis] = position;
     for (int k = axis + 1; k < sweep->run->ndim; k++)
         point[k] = !inner          ? NAN
@@ -134,11 +133,11 @@ static void point_of(const sweep *sweep, int axis, const line *line, double posi
 
 static void note_singular_points(const sweep *sweep, int axis, const line *line) {
     run *run = sweep->run;
-    for (int64_t i = 0; run->singular.capacity && i < line->breakpoints.count; i++) {
+    for (int64_t i = 0; run->singular.capacity && i < line->report.breakpoints.count; i++) {
         double point[SINGINT_MAX_DIMENSIONS];
-        if (line->breakpoints.items[i].is_peak && axis > 0)
+        if (line->report.breakpoints.items[i].is_peak && axis > 0)
             continue;
-        point_of(sweep, axis, line, line->breakpoints.items[i].position, point);
+        point_of(sweep, axis, line, line->report.breakpoints.items[i].position, point);
         /* Where inner lines found nothing, the singularity runs along them. */
         for (int k = axis + 1; k < run->ndim; k++)
             point[k] = isnan(point[k]) ? midway(run->lower[k], run->upper[k]) : point[k];
@@ -149,19 +148,19 @@ static void note_singular_points(const sweep *sweep, int axis, const line *line)
 static line_sum sum_of(const line *line) {
     line_sum sum = {0};
     for (int component = 0; component < line->setting.ncomp; component++) {
-        sum.integral += line->total[component].integral;
-        sum.error += line->total[component].error;
-        sum.mass += line->total[component].mass;
+        sum.integral += line->ledger.total[component].integral;
+        sum.error += line->ledger.total[component].error;
+        sum.mass += line->ledger.total[component].mass;
     }
     return sum;
 }
 
 static line_value value_of(const line *line) {
-    line_value value = {.is_known = line->state == LINE_CONVERGED &&
+    line_value value = {.is_known = line->report.end.state == LINE_CONVERGED &&
                                     line->setting.ncomp <= KEPT_COMPONENTS};
     for (int component = 0; value.is_known && component < line->setting.ncomp; component++) {
-        value.integral[component] = line->total[component].integral;
-        value.error[component] = line->total[component].error;
+        value.integral[component] = line->ledger.total[component].integral;
+        value.error[component] = line->ledger.total[component].error;
     }
     return value;
 }
@@ -169,18 +168,19 @@ static line_value value_of(const line *line) {
 /* Keeps what the integrand itself is to blame for, rather than an inner line or rounding. */
 static void note_fault(sweep *sweep, int axis, const line *line) {
     faults *faults = &sweep->faults;
-    if ((line->state == LINE_NAN || line->state == LINE_INFINITE) && !line->setting.is_outer)
-        point_of(sweep, axis, line, line->where, faults->undefined);
+    if ((line->report.end.state == LINE_NAN || line->report.end.state == LINE_INFINITE) &&
+        !line->setting.is_outer)
+        point_of(sweep, axis, line, line->report.end.where, faults->undefined);
 
     /* With that obstacle, a line only passes on the verdict of its inner lines. */
-    if (line->state != LINE_DIVERGES || line->obstacle == NOT_FINITE)
+    if (line->report.end.state != LINE_DIVERGES || line->report.end.obstacle == NOT_FINITE)
         return;
 
     /* Where a curve of poles meets the boundary, its line sees only one side of it. */
     if (axis && faults->of_failure == SIMPLE_POLE)
         return;
-    point_of(sweep, axis, line, line->where, faults->place);
-    faults->of_failure = line->obstacle;
+    point_of(sweep, axis, line, line->report.end.where, faults->place);
+    faults->of_failure = line->report.end.obstacle;
 }
 
 /* Keeps the stall that adds most to the outer error. */
@@ -188,48 +188,56 @@ static void note_stall(sweep *sweep, int axis, const task *task) {
     faults *faults = &sweep->faults;
     const line *line = &task->line;
     const double weight = sum_of(line).error * task->job.leverage;
-    faults->has_noise |= line->obstacle == NOISE || line->obstacle == CANCELLATION;
+    faults->has_noise |=
+        line->report.end.obstacle == NOISE || line->report.end.obstacle == CANCELLATION;
     if (line->setting.is_outer || !(weight > faults->heaviest_stall))
         return;
     faults->heaviest_stall = weight;
-    faults->is_stall_undefined = line->obstacle == NOT_FINITE;
+    faults->is_stall_undefined = line->report.end.obstacle == NOT_FINITE;
     if (faults->is_stall_undefined)
-        point_of(sweep, axis, line, line->where, faults->undefined);
+        point_of(sweep, axis, line, line->report.end.where, faults->undefined);
 }
 
 static void hand_over(const task *task) {
+    const inner_value value = line_as_inner(&task->line);
     if (task->job.segment)
-        line_hand_over(&task->line, task->job.segment, task->job.slot);
+        tiling_write_slot(task->job.segment, task->job.slot, &value);
 }
 
 static singint_status report(sweep *sweep, const line *line) {
+    double *integral = sweep->estimate, *error = integral + sweep->run->ncomp;
     for (int component = 0; component < sweep->run->ncomp; component++) {
-        line->integral[component] = line->total[component].integral;
-        sweep->error[component] = line->total[component].error;
+        integral[component] = line->ledger.total[component].integral;
+        error[component] = line->ledger.total[component].error;
     }
-    return run_report(sweep->run, line->integral, sweep->error);
+    return run_report(sweep->run, integral, error);
 }
 
 static singint_status conclude(sweep *sweep, const line *line) {
     run *run = sweep->run;
     double place[SINGINT_MAX_DIMENSIONS];
-    point_of(sweep, 0, line, line->state == LINE_CONVERGED ? line->undefined : line->where, place);
-    sweep->saw_only_zeros = line->state == LINE_CONVERGED || line->state == LINE_STALLED;
+    point_of(sweep, 0, line,
+             line->report.end.state == LINE_CONVERGED ? line->report.undefined
+                                                      : line->report.end.where,
+             place);
+    sweep->saw_only_zeros =
+        line->report.end.state == LINE_CONVERGED || line->report.end.state == LINE_STALLED;
     for (int component = 0; component < run->ncomp; component++)
         sweep->saw_only_zeros &=
-            line->total[component].mass <= (line->setting.is_lone ? 0 : NEAR_UNDERFLOW);
+            line->ledger.total[component].mass <= (line->setting.is_lone ? 0 : NEAR_UNDERFLOW);
     return diagnose(run, line, place, &sweep->faults);
 }
 
 /* What a stalled line adds to its prediction may be noise, which must not spread. */
 static bool is_credible(const line *line) {
-    return line->state == LINE_CONVERGED ||
-           (line_is_finite(line) && isfinite(sum_of(line).error) &&
-            line->breakpoints.count <= line->predicted.count + 2 * (line->told.seeds.count + 1));
+    return line->report.end.state == LINE_CONVERGED ||
+           (line_is_finite(line->report.end.state) && isfinite(sum_of(line).error) &&
+            line->report.breakpoints.count <=
+                line->input.predicted.count + 2 * (line->input.told.footprints.count + 1));
 }
 
 static bool has_lost_track(const line *line) {
-    return line->state == LINE_STALLED && line->obstacle == LOST_TRACK;
+    return line->report.end.state == LINE_STALLED && line->report.end.obstacle == LOST_TRACK;
 }
 
 /* Returns false if memory ran out. */
@@ -240,25 +248,26 @@ static bool record_line(const line *line, const job *job) {
             tracks_add_failure(&parent->tracks, job->position);
         return true;
     }
-    const line_report found = {job->position,
-                               job->leverage,
-                               line->setting.rounding_gain / parent->setting.rounding_gain,
-                               sum_of(line),
-                               &line->breakpoints,
-                               &line->seeds,
-                               &line->told,
-                               has_lost_track(line),
-                               value_of(line)};
+    const record_draft found = {job->position,
+                                job->leverage,
+                                line->setting.rounding_gain / parent->setting.rounding_gain,
+                                sum_of(line),
+                                &line->report.breakpoints,
+                                &line->report.footprints,
+                                &line->input.told,
+                                has_lost_track(line),
+                                value_of(line)};
     bool is_correction;
     if (!tracks_add(&parent->tracks, &found, &is_correction))
         return false;
+    const inner_value value = line_as_inner(line);
     if (is_correction)
-        line_correct(parent, job->position, line, job->segment);
+        tiling_correct(&parent->tiling, job->position, &value, job->segment);
     if (job->segment)
         return true;
-    const int component = parent->errands.seeds.items[job->errand].component;
-    const account *total = &line->total[component];
-    return audit_keep(&parent->witnesses,
+    const int component = parent->errands.footprints.items[job->errand].component;
+    const account *total = &line->ledger.total[component];
+    return audit_keep(&parent->tiling.witnesses,
                       (witness){job->position, total->integral, total->error, component});
 }
 
@@ -266,26 +275,26 @@ static void note_lost_track(sweep *sweep, int axis, const line *line) {
     const int end = pursuit_find_open_end(&line->tracks);
     double *place = sweep->faults.lost;
     sweep->faults.has_lost_track = true;
-    memcpy(place, line->fixed, (size_t)axis * sizeof *place);
-    place[axis] = line->where;
+    memcpy(place, line->input.fixed, (size_t)axis * sizeof *place);
+    place[axis] = line->report.end.where;
     for (int k = axis + 1; k < sweep->run->ndim; k++)
-        place[k] = seed_extents(&line->tracks.seeds, end)[k - axis - 1].centre;
+        place[k] = footprint_extents(&line->tracks.footprints, end)[k - axis - 1].centre;
 }
 
 /* A line that started at a predicted breakpoint may skip the rising noise of a cancellation, and
  * see only the false pole below it. */
 static bool may_be_misguided(const line *line) {
-    return line->state == LINE_DIVERGES && line->setting.is_careful;
+    return line->report.end.state == LINE_DIVERGES && line->setting.is_careful;
 }
 
 /* Whether a line that failed is done again. With few neighbours to go by, it takes two close
  * breakpoints for a tangent, overrates the rounding there, and may give up too soon. */
 static bool deserves_second_try(const task *task) {
     const line *line = &task->line;
-    if (line->state == LINE_CONVERGED || !task->job.segment || task->job.is_second_try)
+    if (line->report.end.state == LINE_CONVERGED || !task->job.segment || task->job.is_second_try)
         return false;
     if (may_be_misguided(line))
-        return line->predicted.count + line->told.seeds.count > 0;
+        return line->input.predicted.count + line->input.told.footprints.count > 0;
     return line->setting.rounding_gain > 1 && task->job.parent->tracks.records.count < FEW_RECORDS;
 }
 
@@ -295,11 +304,11 @@ static singint_status retire(sweep *sweep, level *level, int64_t index) {
     line *line = &task->line, *parent = task->job.parent;
     level->tasks.items[index] = level->tasks.items[--level->running];
     level->tasks.items[level->running] = task;
-    if (!line_finish(line) || line->state == LINE_NO_MEMORY)
+    if (!line_finish(line) || line->report.end.state == LINE_NO_MEMORY)
         return SINGINT_NO_MEMORY;
     if (task->job.errand == NO_LINK)
         note_fault(sweep, level->axis, line);
-    if (parent && line->state == LINE_STALLED && task->job.segment)
+    if (parent && line->report.end.state == LINE_STALLED && task->job.segment)
         note_stall(sweep, level->axis, task);
     if (has_lost_track(line))
         note_lost_track(sweep, level->axis, line);
@@ -332,11 +341,11 @@ static singint_status abandon(sweep *sweep, level *level, singint_status status)
             continue;
         }
         double place[SINGINT_MAX_DIMENSIONS];
-        point_of(sweep, 0, &task->line, task->line.where, place);
+        point_of(sweep, 0, &task->line, task->line.report.end.where, place);
         run_fail(sweep->run, status, NULL, isnan(place[0]) ? NULL : place);
         /* A line that has just started over knows less than it has reported. */
-        if (task->line.has_total || isnan(sweep->run->integral[0]) ||
-            (isinf(sweep->run->error[0]) && !isnan(task->line.total->integral)))
+        if (task->line.ledger.has_total || isnan(sweep->run->integral[0]) ||
+            (isinf(sweep->run->error[0]) && !isnan(task->line.ledger.total->integral)))
             report(sweep, &task->line);
         if (!line_finish(&task->line))
             return SINGINT_NO_MEMORY;
@@ -349,9 +358,9 @@ static singint_status advance_lines(sweep *sweep, level *level) {
     singint_status status = SINGINT_SUCCESS;
     for (int64_t k = level->running - 1; status == SINGINT_SUCCESS && k >= 0; k--) {
         line *line = &level->tasks.items[k]->line;
-        if (line_advance(line) && line->run)
+        if (line_advance(line) && line->input.run)
             status = report(sweep, line);
-        if (status == SINGINT_SUCCESS && line->state != LINE_ASKING)
+        if (status == SINGINT_SUCCESS && line->report.end.state != LINE_ASKING)
             status = retire(sweep, level, k);
     }
     return status;
@@ -366,7 +375,7 @@ static singint_status do_jobs(sweep *sweep, level *level) {
          status == SINGINT_SUCCESS && (next < level->jobs.count || level->running);) {
         while (next < level->jobs.count &&
                level->running < (level->jobs.items[next].waits ? 1 : most))
-            if (!level_launch(level, sweep->run, &sweep->store, level->jobs.items[next++]))
+            if (!level_launch(level, sweep->run, level->jobs.items[next++]))
                 return SINGINT_NO_MEMORY;
         status = level->setting.is_outer ? sample_inner_lines(sweep, level)
                                          : batch_sample(&sweep->batch, sweep->run, level);
@@ -378,11 +387,12 @@ static singint_status do_jobs(sweep *sweep, level *level) {
 
 static singint_status prepare(sweep *sweep, const double *hits, int64_t nhits) {
     run *run = sweep->run;
-    sweep->scratch = malloc((size_t)run->ncomp * (sizeof(account) + sizeof(double)));
+    sweep->scratch = malloc((size_t)run->ncomp * (sizeof(account) + 2 * sizeof(double)));
     if (!sweep->scratch)
         return SINGINT_NO_MEMORY;
-    sweep->error = (double *)(sweep->scratch + run->ncomp);
-    store_start(&sweep->store, run->ncomp, run->ndim > 1);
+    sweep->estimate = (double *)(sweep->scratch + run->ncomp);
+    store_start(&sweep->stores[0], run->ncomp, false);
+    store_start(&sweep->stores[1], run->ncomp, true);
     const double accuracy = run->options.rtol > 0 ? run->options.rtol : run->options.atol;
     const setting shared = {
         .ncomp = run->ncomp,
@@ -396,8 +406,11 @@ static singint_status prepare(sweep *sweep, const double *hits, int64_t nhits) {
         .scratch = sweep->scratch,
     };
     for (int axis = 0; axis < run->ndim; axis++) {
-        sweep->levels[axis] =
-            (level){.axis = axis, .setting = shared, .hits = hits, .nhits = nhits};
+        sweep->levels[axis] = (level){.axis = axis,
+                                      .setting = shared,
+                                      .store = &sweep->stores[axis + 1 < run->ndim],
+                                      .hits = hits,
+                                      .nhits = nhits};
         const singint_status status = level_start(&sweep->levels[axis], run);
         if (status != SINGINT_SUCCESS)
             return status;
@@ -415,7 +428,8 @@ singint_status lockstep_integrate(run *run, const double *hits, int64_t nhits,
     *saw_only_zeros = sweep.saw_only_zeros;
     for (int axis = 0; axis < run->ndim; axis++)
         level_free(&sweep.levels[axis]);
-    store_free(&sweep.store);
+    store_free(&sweep.stores[0]);
+    store_free(&sweep.stores[1]);
     batch_free(&sweep.batch);
     free(sweep.scratch);
     return status == SINGINT_SUCCESS ? sweep.outcome : status;

@@ -4,8 +4,9 @@
  * The words of this folder:
  * - line: an adaptive integral over one variable. Its parent is the line that it is a sample of.
  * - level: the lines of one axis. A job is a line to be done, and a task one that is running.
- * - seed: the place, width and mass of a narrow feature, which neighbouring lines must look for.
- * - track: the seeds of one feature, linked across the inner lines of one parent.
+ * - footprint: the place, width and mass of a narrow feature, which neighbouring lines must look
+ * for.
+ * - track: the footprints of one feature, linked across the inner lines of one parent.
  * - errand: an inner line that is done to follow a track, and not as a sample of its parent.
  * - hit: a point at which a search found the integrand nonzero, after the lines had seen only
  *   zeros.

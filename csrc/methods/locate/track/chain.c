@@ -7,7 +7,7 @@
  * innermost of several axes, the product of those ratios may reach PLANE_REACH instead, as a search
  * there is a small part of the cost of a plane. */
 static const double REACH = 16, PLANE_REACH = 1024;
-/* Beyond this multiple of its own length, a track says no more than a lone seed. */
+/* Beyond this multiple of its own length, a track says no more than a lone footprint. */
 static const double LONGEST_STRIDE = 8;
 /* Widths that are linked agree within this share and their errors, and in any case this ratio. */
 static const double WIDTH_SHARE = 0.25, WIDTH_RATIO = 8;
@@ -23,20 +23,20 @@ typedef struct links {
     bool is_far; /* from the place of the forecast */
 } links;
 
-static const seed *seed_at(const tracks *tracks, int index) {
-    return &tracks->seeds.seeds.items[index];
+static const footprint *footprint_at(const tracks *tracks, int index) {
+    return &tracks->footprints.footprints.items[index];
 }
 
 static void gather(const tracks *tracks, int from, double position, links *links) {
-    int next[2] = {seed_at(tracks, from)->link[0], seed_at(tracks, from)->link[1]};
+    int next[2] = {footprint_at(tracks, from)->link[0], footprint_at(tracks, from)->link[1]};
     double lowest = INFINITY, highest = -INFINITY;
     links->stencil.count = 0;
     links->are_chords = true;
     for (int scanned = 0; scanned < MOST_SCANNED; scanned++) {
-        const double offset = seed_at(tracks, from)->position - position;
+        const double offset = footprint_at(tracks, from)->position - position;
         if (stencil_admits(&links->stencil, offset)) {
-            links->extents[links->stencil.count] = seed_extents(&tracks->seeds, from);
-            links->are_chords &= seed_at(tracks, from)->is_chord;
+            links->extents[links->stencil.count] = footprint_extents(&tracks->footprints, from);
+            links->are_chords &= footprint_at(tracks, from)->is_chord;
             stencil_add(&links->stencil, offset);
         }
         lowest = lesser(offset, lowest);
@@ -45,10 +45,10 @@ static void gather(const tracks *tracks, int from, double position, links *links
             break;
         const int side =
             next[0] == NO_LINK ||
-            (next[1] != NO_LINK && fabs(seed_at(tracks, next[1])->position - position) <
-                                       fabs(seed_at(tracks, next[0])->position - position));
+            (next[1] != NO_LINK && fabs(footprint_at(tracks, next[1])->position - position) <
+                                       fabs(footprint_at(tracks, next[0])->position - position));
         from = next[side];
-        next[side] = seed_at(tracks, from)->link[side];
+        next[side] = footprint_at(tracks, from)->link[side];
     }
     links->is_far = fabs(links->stencil.offset[0]) > LONGEST_STRIDE * (highest - lowest);
 }
@@ -117,59 +117,61 @@ void chain_foresee(const tracks *tracks, int from, double position, outlook *out
         const double halves = own->error / own->half,
                      reach = own->half + SOUGHT_ERRORS * own->error;
         cost *= larger(halves, 1);
-        outlook->is_sure &= seed_at(tracks, from)->is_minor ? halves <= 1
-                            : axis > 0 && axis + 1 == depth ? cost <= PLANE_REACH
-                                                            : halves <= REACH;
+        outlook->is_sure &= footprint_at(tracks, from)->is_minor ? halves <= 1
+                            : axis > 0 && axis + 1 == depth      ? cost <= PLANE_REACH
+                                                                 : halves <= REACH;
         outlook->has_ended |= axis == 0 && (own->centre - reach > tracks->frame.upper[1] ||
                                             own->centre + reach < tracks->frame.lower[1]);
     }
     outlook->has_ended &= outlook->extents->error <= REACH * links.extents[0]->half;
 }
 
-/* The next seed away from `side` whose chord is at least twice as long, or NO_LINK. */
+/* The next footprint away from `side` whose chord is at least twice as long, or NO_LINK. */
 static int find_wider(const tracks *tracks, int index, int side) {
-    const double half = seed_extents(&tracks->seeds, index)->half;
-    while (index != NO_LINK && seed_extents(&tracks->seeds, index)->half < 2 * half)
-        index = seed_at(tracks, index)->link[!side];
-    return index != NO_LINK && seed_at(tracks, index)->is_chord ? index : NO_LINK;
+    const double half = footprint_extents(&tracks->footprints, index)->half;
+    while (index != NO_LINK && footprint_extents(&tracks->footprints, index)->half < 2 * half)
+        index = footprint_at(tracks, index)->link[!side];
+    return index != NO_LINK && footprint_at(tracks, index)->is_chord ? index : NO_LINK;
 }
 
-/* Where the given power of a chord vanishes, if it is straight through two seeds. */
+/* Where the given power of a chord vanishes, if it is straight through two footprints. */
 static double find_root(const tracks *tracks, int near, int far, closure closure) {
-    const double ratio =
-        seed_extents(&tracks->seeds, far)->half / seed_extents(&tracks->seeds, near)->half;
-    const double start = seed_at(tracks, near)->position;
-    return start + (start - seed_at(tracks, far)->position) /
+    const double ratio = footprint_extents(&tracks->footprints, far)->half /
+                         footprint_extents(&tracks->footprints, near)->half;
+    const double start = footprint_at(tracks, near)->position;
+    return start + (start - footprint_at(tracks, far)->position) /
                        (ratio * (closure == TANGENT ? ratio : 1) - 1);
 }
 
 double chain_find_closure(const tracks *tracks, int from, int side, closure closure) {
-    const int middle = seed_at(tracks, from)->is_chord ? find_wider(tracks, from, side) : NO_LINK;
+    const int middle =
+        footprint_at(tracks, from)->is_chord ? find_wider(tracks, from, side) : NO_LINK;
     const int far = middle == NO_LINK ? NO_LINK : find_wider(tracks, middle, side);
     if (far == NO_LINK)
         return NAN;
     const double root = find_root(tracks, from, middle, closure);
     return fabs(find_root(tracks, middle, far, closure) - root) <
-                   CLOSURE_SHARE * fabs(root - seed_at(tracks, middle)->position)
+                   CLOSURE_SHARE * fabs(root - footprint_at(tracks, middle)->position)
                ? root
                : NAN;
 }
 
-/* How far a seed is from the outlook, in units of what is allowed. */
+/* How far a footprint is from the outlook, in units of what is allowed. */
 static double misfit(const tracks *tracks, const outlook *outlook, int index) {
-    const extent *found = seed_extents(&tracks->seeds, index), *expected = outlook->extents;
+    const extent *found = footprint_extents(&tracks->footprints, index),
+                 *expected = outlook->extents;
 
     const double narrower = lesser(found->half, expected->half),
                  wider = larger(found->half, expected->half);
     /* At a tangent or a singular point, widths change faster than a forecast can follow. */
     const bool is_concentric =
-        seed_at(tracks, index)->is_narrow &&
+        footprint_at(tracks, index)->is_narrow &&
         fabs(found->centre - expected->centre) <
             narrower +
                 lesser(SOUGHT_ERRORS * (found->error + expected->error), CONCENTRIC_SHARE * wider);
     const bool is_as_wide =
         wider < WIDTH_RATIO * narrower &&
-        (!seed_at(tracks, index)->is_chord ||
+        (!footprint_at(tracks, index)->is_chord ||
          wider - narrower <= WIDTH_SHARE * expected->half + SOUGHT_ERRORS * outlook->half_error);
     if (!is_as_wide && !is_concentric)
         return INFINITY;
@@ -187,18 +189,19 @@ static double misfit(const tracks *tracks, const outlook *outlook, int index) {
 int chain_match(const tracks *tracks, const outlook *outlook, const record *record) {
     const extent *expected = outlook->extents;
     const double window = 2 * (expected->half + SOUGHT_ERRORS * expected->error);
-    int first = record->seeds.first, best = NO_LINK;
-    const int end = first + record->seeds.count;
+    int first = record->footprints.first, best = NO_LINK;
+    const int end = first + record->footprints.count;
     for (int high = end; first < high;) {
         const int middle = (first + high) / 2;
-        if (seed_extents(&tracks->seeds, middle)->centre < expected->centre - window)
+        if (footprint_extents(&tracks->footprints, middle)->centre < expected->centre - window)
             first = middle + 1;
         else
             high = middle;
     }
     double least = 1;
     for (int i = first;
-         i < end && seed_extents(&tracks->seeds, i)->centre <= expected->centre + window; i++) {
+         i < end && footprint_extents(&tracks->footprints, i)->centre <= expected->centre + window;
+         i++) {
         const double own = misfit(tracks, outlook, i);
         best = own <= least ? i : best;
         least = lesser(own, least);
@@ -206,55 +209,58 @@ int chain_match(const tracks *tracks, const outlook *outlook, const record *reco
     return best;
 }
 
-bool chain_matters(const tracks *tracks, const seed *seed) {
-    return seed->is_narrow && seed->mass * tracks_length(tracks, 0) >
-                                  NEGLIGIBLE_SHARE * tracks->frame.target[seed->component];
+bool chain_matters(const tracks *tracks, const footprint *footprint) {
+    return footprint->is_narrow &&
+           footprint->mass * tracks_length(tracks, 0) >
+               NEGLIGIBLE_SHARE * tracks->frame.target[footprint->component];
 }
 
-/* Whether two seeds are counterparts on lines that have as many. */
+/* Whether two footprints are counterparts on lines that have as many. */
 static bool is_in_same_place(const tracks *tracks, int from, const record *other, int found) {
-    const slice own = tracks_record_at(tracks, seed_at(tracks, from)->position)->seeds;
-    return own.count == other->seeds.count && from - own.first == found - other->seeds.first;
+    const slice own = tracks_record_at(tracks, footprint_at(tracks, from)->position)->footprints;
+    return own.count == other->footprints.count &&
+           from - own.first == found - other->footprints.first;
 }
 
-/* Whether a narrow seed lies within a wide chord, rather than being what is left of it. Among
+/* Whether a narrow footprint lies within a wide chord, rather than being what is left of it. Among
  * evenly spaced bands, a line that misses one has a chord with the same centre in its place. */
 static bool divides_chord(const tracks *tracks, int from, const record *other, int found) {
-    const seed *wide = seed_at(tracks, from);
+    const footprint *wide = footprint_at(tracks, from);
     return wide->is_chord && !wide->is_narrow &&
-           WIDTH_RATIO * seed_extents(&tracks->seeds, found)->half <
-               seed_extents(&tracks->seeds, from)->half &&
+           WIDTH_RATIO * footprint_extents(&tracks->footprints, found)->half <
+               footprint_extents(&tracks->footprints, from)->half &&
            other->breakpoints.count > tracks_record_at(tracks, wide->position)->breakpoints.count;
 }
 
-/* A free seed of the record that continues the track of `from` on one side, or NO_LINK. */
+/* A free footprint of the record that continues the track of `from` on one side, or NO_LINK. */
 static int find_continuation(const tracks *tracks, int from, const record *record, int side) {
-    if (!record->seeds.count)
+    if (!record->footprints.count)
         return NO_LINK;
     outlook outlook;
     chain_foresee(tracks, from, record->position, &outlook);
-    const int found = outlook.is_sure || seed_at(tracks, from)->has_tails
+    const int found = outlook.is_sure || footprint_at(tracks, from)->has_tails
                           ? chain_match(tracks, &outlook, record)
                           : NO_LINK;
     if (found == NO_LINK || (!outlook.is_sure && !is_in_same_place(tracks, from, record, found)) ||
         divides_chord(tracks, from, record, found))
         return NO_LINK;
-    return seed_at(tracks, found)->link[!side] == NO_LINK ? found : NO_LINK;
+    return footprint_at(tracks, found)->link[!side] == NO_LINK ? found : NO_LINK;
 }
 
 static void attach(tracks *tracks, int from, int found, int side) {
-    chain_join(&tracks->seeds, side ? from : found, side ? found : from);
+    chain_join(&tracks->footprints, side ? from : found, side ? found : from);
     /* The track is now longer and forecasts more, so its far ends are judged again. */
-    tracks->seeds.seeds.items[found].is_settled[side] = false;
-    tracks->seeds.seeds.items[from].is_settled[!side] = false;
+    tracks->footprints.footprints.items[found].is_settled[side] = false;
+    tracks->footprints.footprints.items[from].is_settled[!side] = false;
 }
 
-/* The seed of the record on the straight line through two others, or NO_LINK. */
+/* The footprint of the record on the straight line through two others, or NO_LINK. */
 static int find_in_line(const tracks *tracks, int first, int second, const record *record) {
-    const double start = seed_at(tracks, second)->position;
-    const double steps = (record->position - start) / (start - seed_at(tracks, first)->position);
-    const extent *behind = seed_extents(&tracks->seeds, first),
-                 *own = seed_extents(&tracks->seeds, second);
+    const double start = footprint_at(tracks, second)->position;
+    const double steps =
+        (record->position - start) / (start - footprint_at(tracks, first)->position);
+    const extent *behind = footprint_extents(&tracks->footprints, first),
+                 *own = footprint_extents(&tracks->footprints, second);
     outlook outlook;
     outlook.half_error = 0;
     for (int axis = 0; axis < tracks->frame.depth; axis++)
@@ -263,22 +269,24 @@ static int find_in_line(const tracks *tracks, int first, int second, const recor
     return chain_match(tracks, &outlook, record);
 }
 
-/* A lone seed's forecast only guesses the slope, and misses a steep track. Three seeds in a row, on
- * lines as close as that guess asks for, start one all the same. */
+/* A lone footprint's forecast only guesses the slope, and misses a steep track. Three footprints in
+ * a row, on lines as close as that guess asks for, start one all the same. */
 static bool start_steep_track(tracks *tracks, int from, const record *next, int side) {
     const record *own = side ? next - 1 : next + 1;
-    if (!seed_at(tracks, from)->is_narrow || seed_at(tracks, from)->link[!side] != NO_LINK ||
-        own->seeds.count != next->seeds.count ||
+    if (!footprint_at(tracks, from)->is_narrow ||
+        footprint_at(tracks, from)->link[!side] != NO_LINK ||
+        own->footprints.count != next->footprints.count ||
         next - tracks->records.items == (side ? tracks->records.count - 1 : 0))
         return false;
-    const int second = next->seeds.first + (from - own->seeds.first);
-    if (seed_at(tracks, second)->link[0] != NO_LINK || seed_at(tracks, second)->link[1] != NO_LINK)
+    const int second = next->footprints.first + (from - own->footprints.first);
+    if (footprint_at(tracks, second)->link[0] != NO_LINK ||
+        footprint_at(tracks, second)->link[1] != NO_LINK)
         return false;
     outlook outlook;
     chain_foresee(tracks, from, next->position, &outlook);
     const int third =
         outlook.is_sure ? find_in_line(tracks, from, second, side ? next + 1 : next - 1) : NO_LINK;
-    if (third == NO_LINK || seed_at(tracks, third)->link[!side] != NO_LINK)
+    if (third == NO_LINK || footprint_at(tracks, third)->link[!side] != NO_LINK)
         return false;
     attach(tracks, from, second, side);
     attach(tracks, second, third, side);
@@ -295,8 +303,9 @@ bool chain_link(tracks *tracks, int from, const record *next, int side) {
 
 /* Links the open ends of one record to its neighbour on one side. */
 static void extend(tracks *tracks, const record *record, int side) {
-    for (int i = record->seeds.first; i < record->seeds.first + record->seeds.count; i++) {
-        seed *end = &tracks->seeds.seeds.items[i];
+    for (int i = record->footprints.first; i < record->footprints.first + record->footprints.count;
+         i++) {
+        footprint *end = &tracks->footprints.footprints.items[i];
         end->is_settled[side] = false;
         if (end->link[side] == NO_LINK)
             chain_link(tracks, i, side ? record + 1 : record - 1, side);
@@ -305,16 +314,16 @@ static void extend(tracks *tracks, const record *record, int side) {
 
 /* Puts a new record into the tracks that pass its place, or else cuts them. */
 static void splice(tracks *tracks, const record *added) {
-    const slice earlier = added[-1].seeds;
+    const slice earlier = added[-1].footprints;
     for (int before = earlier.first; before < earlier.first + earlier.count; before++) {
-        const int after = seed_at(tracks, before)->link[1];
+        const int after = footprint_at(tracks, before)->link[1];
         if (after == NO_LINK)
             continue;
         const bool is_nearer =
             added->position - added[-1].position < added[1].position - added->position;
         const int found = find_continuation(tracks, is_nearer ? before : after, added, 1);
-        chain_join(&tracks->seeds, before, found);
-        chain_join(&tracks->seeds, found, after);
+        chain_join(&tracks->footprints, before, found);
+        chain_join(&tracks->footprints, found, after);
     }
 }
 
@@ -338,36 +347,40 @@ void chain_mend(tracks *tracks) {
     for (int side = 1; side >= 0; side--)
         for (int64_t k = 0; k + 1 < count; k++) {
             const record *own = &tracks->records.items[side ? k : count - 1 - k];
-            for (int i = own->seeds.first; i < own->seeds.first + own->seeds.count; i++)
-                if (seed_at(tracks, i)->link[side] == NO_LINK)
+            for (int i = own->footprints.first; i < own->footprints.first + own->footprints.count;
+                 i++)
+                if (footprint_at(tracks, i)->link[side] == NO_LINK)
                     chain_link(tracks, i, side ? own + 1 : own - 1, side);
         }
 }
 
 void chain_bypass(tracks *tracks, const record *record) {
-    for (int i = record->seeds.first; i < record->seeds.first + record->seeds.count; i++)
-        chain_join(&tracks->seeds, seed_at(tracks, i)->link[0], seed_at(tracks, i)->link[1]);
+    for (int i = record->footprints.first; i < record->footprints.first + record->footprints.count;
+         i++)
+        chain_join(&tracks->footprints, footprint_at(tracks, i)->link[0],
+                   footprint_at(tracks, i)->link[1]);
 }
 
-/* Adds to `told` the forecasts from the seeds of one record. Skips those linked to a record on the
- * side `known`, which has already given its own. */
+/* Adds to `told` the forecasts from the footprints of one record. Skips those linked to a record on
+ * the side `known`, which has already given its own. */
 static bool tell_of(const tracks *tracks, const record *record, int known, double position,
-                    seed_list *told) {
-    for (int i = record->seeds.first; i < record->seeds.first + record->seeds.count; i++) {
-        const seed *own = seed_at(tracks, i);
+                    footprint_list *told) {
+    for (int i = record->footprints.first; i < record->footprints.first + record->footprints.count;
+         i++) {
+        const footprint *own = footprint_at(tracks, i);
         const int shared = known < 0 ? NO_LINK : own->link[known];
         if (!chain_matters(tracks, own) ||
-            (shared != NO_LINK && chain_matters(tracks, seed_at(tracks, shared))))
+            (shared != NO_LINK && chain_matters(tracks, footprint_at(tracks, shared))))
             continue;
         outlook outlook;
         chain_foresee(tracks, i, position, &outlook);
-        if (outlook.is_sure && !outlook.has_ended && !seed_add(told, *own, outlook.extents))
+        if (outlook.is_sure && !outlook.has_ended && !footprint_add(told, *own, outlook.extents))
             return false;
     }
     return true;
 }
 
-bool chain_tell(const tracks *tracks, double position, seed_list *told) {
+bool chain_tell(const tracks *tracks, double position, footprint_list *told) {
     if (!tracks->has_narrow)
         return true;
     const record *records = tracks->records.items;

@@ -14,9 +14,10 @@ enum {
 };
 static const double FAILURE_SHIFT = 0.2; /* of the step, to miss what made the last scout fail */
 static const double SHORTEST_STEP_ULPS = 64;
-/* A line has the feature, if not as a seed, when the masses agree within this share of its own. */
+/* A line has the feature, if not as a footprint, when the masses agree within this share of its
+ * own. */
 static const double MERGED_SHARE = 0.125;
-static const double MISSING_SHARE = 0.25; /* of a seed's mass, that counts as its loss */
+static const double MISSING_SHARE = 0.25; /* of a footprint's mass, that counts as its loss */
 /* An earlier search will do if it was within this share of the width that is now expected. */
 static const double SEARCH_SLACK = 0.25;
 /* Of the outer line. Planes this close to a corner of the singular set are mostly rounding. */
@@ -33,7 +34,7 @@ static const double TURN_SHARE = 0.125;
 typedef enum move { SETTLE, WAIT, REPEAT, SCOUT, SCOUT_AND_SETTLE } move;
 
 typedef struct end {
-    int seed, side;
+    int footprint, side;
     const record *own, *next;
     double position; /* of the errand */
     outlook outlook; /* there */
@@ -55,37 +56,38 @@ static bool covers(const extent *sought, const extent *wanted, int depth) {
 
 static bool has_searched(const tracks *tracks, const record *record, const outlook *outlook) {
     for (int i = record->searches.first; i < record->searches.first + record->searches.count; i++)
-        if (covers(seed_extents(&tracks->searches, i), outlook->extents, tracks->frame.depth))
+        if (covers(footprint_extents(&tracks->searches, i), outlook->extents, tracks->frame.depth))
             return true;
     return record->is_blind;
 }
 
 static void look_at(const tracks *tracks, end *end, double position) {
     end->position = position;
-    chain_foresee(tracks, end->seed, position, &end->outlook);
+    chain_foresee(tracks, end->footprint, position, &end->outlook);
 }
 
-/* The last seed of the track that matters and has a sharp width, or NO_LINK. */
-static int find_sound_seed(const tracks *tracks, const end *end) {
-    const seed *seeds = tracks->seeds.seeds.items;
-    int index = end->seed;
-    while (index != NO_LINK && !(chain_matters(tracks, &seeds[index]) &&
-                                 seed_extents(&tracks->seeds, index)->half >
-                                     SHARP_ERRORS * seed_extents(&tracks->seeds, index)->error))
-        index = seeds[index].link[!end->side];
+/* The last footprint of the track that matters and has a sharp width, or NO_LINK. */
+static int find_sound_footprint(const tracks *tracks, const end *end) {
+    const footprint *footprints = tracks->footprints.footprints.items;
+    int index = end->footprint;
+    while (index != NO_LINK &&
+           !(chain_matters(tracks, &footprints[index]) &&
+             footprint_extents(&tracks->footprints, index)->half >
+                 SHARP_ERRORS * footprint_extents(&tracks->footprints, index)->error))
+        index = footprints[index].link[!end->side];
     return index;
 }
 
 /* Whether the track narrows to a tip before the next line, give or take its unsound part. */
 static bool ends_in_tip(const tracks *tracks, end *end) {
-    const int sound = find_sound_seed(tracks, end);
+    const int sound = find_sound_footprint(tracks, end);
     if (sound == NO_LINK)
         return false;
-    const double start = tracks->seeds.seeds.items[sound].position;
+    const double start = tracks->footprints.footprints.items[sound].position;
     const double tip = chain_find_closure(tracks, sound, end->side, TIP);
     if (!(fabs(tip - start) < TIP_MARGIN * fabs(end->next->position - start)))
         return false;
-    end->seed = sound;
+    end->footprint = sound;
     end->position = tip + TIP_MARGIN * (tip - start);
     return true;
 }
@@ -119,96 +121,149 @@ static double shorten_until_sure(const tracks *tracks, end *end, double step) {
 }
 
 static bool is_pinned_down(const tracks *tracks, const end *end, double gap) {
-    const double share = seed_extents(&tracks->seeds, end->seed)->half / tracks_length(tracks, 1);
+    const double share =
+        footprint_extents(&tracks->footprints, end->footprint)->half / tracks_length(tracks, 1);
     return gap <= larger(TURN_SHARE * share * share / 2 * tracks_length(tracks, 0),
                          shortest_step(tracks, end->own->position));
 }
 
-/* Whether the next line has as much mass as this one, within a share of the seed's. The trend from
- * the line behind must be as level, or a rise of the rest could hide the loss. */
-static bool is_level(const tracks *tracks, const seed *seed, const end *end) {
+/* Whether the next line has as much mass as this one, within a share of the footprint's. The trend
+ * from the line behind must be as level, or a rise of the rest could hide the loss. */
+static bool is_level(const tracks *tracks, const footprint *footprint, const end *end) {
     const int64_t index = end->own - tracks->records.items + (end->side ? -1 : 1);
     if (index < 0 || index == tracks->records.count)
         return false;
     const record *own = end->own, *next = end->next, *behind = &tracks->records.items[index];
     const double trend = (own->sum.mass - behind->sum.mass) *
                          ((next->position - own->position) / (own->position - behind->position));
-    return fabs(next->sum.mass - own->sum.mass) + fabs(trend) < MERGED_SHARE * seed->mass;
+    return fabs(next->sum.mass - own->sum.mass) + fabs(trend) < MERGED_SHARE * footprint->mass;
 }
 
-/* For inner lines that are planes. Those are dear, and divide a feature into seeds in different
- * ways. So an end is followed only if the next plane lacks the seed's mass; for a minor seed, only
- * once the two planes differ by about that mass. */
-static bool is_missing_from_plane(const seed *seed, const end *end) {
+/* For inner lines that are planes. Those are dear, and divide a feature into footprints in
+ * different ways. So an end is followed only if the next plane lacks the footprint's mass; for a
+ * minor footprint, only once the two planes differ by about that mass. */
+static bool is_missing_from_plane(const footprint *footprint, const end *end) {
     const double jump = end->own->sum.mass - end->next->sum.mass;
-    return end->own->seed_mass - end->next->seed_mass > MISSING_SHARE * seed->mass &&
-           (!seed->is_minor ||
-            (jump > MISSING_SHARE * seed->mass && MISSING_SHARE * jump < seed->mass));
+    return end->own->footprint_mass - end->next->footprint_mass > MISSING_SHARE * footprint->mass &&
+           (!footprint->is_minor ||
+            (jump > MISSING_SHARE * footprint->mass && MISSING_SHARE * jump < footprint->mass));
 }
 
 /* Whether the track has all but reached the boundary, with no mass to speak of on the way there. */
-static bool is_at_boundary(const tracks *tracks, const seed *seed, int side) {
-    const double way = fabs((side ? tracks->frame.upper : tracks->frame.lower)[0] - seed->position);
+static bool is_at_boundary(const tracks *tracks, const footprint *footprint, int side) {
+    const double way =
+        fabs((side ? tracks->frame.upper : tracks->frame.lower)[0] - footprint->position);
     return way < BOUNDARY_SHARE * tracks_length(tracks, 0) &&
-           way * seed->mass < MERGED_SHARE * tracks->frame.target[seed->component];
+           way * footprint->mass < MERGED_SHARE * tracks->frame.target[footprint->component];
 }
 
-static move choose_move(const tracks *tracks, end *end, bool is_closing) {
+/* What the next line shows of a track that stops. */
+typedef enum fate {
+    FATE_ENDED,    /* it fades, closes, merges, leaves the box, or goes on there after all */
+    FATE_TIP,      /* it narrows to a tip, beyond which it may open again */
+    FATE_UNSOUGHT, /* the next line has not looked for it */
+    FATE_BLOCKED,  /* no line can tell more for now */
+    FATE_VANISHED, /* the next line has looked, and has nothing */
+    FATE_UNSURE    /* the forecast does not reach that far */
+} fate;
+
+static bool is_accounted_for_by_plane(const tracks *tracks, const footprint *footprint,
+                                      const end *end) {
+    return tracks->frame.depth > 1 &&
+           (!is_missing_from_plane(footprint, end) || is_level(tracks, footprint, end) ||
+            is_at_boundary(tracks, footprint, end->side));
+}
+
+/* For an end whose forecast is sure as far as the next line. */
+static fate judge_next_line(const tracks *tracks, const footprint *footprint, end *end) {
+    const double gap = fabs(end->next->position - end->own->position);
+    if (chain_match(tracks, &end->outlook, end->next) != NO_LINK)
+        return FATE_ENDED;
+    if (!has_searched(tracks, end->next, &end->outlook)) {
+        if (end->next->repeats < MOST_REPEATS)
+            return FATE_UNSOUGHT;
+        if (gap > shortest_step(tracks, end->own->position))
+            return FATE_BLOCKED;
+    }
+    if (!isnan(chain_find_closure(tracks, end->footprint, end->side, TANGENT)))
+        return FATE_ENDED;
+    if (ends_in_tip(tracks, end))
+        return FATE_TIP;
+    if (footprint->is_minor ||
+        fabs(end->next->sum.mass - end->own->sum.mass) < MERGED_SHARE * footprint->mass)
+        return FATE_ENDED;
+    /* It is taken to stop abruptly only if the next line has lost no track of its own. */
+    if (is_pinned_down(tracks, end, gap))
+        return end->next->has_lost_track ? FATE_BLOCKED : FATE_ENDED;
+    return FATE_VANISHED;
+}
+
+static int failures_at(const end *end) {
+    return (end->side ? end->own : end->next)->failures;
+}
+
+static bool is_worth_following(const tracks *tracks, const footprint *footprint, const end *end) {
+    return failures_at(end) < MOST_FAILURES && chain_matters(tracks, footprint);
+}
+
+/* Changes no track. `step` is how far the forecast is sure. */
+static fate judge_end(const tracks *tracks, const footprint *footprint, end *end, double *step) {
     const double start = end->own->position, gap = end->next->position - start;
-    const int failures = (end->side ? end->own : end->next)->failures;
-    const seed *seed = &tracks->seeds.seeds.items[end->seed];
-    if (failures >= MOST_FAILURES || !chain_matters(tracks, seed))
-        return ends_in_tip(tracks, end) ? look_past_tip(tracks, end) : SETTLE;
-    if (tracks->frame.depth > 1 &&
-        (!is_missing_from_plane(seed, end) || is_level(tracks, seed, end) ||
-         is_at_boundary(tracks, seed, end->side)))
-        return SETTLE;
+    if (!is_worth_following(tracks, footprint, end))
+        return ends_in_tip(tracks, end) ? FATE_TIP : FATE_ENDED;
+    if (is_accounted_for_by_plane(tracks, footprint, end))
+        return FATE_ENDED;
     look_at(tracks, end, end->next->position);
-    const double step = shorten_until_sure(tracks, end, gap);
+    *step = shorten_until_sure(tracks, end, gap);
     /* What no step can follow is as thin as the rounding of the box. On a line through a tip, the
      * chord seems to have closed for good. */
     if (end->outlook.has_ended || !end->outlook.is_sure)
-        return !ends_in_tip(tracks, end) ? SETTLE : is_closing ? look_past_tip(tracks, end) : WAIT;
-    const bool reaches = step == gap;
-    if (reaches && chain_match(tracks, &end->outlook, end->next) != NO_LINK)
-        return SETTLE;
-    const bool is_unsought = reaches && !has_searched(tracks, end->next, &end->outlook);
-    if (is_unsought && end->next->repeats < MOST_REPEATS)
-        return REPEAT;
-    if (is_unsought && fabs(gap) > shortest_step(tracks, start))
-        return WAIT;
+        return ends_in_tip(tracks, end) ? FATE_TIP : FATE_ENDED;
+    if (*step == gap)
+        return judge_next_line(tracks, footprint, end);
+    if (fabs(chain_find_closure(tracks, end->footprint, end->side, TANGENT) - start) < fabs(gap))
+        return FATE_ENDED;
+    return ends_in_tip(tracks, end) ? FATE_TIP : footprint->is_minor ? FATE_ENDED : FATE_UNSURE;
+}
 
-    const double tangent = chain_find_closure(tracks, end->seed, end->side, TANGENT);
-    if (reaches ? !isnan(tangent) : fabs(tangent - start) < fabs(gap))
-        return SETTLE;
-    if (ends_in_tip(tracks, end))
-        return is_closing ? look_past_tip(tracks, end) : WAIT;
-
-    if (seed->is_minor ||
-        (reaches && fabs(end->next->sum.mass - end->own->sum.mass) < MERGED_SHARE * seed->mass))
-        return SETTLE;
-    /* The feature is taken to stop abruptly only if the next line has looked, and has lost no track
-     * of its own. */
-    if (reaches && is_pinned_down(tracks, end, fabs(gap)))
-        return end->next->has_lost_track ? WAIT : SETTLE;
-    /* The outer line closes in on a jump by itself, and its inner lines will see a feature with
-     * wide flanks. */
-    if ((reaches || seed->has_tails) && !is_closing)
-        return WAIT;
-    /* A nearer forecast may draw on other seeds, and be far less sure. A search for that would take
-     * breaks without bound. */
-    const double stride = (reaches ? gap / 2 : step) * (1 - FAILURE_SHIFT * failures);
-    look_at(tracks, end, start + stride);
+/* A nearer forecast may draw on other footprints, and be far less sure. A search for that would
+ * take breaks without bound. */
+static move send_scout(const tracks *tracks, end *end, double step) {
+    const double stride = step * (1 - FAILURE_SHIFT * failures_at(end));
+    look_at(tracks, end, end->own->position + stride);
     shorten_until_sure(tracks, end, stride);
     return end->outlook.is_sure ? SCOUT : WAIT;
 }
 
+/* Until it is closing, the outer line may do the work by itself: it closes in on a jump or a tip,
+ * and its inner lines see a feature with wide flanks. */
+static move choose_move(const tracks *tracks, end *end) {
+    const footprint *footprint = &tracks->footprints.footprints.items[end->footprint];
+    double step = 0;
+    switch (judge_end(tracks, footprint, end, &step)) {
+    case FATE_ENDED:
+        return SETTLE;
+    case FATE_TIP:
+        return tracks->is_closing || !is_worth_following(tracks, footprint, end)
+                   ? look_past_tip(tracks, end)
+                   : WAIT;
+    case FATE_UNSOUGHT:
+        return REPEAT;
+    case FATE_VANISHED:
+        return tracks->is_closing ? send_scout(tracks, end, step / 2) : WAIT;
+    case FATE_UNSURE:
+        return tracks->is_closing || !footprint->has_tails ? send_scout(tracks, end, step) : WAIT;
+    default:
+        return WAIT;
+    }
+}
+
 /* The end of a track may be a tip, however light it is, and too thin to show as a chord. */
 static bool is_open(const tracks *tracks, int index, int side, bool counts_tips) {
-    const seed *seed = &tracks->seeds.seeds.items[index];
-    return seed->link[side] == NO_LINK && !seed->is_settled[side] &&
-           (chain_matters(tracks, seed) ||
-            (counts_tips && (seed->is_chord || seed->link[!side] != NO_LINK)));
+    const footprint *footprint = &tracks->footprints.footprints.items[index];
+    return footprint->link[side] == NO_LINK && !footprint->is_settled[side] &&
+           (chain_matters(tracks, footprint) ||
+            (counts_tips && (footprint->is_chord || footprint->link[!side] != NO_LINK)));
 }
 
 /* Counts a visit to a line that has been done. A scout, too, may be sent to one place again. */
@@ -219,56 +274,61 @@ static bool may_go_to(tracks *tracks, const end *end) {
 
 /* Plans at most one errand between two records. That serves all the open ends there, as its line is
  * told of them too. */
-static bool plan_gap(tracks *tracks, record *left, bool is_closing, seed_list *errands) {
+static bool plan_gap(tracks *tracks, record *left, footprint_list *errands) {
     for (int side = 1; side >= 0; side--) {
         record *own = side ? left : left + 1, *next = side ? left + 1 : left;
-        for (int i = own->seeds.first; i < own->seeds.first + own->seeds.count; i++) {
-            if (!is_open(tracks, i, side, is_closing) || chain_link(tracks, i, next, side))
+        for (int i = own->footprints.first; i < own->footprints.first + own->footprints.count;
+             i++) {
+            if (!is_open(tracks, i, side, tracks->is_closing) || chain_link(tracks, i, next, side))
                 continue;
-            end end = {.seed = i, .side = side, .own = own, .next = next};
-            const move move = choose_move(tracks, &end, is_closing);
-            seed *errand = &tracks->seeds.seeds.items[i];
+            end end = {.footprint = i, .side = side, .own = own, .next = next};
+            const move move = choose_move(tracks, &end);
+            footprint *errand = &tracks->footprints.footprints.items[i];
             errand->is_settled[side] = move == SETTLE || move == SCOUT_AND_SETTLE;
-            const int64_t count = errands->seeds.count;
+            const int64_t count = errands->footprints.count;
             if (move == SETTLE || move == WAIT ||
                 (move == REPEAT && count &&
-                 errands->seeds.items[count - 1].position == end.position))
+                 errands->footprints.items[count - 1].position == end.position))
                 continue;
             if (!may_go_to(tracks, &end))
                 continue;
-            if (!seed_add(errands, *errand, end.outlook.extents))
+            if (!footprint_add(errands, *errand, end.outlook.extents))
                 return false;
-            errands->seeds.items[count].position = end.position;
+            errands->footprints.items[count].position = end.position;
             return true;
         }
     }
     return true;
 }
 
-void pursuit_reopen(tracks *tracks) {
-    for (int64_t i = 0; i < tracks->seeds.seeds.count; i++)
-        tracks->seeds.seeds.items[i].is_settled[0] = tracks->seeds.seeds.items[i].is_settled[1] =
-            false;
+bool pursuit_close(tracks *tracks) {
+    if (!tracks->has_narrow || tracks->is_closing)
+        return false;
+    for (int64_t i = 0; i < tracks->footprints.footprints.count; i++)
+        tracks->footprints.footprints.items[i].is_settled[0] =
+            tracks->footprints.footprints.items[i].is_settled[1] = false;
+    return tracks->is_closing = true;
 }
 
-bool pursuit_plan(tracks *tracks, bool is_closing, seed_list *errands) {
-    if (is_closing)
+bool pursuit_plan(tracks *tracks, footprint_list *errands) {
+    errands->footprints.count = 0;
+    if (tracks->is_closing)
         chain_mend(tracks);
     for (int64_t i = 0; tracks->has_narrow && i + 1 < tracks->records.count; i++)
-        if (!plan_gap(tracks, &tracks->records.items[i], is_closing, errands))
+        if (!plan_gap(tracks, &tracks->records.items[i], errands))
             return false;
     return true;
 }
 
 int pursuit_find_open_end(const tracks *tracks) {
-    const seed *seeds = tracks->seeds.seeds.items;
+    const footprint *footprints = tracks->footprints.footprints.items;
     int heaviest = NO_LINK;
     for (int64_t k = 0; tracks->has_narrow && k < tracks->records.count; k++) {
-        const slice own = tracks->records.items[k].seeds;
+        const slice own = tracks->records.items[k].footprints;
         for (int i = own.first; i < own.first + own.count; i++)
             if (((k > 0 && is_open(tracks, i, 0, false)) ||
                  (k + 1 < tracks->records.count && is_open(tracks, i, 1, false))) &&
-                (heaviest == NO_LINK || seeds[i].mass > seeds[heaviest].mass))
+                (heaviest == NO_LINK || footprints[i].mass > footprints[heaviest].mass))
                 heaviest = i;
     }
     return heaviest;

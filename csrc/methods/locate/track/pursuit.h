@@ -6,17 +6,17 @@
 
 #include "methods/locate/track/tracks.h"
 
-/* Adds an errand for each end that is still open: a line to be done at the seed's position, with a
- * search in its extents. Unless `is_closing`, ends that the outer line may yet pin down by itself
- * are left to wait. Returns false if memory ran out. */
-bool pursuit_plan(tracks *tracks, bool is_closing, seed_list *errands);
+/* Lists an errand for each end that is still open: a line to be done at the footprint's position,
+ * with a search in its extents. Until the tracks are closing, ends that the outer line may yet pin
+ * down by itself are left to wait. Returns false if memory ran out. */
+bool pursuit_plan(tracks *tracks, footprint_list *errands);
 
-/* The heaviest seed that matters and whose track has an open end, or NO_LINK. Once a closing plan
- * has no errands, such a track is lost. */
+/* The heaviest footprint that matters and whose track has an open end, or NO_LINK. Once a closing
+ * plan has no errands, such a track is lost. */
 int pursuit_find_open_end(const tracks *tracks);
 
 /* Has every end judged again, since early verdicts were made without the outer line's tolerance and
- * most of the track. */
-void pursuit_reopen(tracks *tracks);
+ * most of the track. Returns false if there is nothing to close, or that was done before. */
+bool pursuit_close(tracks *tracks);
 
 #endif

@@ -15,16 +15,16 @@ static const double CONTRADICTING_ERRORS = 2;
 void tracks_reset(tracks *tracks, frame frame) {
     tracks->frame = frame;
     tracks->records.count = tracks->breakpoints.count = tracks->kept = 0;
-    seed_list_reset(&tracks->seeds, frame.depth);
-    seed_list_reset(&tracks->searches, frame.depth);
-    tracks->has_narrow = false;
+    footprint_list_reset(&tracks->footprints, frame.depth);
+    footprint_list_reset(&tracks->searches, frame.depth);
+    tracks->has_narrow = tracks->is_closing = false;
 }
 
 void tracks_free(tracks *tracks) {
     free(tracks->records.items);
     free(tracks->breakpoints.items);
-    seed_list_free(&tracks->seeds);
-    seed_list_free(&tracks->searches);
+    footprint_list_free(&tracks->footprints);
+    footprint_list_free(&tracks->searches);
 }
 
 int64_t tracks_find(const tracks *tracks, double position) {
@@ -71,33 +71,36 @@ static bool copy_breakpoints(breakpoint_list *to, const breakpoint_list *from, s
 }
 
 /* The lists may be the same. */
-static bool copy_seeds(seed_list *to, const seed_list *from, slice part) {
-    const int64_t total = to->seeds.count + part.count;
-    if (!ARRAY_RESERVE(&to->seeds, total) || !ARRAY_RESERVE(&to->extents, total * to->depth))
+static bool copy_footprints(footprint_list *to, const footprint_list *from, slice part) {
+    const int64_t total = to->footprints.count + part.count;
+    if (!ARRAY_RESERVE(&to->footprints, total) || !ARRAY_RESERVE(&to->extents, total * to->depth))
         return false;
     for (int i = part.first; i < part.first + part.count; i++)
-        seed_add(to, from->seeds.items[i], seed_extents(from, i));
+        footprint_add(to, from->footprints.items[i], footprint_extents(from, i));
     return true;
 }
 
-/* Moves a record into fresh pools. Its old seeds point to the new ones, for the next record. */
+/* Moves a record into fresh pools. Its old footprints point to the new ones, for the next record.
+ */
 static bool move_record(tracks *to, tracks *from, record *record) {
-    const slice old = record->seeds;
-    const int first_breakpoint = (int)to->breakpoints.count, first = (int)to->seeds.seeds.count,
-              first_search = (int)to->searches.seeds.count;
+    const slice old = record->footprints;
+    const int first_breakpoint = (int)to->breakpoints.count,
+              first = (int)to->footprints.footprints.count,
+              first_search = (int)to->searches.footprints.count;
     if (!copy_breakpoints(&to->breakpoints, &from->breakpoints, record->breakpoints) ||
-        !copy_seeds(&to->seeds, &from->seeds, old) ||
-        !copy_seeds(&to->searches, &from->searches, record->searches))
+        !copy_footprints(&to->footprints, &from->footprints, old) ||
+        !copy_footprints(&to->searches, &from->searches, record->searches))
         return false;
     record->breakpoints.first = first_breakpoint;
-    record->seeds.first = first;
+    record->footprints.first = first;
     record->searches.first = first_search;
     for (int i = 0; i < old.count; i++) {
-        seed *was = &from->seeds.seeds.items[old.first + i];
-        to->seeds.seeds.items[first + i] = *was;
-        to->seeds.seeds.items[first + i].link[1] = NO_LINK;
+        footprint *was = &from->footprints.footprints.items[old.first + i];
+        to->footprints.footprints.items[first + i] = *was;
+        to->footprints.footprints.items[first + i].link[1] = NO_LINK;
         if (was->link[0] != NO_LINK)
-            chain_join(&to->seeds, from->seeds.seeds.items[was->link[0]].link[1], first + i);
+            chain_join(&to->footprints, from->footprints.footprints.items[was->link[0]].link[1],
+                       first + i);
         was->link[1] = first + i;
     }
     return true;
@@ -106,10 +109,11 @@ static bool move_record(tracks *to, tracks *from, record *record) {
 /* Whether a narrow track ends on the record or next to it. */
 static bool is_at_end_of_track(const tracks *tracks, int64_t index) {
     for (int64_t k = index - 1; k <= index + 1; k++) {
-        const slice seeds = tracks->records.items[k].seeds;
-        for (int i = seeds.first; i < seeds.first + seeds.count; i++) {
-            const seed *seed = &tracks->seeds.seeds.items[i];
-            if (seed->is_narrow && (seed->link[0] == NO_LINK || seed->link[1] == NO_LINK))
+        const slice footprints = tracks->records.items[k].footprints;
+        for (int i = footprints.first; i < footprints.first + footprints.count; i++) {
+            const footprint *footprint = &tracks->footprints.footprints.items[i];
+            if (footprint->is_narrow &&
+                (footprint->link[0] == NO_LINK || footprint->link[1] == NO_LINK))
                 return true;
         }
     }
@@ -117,8 +121,8 @@ static bool is_at_end_of_track(const tracks *tracks, int64_t index) {
 }
 
 static int64_t pooled(const tracks *tracks) {
-    return tracks->breakpoints.count + tracks->seeds.seeds.count + tracks->searches.seeds.count +
-           tracks->records.count * (MOST_POOLED / MOST_RECORDS);
+    return tracks->breakpoints.count + tracks->footprints.footprints.count +
+           tracks->searches.footprints.count + tracks->records.count * (MOST_POOLED / MOST_RECORDS);
 }
 
 static bool forget_half(tracks *tracks) {
@@ -154,10 +158,11 @@ static void count_breakpoints(const tracks *tracks, const breakpoint_list *list,
     }
 }
 
-static bool has_seed_in(const tracks *tracks, const record *record, const extent *sought) {
-    for (int i = record->seeds.first; i < record->seeds.first + record->seeds.count; i++)
-        if (tracks->seeds.seeds.items[i].mass > 0 &&
-            extent_reaches(sought, seed_extents(&tracks->seeds, i)->centre))
+static bool has_footprint_in(const tracks *tracks, const record *record, const extent *sought) {
+    for (int i = record->footprints.first; i < record->footprints.first + record->footprints.count;
+         i++)
+        if (tracks->footprints.footprints.items[i].mass > 0 &&
+            extent_reaches(sought, footprint_extents(&tracks->footprints, i)->centre))
             return true;
     return false;
 }
@@ -173,11 +178,11 @@ static bool inherit_searches(tracks *tracks, const record *earlier, record *adde
     const slice former = earlier->searches;
     const bool may_have_lost = tracks->frame.ncomp > 1 || sums_differ(added, earlier);
     for (int i = former.first; i < former.first + former.count; i++) {
-        const extent *sought = seed_extents(&tracks->searches, i);
-        if (may_have_lost && has_seed_in(tracks, earlier, sought) &&
-            !has_seed_in(tracks, added, sought))
+        const extent *sought = footprint_extents(&tracks->searches, i);
+        if (may_have_lost && has_footprint_in(tracks, earlier, sought) &&
+            !has_footprint_in(tracks, added, sought))
             continue;
-        if (!copy_seeds(&tracks->searches, &tracks->searches, (slice){i, 1}))
+        if (!copy_footprints(&tracks->searches, &tracks->searches, (slice){i, 1}))
             return false;
         added->searches.count++;
     }
@@ -185,44 +190,44 @@ static bool inherit_searches(tracks *tracks, const record *earlier, record *adde
 }
 
 /* `earlier` is the record that it replaces, or NULL. */
-static bool fill_record(tracks *tracks, const line_report *report, const record *earlier,
+static bool fill_record(tracks *tracks, const record_draft *report, const record *earlier,
                         record *added) {
     const slice breakpoints = {0, (int)report->breakpoints->count},
-                seeds = {0, (int)report->seeds->seeds.count},
-                searches = {0, (int)report->searches->seeds.count};
+                footprints = {0, (int)report->footprints->footprints.count},
+                searches = {0, (int)report->searches->footprints.count};
     *added = (record){.position = report->position,
                       .leverage = report->leverage,
                       .opening = report->opening,
                       .sum = report->sum,
                       .breakpoints = {(int)tracks->breakpoints.count, breakpoints.count},
-                      .seeds = {(int)tracks->seeds.seeds.count, seeds.count},
-                      .searches = {(int)tracks->searches.seeds.count, searches.count},
+                      .footprints = {(int)tracks->footprints.footprints.count, footprints.count},
+                      .searches = {(int)tracks->searches.footprints.count, searches.count},
                       .has_lost_track = report->has_lost_track,
                       .value = report->value,
                       .repeats = earlier ? earlier->repeats : 0};
     count_breakpoints(tracks, report->breakpoints, added);
     if (!copy_breakpoints(&tracks->breakpoints, report->breakpoints, breakpoints) ||
-        !copy_seeds(&tracks->seeds, report->seeds, seeds) ||
-        !copy_seeds(&tracks->searches, report->searches, searches) ||
+        !copy_footprints(&tracks->footprints, report->footprints, footprints) ||
+        !copy_footprints(&tracks->searches, report->searches, searches) ||
         (earlier && !inherit_searches(tracks, earlier, added)))
         return false;
-    for (int i = 0; i < seeds.count; i++) {
-        seed *seed = &tracks->seeds.seeds.items[added->seeds.first + i];
-        seed->position = report->position;
-        added->seed_mass += seed->mass;
-        tracks->has_narrow |= seed->is_narrow;
+    for (int i = 0; i < footprints.count; i++) {
+        footprint *footprint = &tracks->footprints.footprints.items[added->footprints.first + i];
+        footprint->position = report->position;
+        added->footprint_mass += footprint->mass;
+        tracks->has_narrow |= footprint->is_narrow;
     }
     return true;
 }
 
 /* Whether a line that was done again has another value. Sums over the components may hide a small
- * one, so a new seed counts too. */
+ * one, so a new footprint counts too. */
 static bool contradicts(const tracks *tracks, const record *added, const record *earlier) {
-    return (tracks->frame.ncomp > 1 && added->seeds.count > earlier->seeds.count) ||
+    return (tracks->frame.ncomp > 1 && added->footprints.count > earlier->footprints.count) ||
            sums_differ(added, earlier);
 }
 
-bool tracks_add(tracks *tracks, const line_report *report, bool *is_correction) {
+bool tracks_add(tracks *tracks, const record_draft *report, bool *is_correction) {
     if (pooled(tracks) >= MOST_POOLED + tracks->kept && !forget_half(tracks))
         return false;
     if (!ARRAY_RESERVE(&tracks->records, tracks->records.count + 1))
@@ -250,7 +255,7 @@ bool tracks_add(tracks *tracks, const line_report *report, bool *is_correction) 
 void tracks_add_failure(tracks *tracks, double position) {
     record *done = tracks_record_at(tracks, position);
     const int64_t index = tracks_find(tracks, position);
-    if (done && done->seed_mass > 0) {
+    if (done && done->footprint_mass > 0) {
         done->is_blind = true;
         return;
     }

@@ -2,9 +2,9 @@
  * and each inner line lies at a position on the outer one. The rest of this folder reads it:
  * - guide.h predicts the breakpoints of a new line, which saves finding them;
  * - event.h finds where breakpoints meet or leave, and so where the outer line is singular;
- * - chain.h links the seeds of one feature into a track, and tells new lines of it;
+ * - chain.h links the footprints of one feature into a track, and tells new lines of it;
  * - pursuit.h follows each track until its end is explained;
- * - summary.h turns each track into one seed, for the line outside.
+ * - summary.h turns each track into one footprint, for the line outside.
  *
  * The words of this folder:
  * - record: what is kept of one inner line. The guides of a forecast are the records it rests on.
@@ -12,16 +12,17 @@
  * - chord: the interval between two breakpoints. It closes like a square root at a tangent, where
  *   the lines touch a curve, and linearly at a tip, where two curves meet.
  * - mass: the integral of |f|, or of the part by which a feature stands out.
- * - seed: the place, width and mass of a feature on one line. It is narrow if nodes could miss it.
+ * - footprint: the place, width and mass of a feature on one line. It is narrow if nodes could miss
+ * it.
  * - half: half the width of a feature, the unit in which it is searched for.
- * - track: the seeds of one feature on consecutive lines, as in numerical continuation.
+ * - track: the footprints of one feature on consecutive lines, as in numerical continuation.
  * - errand: an inner line that is done only to follow a track. A scout is one at a new position.
  * - plane: an inner line that has inner lines of its own. */
 #ifndef SINGINT_LOCATE_TRACKS_H
 #define SINGINT_LOCATE_TRACKS_H
 
 #include "methods/locate/track/breakpoint.h"
-#include "methods/locate/track/seed.h"
+#include "methods/locate/track/footprint.h"
 
 /* The breakpoints that a line lacks if its nodes miss a chord. A narrow peak counts the same. */
 enum { MISSABLE = 2 };
@@ -48,9 +49,9 @@ typedef struct record {
     double leverage; /* the length that its value stood for, which set its accuracy */
     double opening;  /* the growth rate of its chords that it assumed; used until one is measured */
     line_sum sum;
-    double seed_mass;
-    slice breakpoints, seeds;
-    slice searches; /* the seeds that it was told to look for */
+    double footprint_mass;
+    slice breakpoints, footprints;
+    slice searches; /* the footprints that it was told to look for */
     int inside;     /* the breakpoints that are not at an end */
     int hidden;     /* those, with a narrow peak counted as MISSABLE and a wide one not at all */
     int repeats;    /* times that it was done again */
@@ -73,28 +74,29 @@ typedef struct tracks {
     frame frame;
     ARRAY_OF(record) records; /* by position */
     breakpoint_list breakpoints;
-    seed_list seeds, searches;
+    footprint_list footprints, searches;
     int64_t kept; /* the size of the pools when they were last thinned */
     bool has_narrow;
+    bool is_closing; /* the outer line has converged once, so every track is followed to its end */
 } tracks;
 
 /* What a finished inner line hands in. */
-typedef struct line_report {
+typedef struct record_draft {
     double position, leverage, opening;
     line_sum sum;
     const breakpoint_list *breakpoints;
-    const seed_list *seeds; /* in the order of their centres */
-    const seed_list *searches;
+    const footprint_list *footprints; /* in the order of their centres */
+    const footprint_list *searches;
     bool has_lost_track; /* among its own inner lines */
     line_value value;
-} line_report;
+} record_draft;
 
 void tracks_reset(tracks *tracks, frame frame);
 void tracks_free(tracks *tracks);
 
 /* Records a line, in place of any earlier one there. `is_correction` tells whether it contradicts
  * that one. Returns false if memory ran out. */
-bool tracks_add(tracks *tracks, const line_report *report, bool *is_correction);
+bool tracks_add(tracks *tracks, const record_draft *report, bool *is_correction);
 
 /* Notes that a line which was done to follow a track gave nothing that can be believed. */
 void tracks_add_failure(tracks *tracks, double position);

@@ -45,7 +45,7 @@ bool checks_ask(segment *tail, const setting *setting, store *store) {
     return true;
 }
 
-static void find_witness(segment *tail, const setting *setting, int component) {
+static void find_revival(segment *tail, const setting *setting, int component) {
     tail_state *state = &tail->tail;
     double heaviest = 0, least = depth_negligible(tail, setting, component, 0);
     double recent[RISE_MEMORY] = {shell_mass(state->deepest, component)};
@@ -64,20 +64,20 @@ static void find_witness(segment *tail, const setting *setting, int component) {
             const bool lasts = is_last && mass > LASTING_SHARE * before;
             recent[seen++ % RISE_MEMORY] = mass;
             if ((lasts || mass > lesser(least + NEAR_UNDERFLOW, RISE * before)) &&
-                (!state->witness || heading_is_deeper(&state->heading, distance, state->witness)))
-                state->witness = distance;
+                (!state->revival || heading_is_deeper(&state->heading, distance, state->revival)))
+                state->revival = distance;
         }
 }
 
 void checks_read(segment *tail, const setting *setting, store *store) {
     tail_state *state = &tail->tail;
     for (int component = 0; component < setting->ncomp; component++)
-        find_witness(tail, setting, component);
+        find_revival(tail, setting, component);
     for (const segment *checks = state->deepest->attached; checks; checks = checks->attached)
         for (int slot = 0; checks->wanted >> slot & 1; slot++)
             if (!state->undefined && !segment_is_finite(checks, setting->ncomp, slot) &&
-                (!state->witness ||
-                 heading_is_deeper(&state->heading, checks->weight[slot], state->witness)))
+                (!state->revival ||
+                 heading_is_deeper(&state->heading, checks->weight[slot], state->revival)))
                 state->undefined = checks->weight[slot];
     store_give_attached(store, state->deepest);
 }

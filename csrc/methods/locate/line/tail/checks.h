@@ -8,7 +8,7 @@
 /* Attaches them after the deepest shell. Returns false if memory ran out. */
 bool checks_ask(segment *tail, const setting *setting, store *store);
 
-/* Notes the deepest that shows mass as the tail's `witness`, and the first beyond it that is not
+/* Notes the deepest that shows mass as the tail's `revival`, and the first beyond it that is not
  * finite as its `undefined`. */
 void checks_read(segment *tail, const setting *setting, store *store);
 

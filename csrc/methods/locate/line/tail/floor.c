@@ -91,7 +91,7 @@ bool floor_is_residue(const segment *shell, int component) {
 
 double floor_undefined_from(const segment *shell, const heading *heading) {
     int first = shell->panel.degree + 1;
-    while (first > 0 && shell->panel.gaps >> shell_slot(shell, heading, first - 1) & 1)
+    while (first > 0 && shell->panel.non_finite >> shell_slot(shell, heading, first - 1) & 1)
         first--;
     return first < shell->panel.degree
                ? heading_distance(heading, shell->x[shell_slot(shell, heading, first)])

@@ -32,7 +32,7 @@ static const double RUNAWAY_MASS = 1e75;
 enum { FEWEST_BLOCKS = 3, BLOCKS = 7, BLOCK_SHELLS = 1 << BLOCKS };
 
 double remainder_ratio(const segment *shell, int component) {
-    if (!shell->next || shell->next->panel.gaps)
+    if (!shell->next || shell->next->panel.non_finite)
         return shell_mass(shell, component) > 0 ? INFINITY : 0;
     return shell_mass(shell, component) / (shell_mass(shell->next, component) + DBL_TRUE_MIN);
 }
@@ -177,7 +177,7 @@ static int count_to_last_feature(const tail_state *state, const setting *setting
             const double roughness = relative_noise(state, at.deepest, component);
             const bool matters = FEATURE_RATIO * shell_of(at.deepest, component)->error >
                                  setting_goal(setting, component);
-            if (at.deepest->panel.gaps || (matters && roughness > FEATURE_RATIO * smoothest))
+            if (at.deepest->panel.non_finite || (matters && roughness > FEATURE_RATIO * smoothest))
                 count = at.count;
             smoothest = lesser(roughness, smoothest);
         }

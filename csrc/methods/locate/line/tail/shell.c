@@ -59,9 +59,10 @@ static shell_summary summarise(segment *shell, const setting *setting, const hea
 void shell_read(segment *shell, const setting *setting, const heading *heading) {
     shell->wanted = 0;
     panel_read(shell, setting);
-    if (shell->panel.gaps)
+    if (shell->panel.non_finite)
         segment_clear_accounts(shell, setting->ncomp);
     for (int component = 0; component < setting->ncomp; component++)
-        shell->states[component].shell =
-            shell->panel.gaps ? (shell_summary){0} : summarise(shell, setting, heading, component);
+        shell->states[component].shell = shell->panel.non_finite
+                                             ? (shell_summary){0}
+                                             : summarise(shell, setting, heading, component);
 }

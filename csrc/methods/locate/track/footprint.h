@@ -1,7 +1,7 @@
-/* A seed is a small box in which a line met a feature, or is to look for one. It has an extent on
- * the line's own axis, and on each axis inside that. */
-#ifndef SINGINT_LOCATE_SEED_H
-#define SINGINT_LOCATE_SEED_H
+/* A footprint is a small box in which a line met a feature, or is to look for one. It has an extent
+ * on the line's own axis, and on each axis inside that. */
+#ifndef SINGINT_LOCATE_FOOTPRINT_H
+#define SINGINT_LOCATE_FOOTPRINT_H
 
 #include <math.h>
 
@@ -15,7 +15,7 @@ typedef struct extent {
 
 enum { NO_LINK = -1 };
 
-typedef struct seed {
+typedef struct footprint {
     double position; /* of its line */
     double mass;     /* by which it stands out, in one component; 0 if that is not known */
     int component;
@@ -23,16 +23,16 @@ typedef struct seed {
     bool is_chord;  /* its first extent runs from one breakpoint to the next */
     bool is_narrow; /* nodes could miss it */
     bool has_tails; /* its flanks show from afar, so lines seldom miss it */
-    /* Light beside the other seeds of its line: as a rule a fragment of one of them. */
+    /* Light beside the other footprints of its line: as a rule a fragment of one of them. */
     bool is_minor;
     bool is_settled[2]; /* its track is known to end on that side */
-} seed;
+} footprint;
 
-typedef struct seed_list {
-    int depth; /* the extents of each seed */
-    ARRAY_OF(seed) seeds;
+typedef struct footprint_list {
+    int depth; /* the extents of each footprint */
+    ARRAY_OF(footprint) footprints;
     ARRAY_OF(extent) extents;
-} seed_list;
+} footprint_list;
 
 /* A feature is looked for this many errors of its forecast away. */
 #define SOUGHT_ERRORS 2
@@ -42,32 +42,33 @@ static inline bool extent_reaches(const extent *sought, double place) {
     return fabs(place - sought->centre) <= sought->half + SOUGHT_ERRORS * sought->error;
 }
 
-static inline extent *seed_extents(const seed_list *list, int64_t index) {
+static inline extent *footprint_extents(const footprint_list *list, int64_t index) {
     return list->extents.items + index * list->depth;
 }
 
-/* Appends a seed, with no links. `extents` lie outside the list. Returns false if memory ran out.
+/* Appends a footprint, with no links. `extents` lie outside the list. Returns false if memory ran
+ * out.
  */
-static inline bool seed_add(seed_list *list, seed seed, const extent *extents) {
-    const int64_t index = list->seeds.count;
-    if (!ARRAY_RESERVE(&list->seeds, index + 1) ||
+static inline bool footprint_add(footprint_list *list, footprint footprint, const extent *extents) {
+    const int64_t index = list->footprints.count;
+    if (!ARRAY_RESERVE(&list->footprints, index + 1) ||
         !ARRAY_RESERVE(&list->extents, (index + 1) * list->depth))
         return false;
-    seed.link[0] = seed.link[1] = NO_LINK;
-    seed.is_settled[0] = seed.is_settled[1] = false;
-    list->seeds.items[list->seeds.count++] = seed;
+    footprint.link[0] = footprint.link[1] = NO_LINK;
+    footprint.is_settled[0] = footprint.is_settled[1] = false;
+    list->footprints.items[list->footprints.count++] = footprint;
     for (int axis = 0; axis < list->depth; axis++)
-        seed_extents(list, index)[axis] = extents[axis];
+        footprint_extents(list, index)[axis] = extents[axis];
     return true;
 }
 
-static inline void seed_list_reset(seed_list *list, int depth) {
+static inline void footprint_list_reset(footprint_list *list, int depth) {
     list->depth = depth;
-    list->seeds.count = 0;
+    list->footprints.count = 0;
 }
 
-static inline void seed_list_free(seed_list *list) {
-    free(list->seeds.items);
+static inline void footprint_list_free(footprint_list *list) {
+    free(list->footprints.items);
     free(list->extents.items);
 }
 
