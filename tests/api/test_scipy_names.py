@@ -134,6 +134,12 @@ def test_singular_integrals_need_no_points():
     assert abs(value - math.sqrt(8)) <= error < 5e-8
 
 
+@pytest.mark.parametrize("end", [-6, -8, -20])
+def test_a_tail_below_the_default_epsabs_has_its_own_digits(end):
+    value, error = ours.quad(lambda x: np.exp(-x * x), -INF, end)
+    assert abs(value - math.sqrt(math.pi) / 2 * math.erfc(-end)) <= error <= 1.5e-8 * value
+
+
 def only_inside(*distances):
     if np.min(distances) <= 0:
         raise LookupError("SciPy never comes here")

@@ -49,3 +49,10 @@ def test_one_component_of_two(call, end):
     with pytest.warns(IntegrationWarning, match="undefined"):
         values = call(end)
     np.testing.assert_allclose(values, [NAN, -math.expm1(-end)], rtol=1e-8)
+
+
+@pytest.mark.parametrize("end", [0, -INF])
+def test_tanhsinh_over_an_empty_range(end):
+    with pytest.warns(IntegrationWarning, match="1 of 2"):
+        result = tanhsinh(lambda x, c: c * np.sin(x) / x, end, end, args=(FACTORS,))
+    np.testing.assert_array_equal(result.integral, [NAN, 0])

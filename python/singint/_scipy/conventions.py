@@ -22,6 +22,9 @@ LEAST_CEILING = 200  # enough for a first estimate in a few dimensions
 LEAST_EPSREL = 50 * 2.0**-52  # SciPy's floor when there is no epsabs
 
 _LIMIT_WITHIN_DEFAULT = 50_000  # so many intervals fit in singint's own ceiling for 1-D
+_SECOND_RUN_COST = 2  # times the first, which has found all that is there
+_LEAST_SECOND_RUN = 2000  # with less, the samples of an infinite range would be coarser
+_BELOW_CANCELLATION = 1e-20  # an error above both this and the integral suggests an exact zero
 _NOT_REAL = "the integrand must be real: use quad's complex_func=True or singint.integrate"
 
 Options = dict[str, Any]
@@ -100,6 +103,25 @@ def solve_real(
             )
         result.integral, result.error = result.integral.item(), result.error.item()
     return result
+
+
+def solve_with_own_digits(func: Any, bounds: Sequence[Any], args: Any, options: Options) -> Result:
+    """An integral below the default epsabs gets a bounded second run for its leading digits.
+
+    SciPy's first rule gives them for a smooth tail, and scipy.stats relies on that.
+    """
+    first = solve_real(func, bounds, args, options)
+    size = abs(first.integral)
+    is_tiny = 0 < size < options["atol"] == DEFAULT_TOLERANCE
+    can_gain = options["rtol"] * size < first.error < max(size, _BELOW_CANCELLATION)
+    if not (is_tiny and can_gain and first.success and options["max_evals"] is None):
+        return first
+    ceiling = max(_SECOND_RUN_COST * first.nfev, _LEAST_SECOND_RUN)
+    second = solve_real(func, bounds, args, options | {"atol": 0, "max_evals": ceiling})
+    is_better = second.success and abs(second.integral - first.integral) <= first.error
+    best = second if is_better else first
+    best.nfev = first.nfev + second.nfev
+    return best
 
 
 def total(parts: Sequence[Result]) -> Result:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._result import Result
-from .conventions import Options, solve_real
+from .conventions import Options, solve_real, solve_with_own_digits
 
 # The default on an infinite range. Naming it ends the search for anything narrower.
 _USUAL_RESOLUTION = 1 / 14
@@ -29,7 +29,7 @@ def solve_in_nest(func: Any, a: Any, b: Any, args: Any, options: Options) -> Res
     if nest is None:
         token = _current.set(_Nest())
         try:
-            return solve_real(func, ((a, b),), args, options)
+            return solve_with_own_digits(func, ((a, b),), args, options)
         finally:
             _current.reset(token)
     is_infinite = any(isinstance(end, float) and math.isinf(end) for end in (a, b))

@@ -92,6 +92,7 @@ def tanhsinh(
         results = _in_logarithms(solve, function, low.size, -math.inf if atol is None else atol)
     else:
         results = solve(function, np.arange(low.size))
+    _mark_undefined_points(results, function, low, high)
     warn_of_failures(results.status.reshape(shape), results.message)
     has_no_value = (results.status != Status.DIVERGENT) & np.isnan(results.integral)
     status = np.where(
@@ -185,6 +186,23 @@ def _on_whole_shape(
         return np.broadcast_to(values, (*shape, width)).reshape(row_of.size, width)[index, place]
 
     return function, shape
+
+
+def _mark_undefined_points(results: Results, f: Elementwise, low: Array, high: Array) -> None:
+    """A parameter that is NaN shows even over an empty range, as in SciPy."""
+    (empty,) = np.nonzero(low == high)
+    for x in low, np.ones_like(low):  # one NaN may be a singular point
+        if not empty.size:
+            return
+        try:
+            with np.errstate(all="ignore"):
+                values = np.broadcast_to(plain(f(x[empty], empty), "a value of f"), empty.shape)
+            empty = empty[np.isnan(values)]
+        except Exception:  # it owes no value there
+            return
+    results.integral[empty], results.error[empty] = np.nan, np.inf
+    results.status[empty] = Status.UNDEFINED
+    results.message[empty] = "The integral is undefined: the integrand is NaN."
 
 
 class _Raised(BaseException):
