@@ -20,7 +20,7 @@ comma := ,
 sources = $(wildcard $(shell git ls-files --cached --others --exclude-standard $(1)))
 FILES ?= $(call sources,)
 
-.PHONY: demo build test native test-packages sanitize plain lint format docs gallery wheel bench compare clean
+.PHONY: demo build test native test-packages test-scipy-stats sanitize plain lint format docs gallery wheel bench compare clean
 .NOTPARALLEL:
 
 demo: build
@@ -41,6 +41,9 @@ native: build
 
 test-packages: wheel plain $(VENV)/.extra-test
 	python -m pytest tests/distribution --numprocesses $(JOBS)
+
+test-scipy-stats: build $(VENV)/.extra-test
+	python -m tests.support.scipy_stats $(if $(ONLY),-k '$(ONLY)')
 
 # Configures and builds the library and the native tests in build/$(1), without Python.
 define native_tree
