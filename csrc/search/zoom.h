@@ -9,26 +9,27 @@
 enum { MOST_ZOOM_NODES = 33 };
 
 typedef struct difference_test {
-    int order; /* even, and at most 8 */
+    int nodes, order; /* an even order, and some four times as many nodes up to MOST_ZOOM_NODES */
     /* Halving the spacing shrinks a smooth function's differences 2^order times, and a kink's
      * twice. Those that shrink less than this are rough, */
     double shrinkage;
     double noise; /* unless they are below this share of the largest value. */
 } difference_test;
 
-/* Of at most MOST_ZOOM_NODES even samples: where the largest difference starts if that is rough,
- * and otherwise -1. */
-int zoom_find_roughness(const difference_test *test, int count, const double *values);
+/* The node at which the largest difference of even samples starts if that is rough, or else -1. */
+int zoom_find_roughness(const difference_test *test, const double *values);
 
-/* Gives finite values at no more than MOST_ZOOM_NODES places. */
+/* Gives finite values at the nodes of a window. */
 typedef singint_status line_fn(void *data, int count, const double *places, double *values);
 
 typedef struct zoom_window {
     double lower, upper;
     double finest, finest_at_end; /* the zoom stops at this width, inside and against an end */
     double grain;                 /* places are rounded at least this coarsely, even near zero */
-    /* The outermost samples keep this share of a cell from an end that may be singular. They are
-     * then uneven, so a difference there that is below this share of the first looks rough. */
+    /* An end may be singular. Open nodes stand in the middles of cells, and the next window takes
+     * in one more cell on each side. Others see closer to the ends, but keep `clearance` of a cell
+     * from them; which is uneven, and so makes a very smooth function look rough there. */
+    bool is_open;
     double clearance;
 } zoom_window;
 
@@ -40,7 +41,6 @@ typedef struct sharpest_spot {
     bool is_rough;    /* even in the last window */
 } sharpest_spot;
 
-/* Each step costs 4 order + 1 samples, and narrows the window fourfold. */
 singint_status zoom_in(const difference_test *test, line_fn *sample, void *data,
                        const zoom_window *window, sharpest_spot *found);
 

@@ -195,36 +195,36 @@ static singint_status sample_line(void *data, int count, const double *places, d
     return SINGINT_SUCCESS;
 }
 
-static sharpest_spot zoomed(const difference_test *test, double (*f)(double), double clearance) {
-    const zoom_window window = {0, 1, 1e-9, 1e-3, 0, clearance};
+static sharpest_spot zoomed(const difference_test *test, double (*f)(double), bool is_open) {
+    const zoom_window window = {0, 1, 1e-9, 1e-3, 0, is_open, is_open ? 0 : 1e-6};
     sharpest_spot found;
     CHECK(zoom_in(test, sample_line, &f, &window, &found) == SINGINT_SUCCESS);
     return found;
 }
 
-static void test_zoom(const difference_test *test) {
+static void test_zoom(const difference_test *test, bool is_open) {
     double (*rough[])(double) = {jump, kink, cusp};
     for (int i = 0; i < 3; i++) {
-        const sharpest_spot found = zoomed(test, rough[i], 0);
+        const sharpest_spot found = zoomed(test, rough[i], is_open);
         CHECK(found.is_rough && found.end == 0 && 1e-10 < found.width && found.width <= 1e-9);
         CHECK_CLOSE(found.position, EDGE, found.width / 8);
     }
-    sharpest_spot found = zoomed(test, exp, 0);
+    sharpest_spot found = zoomed(test, exp, true);
     CHECK(!found.is_rough && found.width == 1);
-    found = zoomed(test, narrow_peak, 0);
+    found = zoomed(test, narrow_peak, is_open);
     CHECK(!found.is_rough && 1e-5 < found.width && found.width < 2e-3);
     CHECK_CLOSE(found.position, EDGE, 2e-5);
-    found = zoomed(test, log, 1e-6);
+    found = zoomed(test, log, is_open);
     CHECK(found.is_rough && found.end == -1 && 1e-4 < found.width && found.width <= 1e-3);
-    found = zoomed(test, falls_to_one, 1e-6);
+    found = zoomed(test, falls_to_one, is_open);
     CHECK(found.end == 1 && found.position > 1 - 1e-4);
 
     double values[MOST_ZOOM_NODES];
     for (int i = 0; i < MOST_ZOOM_NODES; i++)
-        values[i] = 1 + 1e-15 * (i >= 20);
-    CHECK(zoom_find_roughness(test, MOST_ZOOM_NODES, values) == -1);
-    values[20] = 1 + 1e-9;
-    CHECK(zoom_find_roughness(test, MOST_ZOOM_NODES, values) == 20 - test->order / 2);
+        values[i] = 1 + 1e-15 * (i >= 10);
+    CHECK(zoom_find_roughness(test, values) == -1);
+    values[10] = 1 + 1e-9;
+    CHECK(zoom_find_roughness(test, values) == 10 - test->order / 2);
 }
 
 static void test_exponent(void) {
@@ -254,8 +254,8 @@ int main(void) {
     test_climbs_share_batches_and_nothing_else();
     test_each_mode_is_found_once();
     test_best_points_are_ranked();
-    test_zoom(&(difference_test){4, 7, 1e-15});
-    test_zoom(&(difference_test){6, 12, 1e-15});
+    test_zoom(&(difference_test){17, 4, 7, 1e-15}, false);
+    test_zoom(&(difference_test){33, 6, 12, 1e-15}, true);
     test_exponent();
     return check_status();
 }

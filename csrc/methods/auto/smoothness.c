@@ -20,13 +20,12 @@ enum {
 
 /* A rule needs more smoothness than a mesh does, and can do without the last digits. The noise is
  * in roundings of the box's coordinates. */
-static const difference_test CHORD_TEST = {.order = 6, .shrinkage = 12, .noise = 4096};
+static const difference_test CHORD_TEST = {
+    .nodes = CHORD_NODES, .order = 6, .shrinkage = 12, .noise = 4096};
 /* A peak this many times the mean of |f| is concentrated. */
 static const double PEAKED_RATIO = 50;
 /* A diagonal misses its corners by up to this much, lest it run inside a surface like x = y. */
 static const double DIAGONAL_MISS = 0.01;
-/* A zoom keeps this share of a cell from a face, where formulas cancel or overflow. */
-static const double CELL_INSET = 1.0 / 32;
 static const uint64_t CHORD_STREAM = 0x63686f7264;
 
 typedef struct chord {
@@ -48,7 +47,7 @@ static int count_diagonals(int ndim) {
     return all < MOST_DIAGONALS ? all : MOST_DIAGONALS;
 }
 
-/* A chord and each of its two zooms take no more than CHORD_NODES. */
+/* A chord and each of its two zooms take CHORD_NODES. */
 int64_t smoothness_cost(int ndim) {
     return CHORD_NODES * (3 * (RANDOM_CHORDS + count_diagonals(ndim)) + SPIKE_SWEEPS * ndim);
 }
@@ -105,20 +104,19 @@ static void node_of(const chord *chord, int ndim, double node, double *u) {
         u[k] = chord->start[k] + node * chord->step[k];
 }
 
-/* On the line of `nodes` from the point `first` on: the first component that is rough, or the last.
+/* On the line from the point `first` on: the first component that is rough, or the last.
  */
-static const double *rough_component(const chord_sample *self, int first, int nodes) {
+static const double *rough_component(const chord_sample *self, int first) {
     int c = 0;
     while (c + 1 < self->run->ncomp &&
-           zoom_find_roughness(&self->test, nodes, batch_values(&self->batch, c) + first) < 0)
+           zoom_find_roughness(&self->test, batch_values(&self->batch, c) + first) < 0)
         c++;
     return batch_values(&self->batch, c) + first;
 }
 
 /* The node at which a rough stretch of the i-th chord of the batch starts, or -1. */
 static int find_roughness(const chord_sample *self, int i) {
-    return zoom_find_roughness(&self->test, CHORD_NODES,
-                               rough_component(self, i * CHORD_NODES, CHORD_NODES));
+    return zoom_find_roughness(&self->test, rough_component(self, i * CHORD_NODES));
 }
 
 /* At the nodes of whole chords, or else at those `places` on the first. */
@@ -169,18 +167,18 @@ static singint_status sample_zoomed(void *data, int count, const double *nodes, 
     chord_sample *self = data;
     const singint_status status = evaluate(self, self->zoomed, count, nodes);
     if (status == SINGINT_SUCCESS)
-        memcpy(values, rough_component(self, 0, count), (size_t)count * sizeof *values);
+        memcpy(values, rough_component(self, 0), (size_t)count * sizeof *values);
     return status;
 }
 
-/* Zooms twice, first into the cells of the difference that starts at `node`. */
+/* Zooms twice, first into whole cells around the difference that starts at `node`. */
 static singint_status stays_rough(chord_sample *self, const chord *chord, int node,
                                   bool *is_rough) {
-    const double lower = node - 0.5 + CELL_INSET,
-                 upper = node + self->test.order + 0.5 - CELL_INSET;
+    const double lower = fmax(node - 1, 0) - 0.5;
+    const double upper = fmin(node + self->test.order + 1, CHORD_NODES - 1) + 0.5;
     const double finest = (upper - lower) / 2;
     const zoom_window window = {
-        .lower = lower, .upper = upper, .finest = finest, .finest_at_end = finest};
+        .lower = lower, .upper = upper, .finest = finest, .finest_at_end = finest, .is_open = true};
     sharpest_spot found = {0};
     self->zoomed = chord;
     const singint_status status = zoom_in(&self->test, sample_zoomed, self, &window, &found);

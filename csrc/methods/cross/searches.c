@@ -3,7 +3,8 @@
 #include <float.h>
 
 /* A mesh must find what spoils its last digits, so all but plain rounding counts. */
-static const difference_test FIBRE_TEST = {.order = 4, .shrinkage = 7, .noise = 4 * DBL_EPSILON};
+static const difference_test FIBRE_TEST = {
+    .nodes = 17, .order = 4, .shrinkage = 7, .noise = 4 * DBL_EPSILON};
 static const double END_CLEARANCE = 0x1p-20; /* keeps the value at a singular end finite */
 
 typedef struct slice {
