@@ -17,6 +17,12 @@ static inline void *memory_grow(void *block, int64_t *capacity, int64_t count, s
     return grown ? grown : block;
 }
 
+/* The entry of a table that starts at one dimension. The last serves all above. */
+#define BY_DIMENSION(table, ndim)                                                                  \
+    (table)[(size_t)(ndim) < sizeof(table) / sizeof *(table)                                       \
+                ? (size_t)(ndim) - 1                                                               \
+                : sizeof(table) / sizeof *(table) - 1]
+
 /* All zeros is an empty array. Free its `items`. */
 #define ARRAY_OF(type)                                                                             \
     struct {                                                                                       \

@@ -18,7 +18,7 @@ void evaluator_free(evaluator *evaluator) {
     domain_free(&evaluator->domain);
     frontier_free(&evaluator->frontier);
     free(evaluator->mapped.data);
-    free(evaluator->judge.is_aside);
+    free(evaluator->judge.asides);
     free(evaluator->judge.probes.data);
 }
 
@@ -37,9 +37,9 @@ static singint_status call_integrand(run *run, bool is_search, int64_t npoints, 
         run->nfev += npoints;
         status = dispatch_batch(&run->evaluator->dispatcher, npoints, x, values);
     }
-    const bool *is_aside = run->evaluator->judge.is_aside;
-    for (int component = 0; is_aside && component < run->ncomp; component++)
-        if (is_aside[component])
+    const aside *asides = run->evaluator->judge.asides;
+    for (int component = 0; asides && component < run->ncomp; component++)
+        if (asides[component].is_set)
             memset(values + component * npoints, 0, (size_t)npoints * sizeof *values);
     return status;
 }

@@ -13,7 +13,6 @@
 enum { USUAL = 12, NEAR = 16, MOST_STEPS = 2 * FARTHEST_DOUBLINGS, SCAN = FARTHEST_DOUBLINGS + 8 };
 static const double HEAVY_SHARE = 0.9, FALLEN_SHARE = 0.25; /* of the largest mass */
 enum { FALLEN_STEPS = 8 };
-static const double OFF_CENTRE = 0.618;  /* of the other axes, where no symmetry makes a zero */
 static const double BUDGET_SHARE = 0.05; /* that one scan may take */
 /* In units of the old scale: about what the first panels saw before the stretch. */
 static const double OLD_BREAKS[FAR_SCALE_HINTS] = {0, 1, -1, 16, -16, 256, -256, 4096, -4096};
@@ -50,7 +49,7 @@ static double place_on_other_axis(const domain *domain, int axis, bool hugs_orig
     const double lower = domain->lower[axis], upper = domain->upper[axis];
     return hugs_origin && domain->stretch[axis] == 1 && lower <= 0 && upper >= 0
                ? ldexp(upper > 0 ? upper : lower, -FARTHEST_DOUBLINGS)
-               : lower + OFF_CENTRE * (upper - lower);
+               : upper - GOLDEN_SHARE * (upper - lower);
 }
 
 static singint_status take_scan(run *run, scan *scan) {

@@ -54,10 +54,10 @@ static singint_status integrate_other_components(run *run, const method_entry *m
         const singint_status probed = undefined_set_aside(run, &has_rest);
         status = probed != SINGINT_SUCCESS ? probed : has_rest ? try_method(run, method) : status;
     }
-    const bool *is_aside = run->evaluator->judge.is_aside;
-    for (int component = 0; is_aside && component < run->ncomp; component++)
-        if (is_aside[component]) {
-            run->integral[component] = NAN;
+    const aside *asides = run->evaluator->judge.asides;
+    for (int component = 0; asides && component < run->ncomp; component++)
+        if (asides[component].is_set) {
+            run->integral[component] = asides[component].integral;
             run->error[component] = INFINITY;
         }
     return run_is_cut_off(status) ? status

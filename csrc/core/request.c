@@ -4,6 +4,7 @@
 #include <math.h>
 #include <unistd.h>
 
+#include "base/memory.h"
 #include "core/catalog.h"
 #include "core/message.h"
 #include "core/sized.h"
@@ -12,7 +13,6 @@
 static const double DEFAULT_RTOL[] = {1e-8, 1e-6, 1e-4, 1e-3};
 /* Likewise: several times what the hardest known cases need, yet a lost run ends soon. */
 static const int64_t DEFAULT_MAX_EVALS[] = {2000000, 10000000, 100000000, 30000000};
-enum { LAST_DEFAULT = 3 };
 
 static singint_status check_limits(const singint_problem *problem, singint_result *result) {
     if (problem->variable_axes & 1u || problem->variable_axes >> problem->ndim)
@@ -104,11 +104,11 @@ static int count_cores(void) {
 }
 
 static void fill_defaults(singint_options *options, const method_entry *method, int ndim) {
-    const int row = ndim - 1 < LAST_DEFAULT ? ndim - 1 : LAST_DEFAULT;
+    const int row = method->samples ? SINGINT_MAX_DIMENSIONS : ndim;
     if (options->rtol == 0 && options->atol == 0)
-        options->rtol = DEFAULT_RTOL[method->samples ? LAST_DEFAULT : row];
+        options->rtol = BY_DIMENSION(DEFAULT_RTOL, row);
     if (!options->max_evals)
-        options->max_evals = DEFAULT_MAX_EVALS[method->samples ? LAST_DEFAULT : row];
+        options->max_evals = BY_DIMENSION(DEFAULT_MAX_EVALS, row);
     if (options->workers < 1)
         options->workers = options->workers ? count_cores() : 1;
 }

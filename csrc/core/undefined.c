@@ -21,8 +21,7 @@ static const double CHECKING_SHARE = 0.05;
 enum {
     MAX_SUSPECTS = 16, /* probed in one batch: a region will be met again */
     CONFIRMING_PROBES = 16,
-    PROBES_THAT_PROVE = 4, /* a suspect on the edge of a region has half its probes inside */
-    EDGE_PARTS = 16
+    PROBES_THAT_PROVE = 4 /* a suspect on the edge of a region has half its probes inside */
 };
 
 typedef struct point_set {
@@ -125,22 +124,22 @@ static bool is_dead_edge(const run *run, const double *guess, double volume) {
 
 static singint_status judge_region(run *run, const double *inside, const double *guess,
                                    double volume) {
-    double shares[EDGE_PARTS], finite = 0;
+    double shares[EDGE_TRIALS];
+    edge_search search = {0, 1};
     singint_status status =
         run->evaluator->judge.has_live_point ? SINGINT_SUCCESS : SINGINT_UNDEFINED;
-    for (double gap = 1; status == SINGINT_SUCCESS && gap > EDGE_PRECISION;) {
-        gap /= EDGE_PARTS;
-        for (int i = 0; i < EDGE_PARTS - 1; i++)
-            shares[i] = finite + (i + 1) * gap;
-        status = probe_way(run, inside, EDGE_PARTS - 1, shares);
-        for (int i = 0;
-             i < EDGE_PARTS - 1 && status == SINGINT_SUCCESS &&
-             isfinite(run_size_at(run, EDGE_PARTS - 1, probe_values(run, EDGE_PARTS - 1) + i));
-             i++)
-            finite = shares[i];
+    while (status == SINGINT_SUCCESS && edge_is_open(&search, EDGE_PRECISION)) {
+        for (int i = 0; i < EDGE_TRIALS; i++)
+            shares[i] = edge_trial(&search, i);
+        status = probe_way(run, inside, EDGE_TRIALS, shares);
+        const double *values = probe_values(run, EDGE_TRIALS);
+        uint64_t are_finite = 0;
+        for (int i = 0; status == SINGINT_SUCCESS && i < EDGE_TRIALS; i++)
+            are_finite |= (uint64_t)(isfinite(run_size_at(run, EDGE_TRIALS, values + i)) != 0) << i;
+        edge_narrow(&search, are_finite);
     }
     for (int i = 0; i < EDGE_SAMPLES; i++)
-        shares[i] = finite - EDGE_PRECISION * pow(EDGE_RATIO, i);
+        shares[i] = edge_outside(&search, -EDGE_PRECISION, i);
     if (status == SINGINT_SUCCESS)
         status = probe_way(run, inside, EDGE_SAMPLES, shares);
     if (status == SINGINT_SUCCESS && shares[EDGE_SAMPLES - 1] > 0 &&
@@ -152,7 +151,7 @@ static singint_status judge_region(run *run, const double *inside, const double 
         return SINGINT_SUCCESS;
     }
     return status == SINGINT_SUCCESS || status == SINGINT_UNDEFINED || status == SINGINT_BUDGET
-               ? run_fail_unbounded(run, SINGINT_UNDEFINED, NULL, inside)
+               ? run_fail(run, SINGINT_UNDEFINED, NULL, inside)
                : status;
 }
 
@@ -222,7 +221,7 @@ singint_status undefined_review(run *run, undefined_policy policy, int64_t npoin
 
 singint_status undefined_set_aside(run *run, bool *has_rest) {
     undefined_judge *judge = &run->evaluator->judge;
-    if (!judge->is_aside && !(judge->is_aside = calloc((size_t)run->ncomp, sizeof(bool))))
+    if (!judge->asides && !(judge->asides = calloc((size_t)run->ncomp, sizeof(aside))))
         return SINGINT_NO_MEMORY;
     if (!buffer_reserve(&judge->probes, run->ndim + run->ncomp))
         return SINGINT_NO_MEMORY;
@@ -236,9 +235,10 @@ singint_status undefined_set_aside(run *run, bool *has_rest) {
     int more = 0, left = 0;
     for (int c = 0; status == SINGINT_SUCCESS && c < run->ncomp; c++) {
         const bool is_new = !isfinite(values[c] + values[c ^ run->is_complex]);
-        judge->is_aside[c] |= is_new;
+        if (is_new)
+            judge->asides[c] = (aside){true, run->integral[c]};
         more += is_new;
-        left += !judge->is_aside[c];
+        left += !judge->asides[c].is_set;
     }
     *has_rest = more > 0 && left > 0;
     judge->has_live_point = false;

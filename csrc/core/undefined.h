@@ -7,12 +7,18 @@
 #include "base/random.h"
 #include "core/run.h"
 
+/* A component that has no integral, and reads as zero so that it does not spoil the others. */
+typedef struct aside {
+    bool is_set;
+    double integral; /* over the part where it is finite */
+} aside;
+
 typedef struct undefined_judge {
     buffer probes; /* points, then their values */
     random_stream random;
     bool has_live_point;
     double live[SINGINT_MAX_DIMENSIONS]; /* where the integrand is finite and not zero */
-    bool *is_aside;                      /* by component: it reads as zero. NULL if none does */
+    aside *asides;                       /* by component; NULL if none is */
     int64_t spent;                       /* evaluations on regions that were harmless */
 } undefined_judge;
 

@@ -19,7 +19,7 @@ static bool is_blank(const run *run) {
 /* For a success that rests on zeros alone. */
 static singint_status review_blank(run *run) {
     const bool is_infinite = run->infinite_lower || run->infinite_upper;
-    if (run->options.max_evals < LEAST_ZERO_BUDGET[run->ndim > 1])
+    if (run->options.max_evals < BY_DIMENSION(LEAST_ZERO_BUDGET, run->ndim))
         return run_fail_unbounded(run, SINGINT_BUDGET,
                                   "Every value was zero, but the budget is too small to believe "
                                   "that of the whole box. Raise max_evals.",
@@ -72,8 +72,9 @@ singint_status verdict_review(run *run, singint_status status) {
     /* No finite error bounds the distance to an integral that does not exist. */
     if (status == SINGINT_DIVERGENT || status == SINGINT_UNDEFINED) {
         for (int c = 0; c < run->ncomp; c++) {
-            if (status == SINGINT_UNDEFINED && isinf(run->error[c]))
-                run->integral[c] = NAN;
+            const bool has_summed =
+                run->integral[c] != 0 || fabs(run->integral[c ^ run->is_complex]) > 0;
+            run->integral[c] = status == SINGINT_UNDEFINED && !has_summed ? NAN : run->integral[c];
             run->error[c] = INFINITY;
         }
         return status;

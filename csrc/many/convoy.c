@@ -5,11 +5,10 @@
 
 #include "base/fiber.h"
 #include "base/memory.h"
+#include "base/vector.h"
 #include "core/dispatch.h"
 #include "core/message.h"
 
-/* Numbers in a shared batch. NumPy's temporaries of a larger one would leave the cache. */
-enum { BATCH_NUMBERS = 1 << 15 };
 enum { INTEGRAND = 0 }; /* as an axis: the limits of the first never vary */
 
 /* For the values of the integrand, or for the limits of an axis, which are its two outputs. */

@@ -1,6 +1,7 @@
 /* The entry point for many integrals: checks the call, and shares the elements among threads. */
 #include <stdlib.h>
 
+#include "base/memory.h"
 #include "base/pool.h"
 #include "base/traps.h"
 #include "core/message.h"
@@ -11,7 +12,7 @@
 /* By dimension, the last entry serving all above. With these, the fixed cost of a call from Python
  * is a small part of a batch. More would push the state of the runs out of the cache. */
 static const int DEFAULT_IN_FLIGHT[] = {64, 16, 1};
-enum { LAST_DEFAULT = 2, COMPONENTS_IN_FLIGHT = 4096 /* which bounds the memory */ };
+enum { COMPONENTS_IN_FLIGHT = 4096 /* which bounds the memory */ };
 
 static int unused_batch(int ndim, int64_t npoints, const double *x, int ncomp, double *values,
                         void *data) {
@@ -49,7 +50,7 @@ static int choose_in_flight(const singint_many *many, const request *request, in
     if (request->options.method == SINGINT_CUT)
         return 1;
     const int usual = smaller(1 + COMPONENTS_IN_FLIGHT / request->problem.ncomp,
-                              DEFAULT_IN_FLIGHT[smaller(many->ndim - 1, LAST_DEFAULT)]);
+                              BY_DIMENSION(DEFAULT_IN_FLIGHT, many->ndim));
     return smaller((many->count + threads - 1) / threads,
                    many->in_flight ? many->in_flight : usual);
 }

@@ -71,7 +71,6 @@ const chebyshev_rule *chebyshev_usual_rule(int degree) {
     return &usual_rules[degree == FINE_DEGREE];
 }
 
-enum { LANES = 4 };
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
 
 /* The first four sums are of even order, so their rows are the same from either end. */

@@ -6,11 +6,11 @@
 
 /* Eight partial sums let it be vectorized, and round alike at every vector width. */
 static inline double dot_product(int count, const double *a, const double *b) {
-    enum { LANES = 8 };
-    double lanes[LANES] = {0}, sum = 0;
+    enum { PARTIAL_SUMS = 8 };
+    double lanes[PARTIAL_SUMS] = {0}, sum = 0;
     int i = 0;
-    for (; i + LANES <= count; i += LANES)
-        for (int k = 0; k < LANES; k++)
+    for (; i + PARTIAL_SUMS <= count; i += PARTIAL_SUMS)
+        for (int k = 0; k < PARTIAL_SUMS; k++)
             lanes[k] += a[i + k] * b[i + k];
     for (; i < count; i++)
         sum += a[i] * b[i];

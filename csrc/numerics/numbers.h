@@ -14,6 +14,12 @@
 enum { FARTHEST_DOUBLINGS = 128 };
 static const double FARTHEST_SCALE = 0x1p128;
 
+/* A place at this share of a length is no simple fraction, where symmetry or people put features.
+ */
+static const double GOLDEN_SHARE = 0.382;
+/* An error that is estimated from a difference counts so many times. */
+static const double SAFETY = 2;
+
 static inline double larger(double a, double b) {
     return a > b ? a : b;
 }

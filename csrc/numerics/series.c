@@ -15,9 +15,8 @@
 
 enum { SUMS = MOST_TERMS + 1, COPIES = 3 }; /* the terms as they are, and moved in two ways */
 enum { MOST_COLUMNS = 8 };                  /* later ones amplify rounding past any use */
-static const double SAFETY = 2;
 /* A step may be small by chance, so the one before it counts too, with this weight. */
-static const double EARLIER_WEIGHT = 0.04;
+static const double EARLIER_STEP_WEIGHT = 0.04;
 /* A table that gets the rest to this share has found its form. Otherwise the drift of the ratio is
  * measured over so many terms, and counts from that of 1 / k^10 on. */
 static const double ACCELERATED_SHARE = 1e-4, LEAST_GROWTH = 0.1;
@@ -122,7 +121,7 @@ static void judge_column(table *table, estimate *best) {
         const bool is_noise = step <= noise + terms->noise[n - 1];
         const double ratio = larger(is_noise ? 0 : step / earlier, term_ratio(terms, n));
         table->converges[n] = ratio < 1;
-        const double error = SAFETY * (step + EARLIER_WEIGHT * earlier) / (1 - ratio) + noise;
+        const double error = SAFETY * (step + EARLIER_STEP_WEIGHT * earlier) / (1 - ratio) + noise;
         const double apart = fabs(entry[n] - best[n].limit);
         if (!table->converges[n] || !(error < best[n].error))
             continue;

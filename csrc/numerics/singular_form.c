@@ -23,7 +23,6 @@ static const double LOG_4 = 1.3862943611198906;
 static const double GAIN[] = {2, 12, 6, 4};
 static const double EXPONENT[] = {-1, 0.5, 0};
 static const int ROOTS[] = {PLAIN_ROOTS, HALF_POWER_ROOTS, WEAK_ROOTS};
-static const double SAFETY = 2;
 /* A form that explains the samples to this share of their first step ends the search. */
 static const double CONVINCING_SHARE = 1e-3;
 static const double REGULAR_MISFIT = 1e-2; /* of that step; t log t has ten times as much */
@@ -38,8 +37,6 @@ static const double CLEAR_STEP_ULPS = 64;
 /* Powers up to this one are stretched like a logarithm. */
 static const double WEAK_EXPONENT = 0.15;
 static const double NEARLY_HALF = 2e-3; /* what a misplaced centre adds to an exponent */
-/* The rate at which mass falls is taken to be at least this, so that errors stay finite. */
-static const double LEAST_RATE = 1e-7;
 /* A logarithm makes the fitted exponent fall steadily on the way down: by more than the first
  * figure a step, with a whole drift below the second figure times that step. */
 static const double LOGARITHMIC_DRIFT = 1e-3, LOGARITHMIC_SPREAD = 4;

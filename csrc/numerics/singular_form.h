@@ -6,6 +6,9 @@
 
 #include <stdbool.h>
 
+/* The rate at which mass falls is taken to be at least this, so that errors stay finite. */
+static const double LEAST_RATE = 1e-7;
+
 enum { SEQUENCE_LENGTH = 5, SEQUENCE_RATIO = 4, SEQUENCE_SPAN = 256 };
 
 typedef struct probe {

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "base/vector.h"
 #include "numerics/numbers.h"
 
 /* On an infinite axis, all but one in so many of the points that are crowded towards the ends go
@@ -15,7 +16,7 @@ static const int64_t EVEN_POINTS[] = {1 << 15, 1 << 18, 1 << 20};
 /* So many times fewer are crowded towards the ends. On an infinite range they are the larger part.
  */
 enum { LESSER_PART = 4 };
-enum { LAST_SIZE = 2, FIRST_BATCH = 512, BATCH_NUMBERS = 1 << 15, SEARCH_STREAM = 0x73656b };
+enum { FIRST_BATCH = 512, SEARCH_STREAM = 0x73656b };
 /* A hit is a point with a nonzero value. After the first, the search goes on to this multiple of
  * its length, for other islands. */
 enum { ENCORE = 4 };
@@ -145,7 +146,7 @@ static singint_status climb(run *run, random_stream *random, double *hit, double
 
 singint_status support_search(run *run, support *found) {
     const bool is_infinite = run->infinite_lower || run->infinite_upper;
-    const int64_t larger_part = EVEN_POINTS[run->ndim - 1 < LAST_SIZE ? run->ndim - 1 : LAST_SIZE];
+    const int64_t larger_part = BY_DIMENSION(EVEN_POINTS, run->ndim);
     const int64_t widest = CLIMB_POINTS + BATCH_NUMBERS / (run->ndim + run->ncomp);
     double limit = is_infinite && run->options.atol > 0 && run->options.resolution > 0
                        ? 0

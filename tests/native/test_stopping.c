@@ -14,8 +14,12 @@ static void fail_at(trial *trial, int64_t evaluation) {
     const singint_status status = trial_run(trial);
     CHECK_THAT(status == SINGINT_INTEGRAND_FAILED, "%s gives %s when evaluation %" PRId64 " fails",
                trial->name, singint_status_name(status), evaluation);
-    CHECK_THAT(trial->evaluations == evaluation, "%s goes on after evaluation %" PRId64 " failed",
-               trial->name, evaluation);
+    /* One call at each infinite end shows that it is not distance that made it fail. */
+    int ends = 0;
+    for (int axis = 0; axis < trial->problem.ndim; axis++)
+        ends += !isfinite(trial->problem.lower[axis]) + !isfinite(trial->problem.upper[axis]);
+    CHECK_THAT(trial->evaluations <= evaluation + ends,
+               "%s goes on after evaluation %" PRId64 " failed", trial->name, evaluation);
 }
 
 static void integrand_fails(trial *trial) {

@@ -41,7 +41,6 @@ static const double SUMMIT_BEND = 9;
 static const double NARROW_PEAK = 0.2;
 /* Beside a peak, the opposite bend is at most half of the peak's own. */
 static const double FLANK_RATIO = 0.7;
-static const double NOISE_ULPS = 32;
 /* The unevenness of a slope, as a share of its steps: cancellation can make the first, and more
  * than the second is a feature. */
 static const double LEAST_UNEVENNESS = 1e-3, MOST_UNEVENNESS = 0.5;

@@ -4,11 +4,12 @@
  *   3. That times d is the mass on this scale. A bump has ended where it falls far enough. */
 #include "methods/locate/line/bump.h"
 
-static const double ENDED_SHARE = 0.01;
+static const double ENDED_SHARE = 0.01; /* of the mass on its heaviest scale */
 /* Under a concave summit no sample stands out more than twice as far as the middle one. Those that
  * pass this ratio belong to something else. */
 static const double RIVAL_RATIO = 2.5;
-static const double NOISE_ULPS = 1024, NOISE_ERRORS = 8;
+/* A bump stands higher than what rounding and inner lines could make over many samples. */
+static const double RIPPLE_ULPS = 1024, RIPPLE_ERRORS = 8;
 static const double CENTRE_ERROR = 0.1; /* of the half width: what the trapezoid rule leaves */
 /* The least power of the distance that is told from a constant. */
 static const double VANISHING_POWER = 0.05;
@@ -237,7 +238,7 @@ static bool is_bump(const profile *profile, int64_t first, int64_t last, double 
     const profile_sample *samples = profile->samples.items, *top = &samples[first];
     const double summit = midway(top->x, samples[last].x);
     const double noise =
-        NOISE_ULPS * spacing(top->value) + NOISE_ERRORS * top->error + NEAR_UNDERFLOW;
+        RIPPLE_ULPS * spacing(top->value) + RIPPLE_ERRORS * top->error + NEAR_UNDERFLOW;
     window inner = {.first = first, .last = last}, outer;
     const double start = larger(summit - top[-1].x, samples[last + 1].x - summit);
     widen(profile, summit, start, &inner);

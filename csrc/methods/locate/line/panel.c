@@ -1,17 +1,12 @@
 #include "methods/locate/line/panel.h"
 
+#include "methods/locate/line/rounding.h"
 #include <string.h>
 
 #include "base/vector.h"
 #include "numerics/noise.h"
 
-/* Rounding in the integrand and the sums, in ulps of the mass: as an error, and as the level below
- * which roughness means nothing. */
-static const double ROUNDING_ULPS = 4, NOISE_ULPS = 64;
-/* Noise of the inner lines shows in the panel's own error at up to this multiple of theirs. */
-static const double INNER_NOISE = 4;
-/* A panel this few ulps wide has coinciding nodes, and its halves would tell no more. */
-static const double NARROWEST_ULPS = 64;
+static const double SUM_ULPS = 4; /* of the mass: the error of rounding in the values and sums */
 /* Rounded nodes are corrected for when their effect passes this share of the panel's goal. */
 static const double ROUNDED_NODE_SHARE = 0.02;
 /* The widest gap of a coarse panel as a share of its width, by the roots of its stretch. */
@@ -26,7 +21,7 @@ static const double OUTLIER_SHARE = 0.4, OUTLIER_GOAL_SHARE = 0.1;
 /* Without its end node the spectrum of sqrt(x) falls by 1e-3, and that of a wrong value by more. */
 static const double SPOILT_RATIO = 1e-4;
 /* A hump that is this many times the error of its panel has been resolved by it. */
-static const double RESOLVED_ERRORS = 256;
+static const double RESOLVED_HUMP_ERRORS = 256;
 /* A first estimate may lack the values at the ends and the middle, where singular points often
  * lie. */
 enum { MOST_MISSING = 3 };
@@ -284,12 +279,12 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
     const double goal = setting_goal(setting, component);
     const double far = larger(fabs(segment->a), fabs(segment->b));
     double jitter = 0;
-    if (is_whole && spectrum_tail(&s) > ROUNDING_ULPS * spacing(s.mass)) {
+    if (is_whole && spectrum_tail(&s) > SUM_ULPS * spacing(s.mass)) {
         const double rounding = larger(segment->map.rounding, setting->rounding);
         jitter = node_noise(segment, values, rounding);
         if (rounding < NOISE_ULPS * spacing(far) &&
             jitter > ROUNDED_NODE_SHARE * larger(goal, spectrum_tail(&s)) &&
-            jitter > ROUNDING_ULPS * spacing(s.mass)) {
+            jitter > SUM_ULPS * spacing(s.mass)) {
             undo_rounding(segment, rule, values, samples);
             s = chebyshev_analyse(rule, samples);
         }
@@ -302,7 +297,7 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
     const double own = is_whole || setting_is_mapped(setting)
                            ? spectrum_error(&s)
                            : chebyshev_filled_error(rule, samples);
-    const double roundoff = ROUNDING_ULPS * spacing(s.mass);
+    const double roundoff = SUM_ULPS * spacing(s.mass);
     const double noise = NOISE_ULPS * spacing(s.mass) + INNER_NOISE * jitter;
     const bool is_rough = spectrum_is_rough(&s);
     const bool is_spent = segment->b - segment->a < NARROWEST_ULPS * spacing(far) ||
@@ -359,7 +354,7 @@ bool panel_may_be_noisy(const segment *segment, const setting *setting, int comp
 /* The spectrum of a peak's flank drowns the tails of a second peak, but they show as a hump. */
 static int find_faint_hump(const segment *segment, int component, const double *noise) {
     const double *values = segment_values(segment, component);
-    const double resolved = RESOLVED_ERRORS * segment->accounts[component].error;
+    const double resolved = RESOLVED_HUMP_ERRORS * segment->accounts[component].error;
     for (int i = segment->panel.degree - 1; i > 0; i--) {
         const double rise = (fabs(values[i]) - larger(fabs(values[i - 1]), fabs(values[i + 1]))) *
                             segment->weight[i];

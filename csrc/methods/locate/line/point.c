@@ -15,8 +15,8 @@ enum {
     MOST_LONE_ATTEMPTS = 2,
     MOST_VISITS = 4
 };
-/* The lowest sample keeps this many radii of the bracket, and this many ulps, from the centre. */
-static const double FLOOR_RADII = 16, FLOOR_ULPS = 4, CHECK_RADII = 4;
+/* A core spans at least this many ulps, and a check keeps this many radii from the centre. */
+static const double FLOOR_ULPS = 4, CHECK_RADII = 4;
 static const double NOISY_RADII = 32; /* for a check, where noise stopped the bracket */
 /* Where the line nearly touches a singular curve, rounding moves the crossing. No sequence comes
  * within this many times that distance: there, rounded values can fit a form by chance. */
@@ -24,7 +24,6 @@ static const double FLOOR_ROUNDINGS = 4096;
 /* A check sample whose inner line is mostly rounding checks nothing. The next lies this many times
  * further out. */
 static const double CHECK_RETREAT = 4096;
-static const double DEEPEST = 0x1p-1000;
 /* Where the errors of extrapolation and of rounding balance, over the cube root of an ulp. */
 static const double NOISE_DEPTH = 0.125;
 /* The error of a core is taken to fall like this power of its length. */

@@ -5,7 +5,6 @@
 
 /* The factor by which a check's distance is uncertain; more so within the rounding. */
 static const double CHECK_SLACK = 1.6, ROUNDED_SLACK = 3;
-static const double LEAST_RATE = 1e-7; /* of the fall of a core's mass with its length */
 static const double WIDEST_PROBE = 16; /* the length that a probe stands for, over its distance */
 /* What a check may leave unseen below it, as a share of the core's goal. */
 static const double UNSEEN_SHARE = 0.05;

@@ -3,9 +3,8 @@
  * far from where an error in c is amplified (Longman, 1958). */
 #include "methods/locate/line/pole.h"
 
+#include "methods/locate/line/rounding.h"
 enum { CENTRE = FINE_DEGREE / 2 };
-/* An error below this multiple of what the samples' own errors do is no fault of the rule. */
-static const double NOISE_GAIN = 4;
 /* The roughness of |t|^-0.99 falls by 0.02 octaves at each shrinking. */
 static const double STEADY_OCTAVES = 0.01;
 enum { TELLING_SHRINKINGS = 3 }; /* in a row with a steady roughness prove a divergence */
@@ -56,7 +55,7 @@ static account fold(const segment *pole, const setting *setting, int component) 
     const double noise = sum.stuck + rounding + leverage * setting->rounding;
     sum.integral = s.mean;
     sum.error = own + rounding + sum.carried;
-    sum.stuck += rounding + (own <= NOISE_GAIN * noise ? own : 0);
+    sum.stuck += rounding + (own <= INNER_NOISE * noise ? own : 0);
     return sum;
 }
 
@@ -66,7 +65,7 @@ verdict pole_read(segment *pole, const setting *setting) {
     for (int component = 0; component < setting->ncomp; component++) {
         const account *own = &pole->accounts[component];
         pole->accounts[component] = fold(pole, setting, component);
-        roughness += larger(own->error - own->stuck - NOISE_GAIN * own->carried, 0);
+        roughness += larger(own->error - own->stuck - INNER_NOISE * own->carried, 0);
     }
     /* An even part like 1 / |t| is as rough at every width, however faint it is. */
     const bool is_steady =

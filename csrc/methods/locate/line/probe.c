@@ -11,18 +11,17 @@
 static const double WINDOW_SHARE = 0x1p-16;
 /* Faint roughness is also noise if it is this much finer than its panel. Roughness that is not
  * faint is more likely to be waves, and must be finer by far. */
-static const double FAINT_SHARE = 0.01, WIDEST_WINDOW = 1.0 / 64, NARROW_WINDOW = 0x1p-20;
-static const double TYPICAL_PLACE = 0.382; /* no simple fraction, where a feature might be */
-enum { JUMP_RIVALS = 3 };                  /* that a second jump adds to the spike of the first */
+static const double FAINT_ROUGHNESS = 0.01, WIDEST_WINDOW = 1.0 / 64, NARROW_WINDOW = 0x1p-20;
+enum { JUMP_RIVALS = 3 }; /* that a second jump adds to the spike of the first */
 /* A panel's error is about twice the level of its noise, which varies along it. */
 static const double NOISE_ERROR = 8;
 
 void probe_lay(segment *probe, const segment *panel, const setting *setting, int component,
                int spike) {
     const bool is_faint =
-        panel->accounts[component].error < FAINT_SHARE * panel->accounts[component].mass;
+        panel->accounts[component].error < FAINT_ROUGHNESS * panel->accounts[component].mass;
     const double width = panel->b - panel->a;
-    const double x = is_faint && spike >= 0 ? panel->x[spike] : panel->a + TYPICAL_PLACE * width;
+    const double x = is_faint && spike >= 0 ? panel->x[spike] : panel->a + GOLDEN_SHARE * width;
     const double window =
         is_faint ? lesser(WINDOW_SHARE * larger(setting->length, fabs(x)), WIDEST_WINDOW * width)
                  : NARROW_WINDOW * width;

@@ -5,7 +5,7 @@
 /* Rounding inside the integrand smears a singularity over about this many ulps of the box, so a
  * levelling off that close to it is not believed. Within the second figure's share of the box from
  * zero, the ulp is that of the place itself. */
-static const double ROUNDING_ULPS = 16, NEAR_ZERO = 0x1p-30;
+static const double SMEAR_ULPS = 16, NEAR_ZERO = 0x1p-30;
 /* Five samples this share of the rounding apart span all of it. At zero, a bracket takes the second
  * figure's share of its segment for a point. */
 static const double FINEST_ROUNDING = 0.25, FINEST_SHARE = 0x1p-56;
@@ -14,7 +14,7 @@ static const double SHALLOW_CHORD = 0.125, MOST_ROUNDING_GAIN = 1e5, TANGENT_ROU
 
 double rounding_at(const setting *setting, double centre) {
     const double box = setting->length, size = fabs(centre);
-    return ROUNDING_ULPS * setting->rounding_gain *
+    return SMEAR_ULPS * setting->rounding_gain *
            larger(spacing(size > NEAR_ZERO * box ? larger(size, box) : size),
                   setting->least_spacing);
 }

@@ -4,6 +4,15 @@
 
 #include "methods/locate/line/segment.h"
 
+/* Roughness below this many ulps of the values means nothing. */
+static const double NOISE_ULPS = 64;
+/* A panel this few ulps wide has coinciding nodes, and its halves would tell no more. */
+static const double NARROWEST_ULPS = 64;
+/* Errors of the samples show in a rule's own error at up to this multiple. */
+static const double INNER_NOISE = 4;
+/* No sample comes closer to a singular point than so many radii of its place, or than DEEPEST. */
+static const double FLOOR_RADII = 16, DEEPEST = 0x1p-1000;
+
 /* How far rounding inside the integrand may smear a singularity at `centre`. */
 double rounding_at(const setting *setting, double centre);
 

@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "methods/locate/line/setting.h"
+#include "numerics/edge.h"
 #include "numerics/noise.h"
 #include "numerics/stretch.h"
 
@@ -42,6 +43,9 @@ static const double SIMPLE_POLE_TOLERANCE = 0.1;
  * distance at which the whole stops being finite; or, where powers overflow, at this power of it.
  */
 static const double OVERFLOW_SHARE = 0.2, OVERFLOW_POWER = 0.8;
+
+/* The mass beyond a last sample, in units of its size times its distance: enough for x^-1.07. */
+static const double REST_OF_SAMPLE = 16;
 
 /* One component over one stretch of a line. */
 typedef struct account {
@@ -168,9 +172,8 @@ typedef struct pole_state {
 } pole_state;
 
 typedef struct void_state {
-    /* On each side, the innermost place known to be finite, and the outermost known not to be. */
-    double finite[2], undefined[2];
-    double precision; /* to which those edges are sought */
+    edge_search edges[2]; /* left and right */
+    double precision;     /* to which those edges are sought */
     bool is_nan;
     bool is_bounded; /* the edges are found, and the samples lie outside them */
 } void_state;

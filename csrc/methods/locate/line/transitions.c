@@ -640,11 +640,11 @@ static void read_bracket(line *line, segment *segment) {
 
 static void read_void(line *line, segment *hole) {
     const void_finding finding = void_read(hole, &line->setting);
-    const double first = hole->hole.finite[0], last = hole->hole.finite[1];
+    const double first = hole->hole.edges[0].finite, last = hole->hole.edges[1].finite;
     if (finding == VOID_GOES_ON) {
         ask(line, hole);
     } else if (finding == VOID_BROKEN) {
-        split(line, hole, hole->hole.finite[0]);
+        split(line, hole, hole->hole.edges[0].finite);
     } else if (finding == VOID_DIVERGES) {
         /* Close to an end or zero, cancellation can give whole inner lines a pole. */
         const double middle = midway(first, last);

@@ -7,9 +7,9 @@
 
 typedef enum void_finding {
     VOID_GOES_ON,
-    VOID_BROKEN,   /* by a finite value at hole.finite[0]: the nodes only hit singular points */
+    VOID_BROKEN, /* by a finite value at hole.edges[0].finite: the nodes only hit singular points */
     VOID_DIVERGES, /* as its inner lines do */
-    VOID_BOUNDED,  /* it lies between hole.finite[0] and [1], and the accounts hold its error */
+    VOID_BOUNDED,  /* it lies between hole.edges, and the accounts hold its error */
     VOID_UNDEFINED /* the integrand's domain ends there */
 } void_finding;
 

@@ -2,9 +2,7 @@
 
 #include "base/vector.h"
 
-/* Fills are rounded up to whole vectors of this many numbers, so buffers have as many to spare. */
-enum { LANES = 4 };
-
+/* Fills are rounded up to whole vectors, so buffers have one to spare. */
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
 
 /* Copies between the wanted slots and a packed row. A panel wants all its nodes, or all but the

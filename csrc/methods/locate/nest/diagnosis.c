@@ -54,13 +54,13 @@ singint_status diagnose(run *run, const line *line, const double *place, const f
                         place);
     case LINE_INFINITE:
         if (line->setting.is_lone)
-            return run_fail_unbounded(run, SINGINT_UNDEFINED, NULL, place);
+            return run_fail(run, SINGINT_UNDEFINED, NULL, place);
         /* Some lines could not bound their errors, but none was seen to diverge steadily. */
         return run_fail_unbounded(run, SINGINT_ROUNDOFF, NULL, place);
     case LINE_DIVERGES:
         return run_fail(run, SINGINT_DIVERGENT, DIVERGENCES[faults->of_failure], faults->place);
     case LINE_NAN:
-        return run_fail_unbounded(run, SINGINT_UNDEFINED, NULL, faults->undefined);
+        return run_fail(run, SINGINT_UNDEFINED, NULL, faults->undefined);
     default:
         if (faults->has_lost_track)
             return explain_stall(run, LOST_TRACK, faults->lost);

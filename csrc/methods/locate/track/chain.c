@@ -3,10 +3,10 @@
 #include "methods/locate/track/forecast.h"
 #include "numerics/numbers.h"
 
-/* A forecast is sure if its error is within REACH half-widths of the feature on each axis. On the
- * innermost of several axes, the product of those ratios may reach PLANE_REACH instead, as a search
- * there is a small part of the cost of a plane. */
-static const double REACH = 16, PLANE_REACH = 1024;
+/* A forecast is sure if its error is within SEARCH_REACH half-widths of the feature on each axis.
+ * On the innermost of several axes, the product of those ratios may reach PLANE_REACH instead, as a
+ * search there is a small part of the cost of a plane. */
+static const double SEARCH_REACH = 16, PLANE_REACH = 1024;
 /* Beyond this multiple of its own length, a track says no more than a lone footprint. */
 static const double LONGEST_STRIDE = 8;
 /* Widths that are linked agree within this share and their errors, and in any case this ratio. */
@@ -14,7 +14,7 @@ static const double WIDTH_SHARE = 0.25, WIDTH_RATIO = 8;
 static const double CONCENTRIC_SHARE = 0.25; /* of the wider half */
 /* Two estimates of where a chord closes agree within this share of their distance from it. */
 static const double CLOSURE_SHARE = 0.125;
-static const double NEGLIGIBLE_SHARE = 0.02; /* of the target */
+static const double MATTERING_SHARE = 0.02; /* of the target */
 
 typedef struct links {
     stencil stencil;
@@ -119,11 +119,11 @@ void chain_foresee(const tracks *tracks, int from, double position, outlook *out
         cost *= larger(halves, 1);
         outlook->is_sure &= footprint_at(tracks, from)->is_minor ? halves <= 1
                             : axis > 0 && axis + 1 == depth      ? cost <= PLANE_REACH
-                                                                 : halves <= REACH;
+                                                                 : halves <= SEARCH_REACH;
         outlook->has_ended |= axis == 0 && (own->centre - reach > tracks->frame.upper[1] ||
                                             own->centre + reach < tracks->frame.lower[1]);
     }
-    outlook->has_ended &= outlook->extents->error <= REACH * links.extents[0]->half;
+    outlook->has_ended &= outlook->extents->error <= SEARCH_REACH * links.extents[0]->half;
 }
 
 /* The next footprint away from `side` whose chord is at least twice as long, or NO_LINK. */
@@ -210,9 +210,8 @@ int chain_match(const tracks *tracks, const outlook *outlook, const record *reco
 }
 
 bool chain_matters(const tracks *tracks, const footprint *footprint) {
-    return footprint->is_narrow &&
-           footprint->mass * tracks_length(tracks, 0) >
-               NEGLIGIBLE_SHARE * tracks->frame.target[footprint->component];
+    return footprint->is_narrow && footprint->mass * tracks_length(tracks, 0) >
+                                       MATTERING_SHARE * tracks->frame.target[footprint->component];
 }
 
 /* Whether two footprints are counterparts on lines that have as many. */

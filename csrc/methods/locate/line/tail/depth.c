@@ -1,12 +1,10 @@
 #include "methods/locate/line/tail/depth.h"
 
+#include "methods/locate/line/rounding.h"
 #include "methods/locate/line/tail/shell.h"
 
 /* A rest below this share of the segment's goal is not worth another shell. */
 static const double NEGLIGIBLE_SHARE = 0.01;
-/* Nearer than this to the anchor, rounding moves the nodes of a shell past each other. */
-static const double FLOOR_ULPS = 64, FLOOR_RADII = 16;
-static const double DEEPEST = 0x1p-1000;
 
 double depth_of(const tail_state *state) {
     return ldexp(state->start, (state->heading.is_outward ? 2 : -2) * state->nshells);
@@ -14,7 +12,7 @@ double depth_of(const tail_state *state) {
 
 double depth_nearest(const setting *setting, double anchor, double radius) {
     const double ulp = larger(spacing(anchor), setting->least_spacing);
-    return larger(larger(FLOOR_ULPS * ulp, FLOOR_RADII * larger(radius, setting->rounding)),
+    return larger(larger(NARROWEST_ULPS * ulp, FLOOR_RADII * larger(radius, setting->rounding)),
                   DEEPEST);
 }
 

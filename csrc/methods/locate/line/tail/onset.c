@@ -5,7 +5,7 @@
 enum { FEWEST_WAVE_SHELLS = 4 }; /* so many unresolved shells in a row are no chance features */
 /* Waves have ended if their roughness falls this much in three shells, while the mass stays above
  * this share of the goal. Endless ones fade more slowly, or take the mass with them. */
-static const double ENDING_FALL = 1e-6, ENDED_SHARE = 1e-4;
+static const double ENDING_FALL = 1e-6, LASTING_MASS = 1e-4;
 static const double FAINTEST_WAVE = 1e-12; /* of the mass: less may be plain rounding */
 
 static bool is_unresolved(const segment *shell, const setting *setting, int component,
@@ -39,7 +39,7 @@ segment *onset_find(const segment *tail, const setting *setting, int *nwaves) {
             roughness = larger(shell_noise(shell, component), roughness);
             earlier_roughness = larger(shell_noise(earlier, component), earlier_roughness);
             matters |=
-                shell_mass(shell, component) > ENDED_SHARE * setting_goal(setting, component);
+                shell_mass(shell, component) > LASTING_MASS * setting_goal(setting, component);
             is_wavy |= is_unresolved(shell, setting, component, calm[component].mass);
         }
         const bool has_ended = matters && roughness < ENDING_FALL * earlier_roughness;

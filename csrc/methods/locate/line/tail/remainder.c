@@ -14,8 +14,6 @@
 
 /* The error of a rest that is only estimated from the fall of the masses, in units of that rest. */
 static const double GEOMETRIC_ERROR = 4;
-/* The mass beyond a last sample, in units of its size times its distance: enough for x^-1.07. */
-static const double REST_OF_SAMPLE = 16;
 /* A last sample may stand for this multiple of a clean shell's mass, as one term of a difference
  * does when the other overflows. More may be the flank of a feature. */
 static const double RISE_TO_OVERFLOW = 1e7;
@@ -99,6 +97,14 @@ static shells unspoilt_shells(const segment *tail, const setting *setting) {
         clean = is_rough || mass == 0 ? shallower(at, 1) : clean;
     }
     return clean;
+}
+
+/* A band of noise may end in zeros. They are no sign that the terms of the sum have ended. */
+static shells uncut_shells(shells all, int ncomp) {
+    bool is_cut = false;
+    for (int component = 0; all.count > 1 && component < ncomp; component++)
+        is_cut |= shell_of(all.deepest, component)->is_cut;
+    return shallower(all, is_cut);
 }
 
 /* The uncertainty of a shell's integral, with that of the anchor. */
@@ -357,7 +363,7 @@ verdict remainder_sum(segment *tail, const setting *setting, store *store) {
         return CONVERGES;
 
     const shells all = {state->deepest, state->nshells};
-    const shells clean = overflows ? unspoilt_shells(tail, setting) : all;
+    const shells clean = overflows ? unspoilt_shells(tail, setting) : uncut_shells(all, setting->ncomp);
     int nshells;
     if (bridge(tail, setting, clean, &nshells) == DIVERGES)
         return if_ended <= 1 ? CONVERGES : DIVERGES;
