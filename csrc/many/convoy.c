@@ -186,7 +186,8 @@ static void integrate_element(lane *self, singint_result *result) {
     }
     if (work->is_stopped)
         end_early(result, SINGINT_STOPPED);
-    else if (singint_integrate(&problem, &work->options, result) == SINGINT_INTEGRAND_FAILED)
+    else if (singint_integrate(&problem, &work->options, result) == SINGINT_INTEGRAND_FAILED &&
+             self->question.answer != SINGINT_SUCCESS)
         end_early(result, self->question.answer);
 }
 

@@ -73,6 +73,14 @@ def test_an_interrupt_is_never_excused():
         singint.integrate(f, HALF_LINE)
 
 
+def test_a_callback_may_stop_a_run_whose_table_has_ended():
+    with pytest.warns(singint.IntegrationWarning):
+        result = singint.integrate(
+            lambda x: within(1e3, x) * np.exp(-x), HALF_LINE, callback=lambda _: True
+        )
+    assert result.status is singint.Status.STOPPED
+
+
 def test_each_of_many_integrals_has_its_own_frontier():
     with pytest.warns(singint.IntegrationWarning):
         results = singint.integrate_many(

@@ -207,7 +207,8 @@ cdef class Run:
             stop_listening()
             self.integrand.nfev += self.result.nfev
             if failures := (<CompiledIntegrand>self.integrand).failures:
-                self.error = failures.popitem()[1]
+                failure = failures.popitem()[1]
+                self.error = self.error if self.result.status == SINGINT_STOPPED else failure
         if isinstance(self.error, Exception):
             if self.result.status not in (SINGINT_INTEGRAND_FAILED, SINGINT_STOPPED):
                 self.error = None  # it was raised far out, where the integrand has died
@@ -354,7 +355,10 @@ cdef int show_progress(
     cdef Integrand integrand = run.integrand
     try:
         nfev = integrand.nfev if run.native == NULL else integrand.nfev + nfev
-        return run.on_progress(integrand.present(integrals), integrand.present_error(errors), nfev)
+        if not run.on_progress(integrand.present(integrals), integrand.present_error(errors), nfev):
+            return 0
+        run.error = None  # a failure far out, which the stop leaves unjudged
+        return 1
     except BaseException as error:
         run.error = error
         return 1
