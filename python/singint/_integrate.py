@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from ._bounds import warn_of_corners
 from ._core import Run
+from ._parallel.workers import sharing_work
 from ._progress import Callback, watching
 from ._result import Result, warn
-from ._workers import sharing_work
 
 Limit = SupportsFloat | Callable[..., Any]
 # A type checker sees a list of pairs that mix numbers and functions as holding mere objects.

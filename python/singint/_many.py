@@ -12,13 +12,13 @@ from numpy.typing import DTypeLike, NDArray
 from . import _options
 from ._bounds import is_function
 from ._core import SUCCESS_MESSAGE, ManyRun
-from ._foreign import plain
-from ._integers import as_array
+from ._integrand.foreign import plain
+from ._integrand.integers import as_array
+from ._integrand.values import check_arity
 from ._integrate import Points
+from ._parallel.tasks import describe, in_order
+from ._parallel.workers import Pool, thread_count
 from ._result import Results, Status, warn
-from ._tasks import describe, in_order
-from ._values import check_arity
-from ._workers import Pool, thread_count
 
 # A stretch holds copies of its limits and args, and starts again if the values turn out complex.
 _LONGEST_STRETCH = 1 << 15

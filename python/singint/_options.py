@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._foreign import plain
+from ._integrand.foreign import plain
 
 _INT64_MAX = 2**63 - 1
 

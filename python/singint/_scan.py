@@ -12,9 +12,9 @@ import numpy as np
 from ._bounds import warn_of_corners
 from ._integrate import integrate, solve
 from ._options import has_length, listed_bounds, seed
+from ._parallel.tasks import describe, in_order
 from ._progress import progress_bar
 from ._result import Result, Status, quietly, warn
-from ._tasks import describe, in_order
 
 
 def scan(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ._foreign import plain
+from ._integrand.foreign import plain
 from ._integrate import Points
 from ._options import has_length
 from ._result import IntegrationWarning

@@ -19,3 +19,12 @@ assert singint.plot.record and singint.scipy.quad and singint.oneloop.__all__
 assert not hasattr(singint, "plots")
 """
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_pickled_exceptions_of_earlier_releases_load():
+    code = r"""
+import pickle
+for name in b"_values\nShapeError", b"_foreign\nUnitError", b"_compiled\nSignatureError":
+    assert issubclass(pickle.loads(b"csingint." + name + b"\n."), Exception)
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

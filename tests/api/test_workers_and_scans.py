@@ -16,7 +16,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from singint import IntegrationWarning, Status, integrate, scan
-from singint._workers import Pool
+from singint._parallel.workers import Pool
 from tests.problems.cases import METHODS, Case, compiled
 
 SQUARE = [(0, 1), (0, 1)]

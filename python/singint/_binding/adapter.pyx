@@ -8,7 +8,7 @@ from .trampoline cimport Trampoline
 from numpy import errstate
 
 from .. import _options
-from .._values import ForSciPy
+from .._integrand.values import ForSciPy
 
 
 cdef Integrand adapt(f, int ndim, args, vectorized, returns):

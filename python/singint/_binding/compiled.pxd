@@ -3,7 +3,7 @@ from .integrand cimport Integrand
 
 
 cdef enum Form:
-    # In the order of the signatures in _compiled.py.
+    # In the order of the signatures in _integrand/compiled.py.
     SCALAR, SCALAR_DATA, VECTOR, VECTOR_DATA, PAPER, POINT, BATCH,
     DOUBLES_2, DOUBLES_3, DOUBLES_4, DOUBLES_5, DOUBLES_6
 

@@ -17,7 +17,7 @@ import types
 
 import numpy as np
 
-from .._compiled import foreign_pointer, form_of, is_from_callback
+from .._integrand.compiled import foreign_pointer, form_of, is_from_callback
 from .._options import real_number
 
 cdef object FunctionType = types.FunctionType, BuiltinFunctionType = types.BuiltinFunctionType

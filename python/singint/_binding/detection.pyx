@@ -12,8 +12,8 @@ import types
 
 import numpy as np
 
-from .. import _conditions, _first_value
-from .._values import ShapeError, check_arity, marks_singularity
+from .._integrand import conditions, first_value
+from .._integrand.values import ShapeError, check_arity, marks_singularity
 from .integrand import Restart
 
 cdef object BuiltinFunctionType = types.BuiltinFunctionType, FLOAT64 = np.dtype(float)
@@ -51,7 +51,7 @@ cdef class PythonIntegrand(Trampoline):
             self.checks_arrays = False
         elif type(f) is BuiltinFunctionType and f.__module__ in ("math", "cmath"):
             self.mode, self.arrays_only = POINTS, False
-        elif type(f) is vectorize and (inner := _first_value.scalar_function(f, args)) is not None:
+        elif type(f) is vectorize and (inner := first_value.scalar_function(f, args)) is not None:
             self.f, self.mode, self.arrays_only = inner, POINTS, False
         return 0
 
@@ -166,7 +166,7 @@ cdef class PythonIntegrand(Trampoline):
                 self.is_suspect = True
                 return self.passes_checks(part_of(batch, 0, done), done, True)
         except Exception as error:
-            return not _first_value.guesses_type(error)
+            return not first_value.guesses_type(error)
         return True
 
     cdef bint passes_first_checks(self, Batch batch) except -1:
@@ -179,7 +179,7 @@ cdef class PythonIntegrand(Trampoline):
     cdef bint passes_later_checks(self, Batch batch) except -1:
         self.nbatches += 1
         # Not before the second batch: a smooth 1-D integral should not pay for this.
-        if self.nbatches == 1 and self.uses_conditions(batch, _conditions.ADDS):
+        if self.nbatches == 1 and self.uses_conditions(batch, conditions.ADDS):
             return False
         if self.is_suspect and self.spare > LATE_CHECKS:
             return self.passes_checks(batch, self.spare - LATE_CHECKS, False)
@@ -198,7 +198,7 @@ cdef class PythonIntegrand(Trampoline):
         point = [batch.x[k * batch.stride] for k in range(self.ndim)]
         point = point[::-1] if self.innermost_first else point
         args = self.args_for(part_of(batch, 0, 1), False)
-        return _conditions.use_of_conditions(self.f, point, args) == use
+        return conditions.use_of_conditions(self.f, point, args) == use
 
     cdef bint packs_variables(self, Batch batch) except -1:
         """Whether f puts two variables in one array, which fails if their shapes differ."""
@@ -255,7 +255,7 @@ cdef class PythonIntegrand(Trampoline):
                 if difference <= ROUNDING_MISMATCH:
                     return True
                 if strict and difference > GROSS_MISMATCH:
-                    if not self.uses_conditions(point, _conditions.NEGATES):
+                    if not self.uses_conditions(point, conditions.NEGATES):
                         return False
                     self.arrays_only = True
         # Near a singularity, one rounding changes everything. An array of one rounds alike.

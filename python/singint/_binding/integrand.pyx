@@ -11,7 +11,7 @@ from math import prod
 
 import numpy as np
 
-from .._values import NoComponents, ShapeError, marks_singularity
+from .._integrand.values import NoComponents, ShapeError, marks_singularity
 from .crew import Abandoned
 
 cdef object ascontiguousarray = np.ascontiguousarray, empty = np.empty

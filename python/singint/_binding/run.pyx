@@ -23,7 +23,7 @@ import numpy as np
 
 from .. import _bounds, _options
 from .._result import Result, Status
-from .._values import NotRealError
+from .._integrand.values import NotRealError
 from .integrand import Exhausted, Restart
 
 cdef object empty = np.empty, FLOAT64 = np.dtype(float)

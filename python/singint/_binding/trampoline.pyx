@@ -12,7 +12,9 @@ from .integrand cimport Integrand
 
 import numpy as np
 
-from .._values import NotRealError, as_batch, as_numbers, check_arity, explain_indexing
+from .._integrand.values import (
+    NotRealError, as_batch, as_numbers, check_arity, explain_indexing,
+)
 from .integrand import Restart
 
 

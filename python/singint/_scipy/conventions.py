@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compiled import as_scipy_reads
 from .._core import SUCCESS_MESSAGE
+from .._integrand.compiled import as_scipy_reads
+from .._integrand.values import ForSciPy, NoComponents
 from .._integrate import solve
 from .._options import hint_rows
 from .._region import is_inside
 from .._result import Result, Status, warn
-from .._values import ForSciPy, NoComponents
 
 DEFAULT_TOLERANCE = 1.49e-8
 DEFAULT_LIMIT = 50

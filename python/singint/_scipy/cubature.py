@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._foreign import plain
+from .._integrand.foreign import plain
 from .._integrate import Points
-from .._workers import count_cores
+from .._parallel.workers import count_cores
 from .conventions import LEAST_CEILING, RULE_POINTS, as_args, for_scipy, solve_array, warned_pair
 
 _RULES = ("gauss-kronrod", "gk21", "gk15", "genz-malik")

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._integrand.values import as_numbers, marks_singularity
 from .._integrate import Points
 from .._options import hint_rows, real_number
 from .._progress import Progress
 from .._result import Result, Status, warn
-from .._values import as_numbers, marks_singularity
 from .conventions import LEAST_CEILING, RULE_POINTS, for_scipy, solve_array
 
 _RULES = (None, "gk21", "gk15", "trapezoid")

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._foreign import plain
-from .._integers import as_array
+from .._integrand.foreign import plain
+from .._integrand.integers import as_array
+from .._integrand.values import marks_singularity
 from .._many import solve_many, warn_of_failures
 from .._result import Results, Status
-from .._values import marks_singularity
 from .conventions import LEAST_CEILING
 
 _DEFAULT_LEVEL = 10

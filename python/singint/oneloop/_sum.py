@@ -17,9 +17,9 @@ import numpy as np
 from .. import _options
 from .._core import oneloop_integrand
 from .._integrate import solve
+from .._parallel.workers import Pool, open_pool, thread_count
 from .._progress import Callback, watching
 from .._result import Result, Status
-from .._workers import Pool, open_pool, thread_count
 from ._kinematics import Array, count_thresholds
 from ._reduction import Term
 

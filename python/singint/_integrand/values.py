@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._foreign import plain
+from .foreign import plain
 
 # Arguments outside their domains, for the functions of math that have such.
 _OUT_OF_DOMAIN: dict[Callable[..., float], tuple[float, ...]] = {

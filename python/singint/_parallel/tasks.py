@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from ._workers import SECONDS_PER_TASK, Pool, open_pool, thread_count
+from .workers import SECONDS_PER_TASK, Pool, open_pool, thread_count
 
 _MAX_ITEMS_PER_TASK = 256
 _TASKS_PER_SLOT = 3  # keeps the workers busy while the oldest task is awaited

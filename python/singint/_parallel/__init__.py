@@ -1,0 +1,1 @@
+"""Threads, executors and Dask: the batches of one integral, or whole integrals."""
