@@ -27,7 +27,15 @@ def test_inner_calls_go_on_searching_while_that_finds_something():
     assert abs(value - 100 * math.sqrt(2 * math.pi)) < 1e-5
 
 
+def test_one_true_zero_does_not_end_the_searches_that_all_others_need():
+    def inner(x):
+        return quad(lambda y: x * np.exp(-((y - 4321) ** 2) / 2), 0, np.inf)[0]
+
+    value, _ = quad(lambda x: inner(float(x)), 0, 1)
+    assert abs(value - math.sqrt(math.pi / 2)) < 1e-7
+
+
 def test_a_fruitless_search_is_forgotten_after_its_outer_call():
-    assert quad(lambda x: quad(lambda y: 0 * y, 0, np.inf)[0] + x, 0, 1)[0] == 0.5
+    assert abs(quad(lambda x: quad(lambda y: float(x) * np.exp(-y), 0, np.inf)[0], 0, 1)[0] - 0.5) < 1e-8
     value, _ = quad(lambda y: np.exp(-((y - 4321) ** 2) / 2), 0, np.inf)
     assert abs(value - math.sqrt(2 * math.pi)) < 1e-7

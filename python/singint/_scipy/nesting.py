@@ -18,7 +18,15 @@ _USUAL_RESOLUTION = 1 / 14
 
 @dataclass
 class _Nest:
-    has_searched_in_vain: bool = False
+    """What the inner calls on infinite ranges have met so far."""
+
+    needed_no_search: bool = False
+    searched_in_vain: bool = False
+    searched_with_success: bool = False
+
+    @property
+    def believes_zeros(self) -> bool:
+        return self.needed_no_search and self.searched_in_vain and not self.searched_with_success
 
 
 _current: ContextVar[_Nest | None] = ContextVar("nest", default=None)
@@ -33,8 +41,18 @@ def solve_in_nest(func: Any, a: Any, b: Any, args: Any, options: Options) -> Res
         finally:
             _current.reset(token)
     is_infinite = any(isinstance(end, float) and math.isinf(end) for end in (a, b))
-    if is_infinite and nest.has_searched_in_vain and options["max_evals"] is None:
-        options = options | {"resolution": _USUAL_RESOLUTION}
-    result = solve_real(func, ((a, b),), args, options)
-    nest.has_searched_in_vain |= is_infinite and result.integral == result.error == 0
-    return result
+    if not is_infinite or not options["atol"] or options["max_evals"] is not None:
+        return solve_real(func, ((a, b),), args, options)
+    first = solve_real(func, ((a, b),), args, options | {"resolution": _USUAL_RESOLUTION})
+    nest.needed_no_search |= not _is_blank(first)
+    if not _is_blank(first) or nest.believes_zeros:
+        return first
+    searched = solve_real(func, ((a, b),), args, options)
+    searched.nfev += first.nfev
+    nest.searched_in_vain |= _is_blank(searched)
+    nest.searched_with_success |= not _is_blank(searched)
+    return searched
+
+
+def _is_blank(result: Result) -> bool:
+    return bool(result.integral == result.error == 0)

@@ -8,6 +8,9 @@ static const double ENDED_SHARE = 0.01; /* of the mass on its heaviest scale */
 /* Under a concave summit no sample stands out more than twice as far as the middle one. Those that
  * pass this ratio belong to something else. */
 static const double RIVAL_RATIO = 2.5;
+/* Among more samples, only the extreme that stands out most goes on. In noise all would, at a cost
+ * that grows as the square. */
+enum { CROWDED_SAMPLES = 256 };
 /* A bump stands higher than what rounding and inner lines could make over many samples. */
 static const double RIPPLE_ULPS = 1024, RIPPLE_ERRORS = 8;
 static const double CENTRE_ERROR = 0.1; /* of the half width: what the trapezoid rule leaves */
@@ -141,14 +144,24 @@ static double between(const profile_sample *one, const profile_sample *other, do
     return one->value + (other->value - one->value) * ((x - one->x) / (other->x - one->x));
 }
 
+/* The first sample from `low` up to `high` that lies beyond x, or else `high`. */
+static int64_t first_beyond(const profile_sample *samples, int64_t low, int64_t high, double x) {
+    while (low < high) {
+        const int64_t middle = (low + high) / 2;
+        if (samples[middle].x <= x)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 /* Beyond an end of the line, the background is taken to be level. */
 static inline void widen(const profile *profile, double summit, double half, window *window) {
     const profile_sample *samples = profile->samples.items;
     const int64_t end = profile->samples.count - 1;
-    while (window->first > 1 && samples[window->first - 1].x >= summit - half)
-        window->first--;
-    while (window->last + 1 < end && samples[window->last + 1].x <= summit + half)
-        window->last++;
+    window->first = first_beyond(samples, 1, window->first, nextafter(summit - half, -INFINITY));
+    window->last = first_beyond(samples, window->last + 1, end, summit + half) - 1;
     const double before =
                      between(&samples[window->first - 1], &samples[window->first], summit - half),
                  after = between(&samples[window->last + 1], &samples[window->last], summit + half);
@@ -255,7 +268,7 @@ static bool is_bump(const profile *profile, int64_t first, int64_t last, double 
             return false;
         if (own <= noise)
             continue;
-        if (around > RIVAL_RATIO * own)
+        if (around > (outer.last - outer.first < CROWDED_SAMPLES ? RIVAL_RATIO : 1) * own)
             return false;
         /* A second spike stands out far, but not over the whole of this scale. */
         const double mass =
@@ -272,9 +285,8 @@ static bool is_bump(const profile *profile, int64_t first, int64_t last, double 
 
 bool bump_flanks_end(const profile *profile, const bump *bump, double widest) {
     const profile_sample *samples = profile->samples.items;
-    int64_t first = 1;
-    while (first + 2 < profile->samples.count && samples[first].x < bump->centre)
-        first++;
+    const int64_t first =
+        first_beyond(samples, 1, profile->samples.count - 2, nextafter(bump->centre, -INFINITY));
     window inner = {.first = first, .last = first - 1}, outer;
     widen(profile, bump->centre, bump->reach, &inner);
     for (outer = inner; inner.half <= widest; inner = outer) {
