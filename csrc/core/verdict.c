@@ -57,7 +57,7 @@ static bool allow_for_underflow(run *run) {
     for (int c = 0; c < run->ncomp; c++) {
         if (run->integral[c] == 0 && run->error[c] == 0)
             continue;
-        run->error[c] += least;
+        run->error[c] += least > spacing(run->integral[c]) ? least : 0;
         matters |= run->error[c] > run_tolerance(run, run->integral, c) &&
                    run->error[c] < larger(volume, 1) * NEAR_UNDERFLOW;
     }
