@@ -1,12 +1,15 @@
 """An exception deep in nested calls, whose trials of arrays must not multiply its cost."""
 
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 from singint import integrate, integrate_many
 from singint.scipy import cubature, quad, quad_vec
+from tests.support.programs import ROOT
 
 UNIT = (0, 1)
 CALLS = {
@@ -58,12 +61,22 @@ def test_the_innermost_function_is_called_in_proportion_to_the_depth(name, befor
     assert many <= 2.3 * few
 
 
-def test_endless_recursion_ends():
-    def f(x):
-        return quad(f, 0, 1)[0]
+ENDLESS_RECURSION = """
+import sys
+from tests.api.test_nested_faults import CALLS
+for call in CALLS.values():
+    f = lambda x: call(f)
+    for limit in [*range(100, 130), 400]:  # so that it strikes at every place of a call
+        sys.setrecursionlimit(limit)
+        try:
+            sys.exit(f"returned {f(0)}")
+        except RecursionError:
+            pass
+"""
 
-    with pytest.raises(RecursionError):
-        f(0)
+
+def test_endless_recursion_raises():
+    subprocess.run([sys.executable, "-c", ENDLESS_RECURSION], cwd=ROOT, check=True, timeout=600)
 
 
 def test_a_fault_that_an_outer_trial_caused_is_cured_by_floats():

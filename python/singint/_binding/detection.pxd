@@ -23,6 +23,7 @@ cdef class PythonIntegrand(Trampoline):
     cdef int evaluate(self, Batch batch) except -1
     cdef int evaluate_first(self, Batch batch, Nest nest) except -1
     cdef object fault_of_one_point(self, Batch batch)
+    cdef object error_of_call(self, Batch batch, bint with_arrays)
     cdef int evaluate_in_mode(self, Batch batch) except -1
     cdef int64_t trial_size(self) noexcept
     cdef int64_t try_arrays(self, Batch batch) except -1

@@ -85,12 +85,16 @@ cdef class PythonIntegrand(Trampoline):
         """What an inner point of the batch raises, unless it may."""
         cdef Batch point = part_of(batch, batch.npoints // 2, 1)
         self.spare -= 1
+        error = self.error_of_call(point, self.arrays_only)
+        return None if error is None or self.may_raise(error, point) else error
+
+    cdef object error_of_call(self, Batch batch, bint with_arrays):
+        raised = None
         try:
-            self.call(point, self.arrays_only)
+            self.call(batch, with_arrays)
         except Exception as error:
-            if not self.may_raise(error, point):
-                return error
-        return None
+            raised = error
+        return raised
 
     cdef int evaluate_in_mode(self, Batch batch) except -1:
         cdef int64_t done = 0
@@ -132,6 +136,8 @@ cdef class PythonIntegrand(Trampoline):
                 raise
             self.trial_error = None if self.has_begun else error
             self.mode = ARRAYS if self.arrays_only else POINTS  # a real fault shows again there
+            values = None
+        if values is None:
             return 0
         shape = values.shape
         if not shape or shape[-1] != batch.npoints:
@@ -159,14 +165,13 @@ cdef class PythonIntegrand(Trampoline):
         """Whether the first point has no say in the other values. A call without points tells."""
         if type(self.f) is ufunc:
             return True
-        try:
-            self.call(part_of(batch, 0, 0), True)
-        except IndexError:  # it looks at some entry, for a purpose that only checks can show
-            if self.checks_arrays and not self.is_suspect:
-                self.is_suspect = True
-                return self.passes_checks(part_of(batch, 0, done), done, True)
-        except Exception as error:
-            return not first_value.guesses_type(error)
+        error = self.error_of_call(part_of(batch, 0, 0), True)
+        if not isinstance(error, IndexError):
+            return error is None or not first_value.guesses_type(error)
+        # It looks at some entry, for a purpose that only checks can show.
+        if self.checks_arrays and not self.is_suspect:
+            self.is_suspect = True
+            return self.passes_checks(part_of(batch, 0, done), done, True)
         return True
 
     cdef bint passes_first_checks(self, Batch batch) except -1:
@@ -213,6 +218,7 @@ cdef class PythonIntegrand(Trampoline):
     cdef bint refuses_mixed(self, Batch batch, int bit, int rank) except -1:
         """Calls f with vectors on the axes that have the bit, and that rank on the others."""
         cdef int k
+        cdef bint refuses = False
         self.count(1)
         self.spare -= 1
         point = [batch.x[k * batch.stride] for k in range(self.ndim)]
@@ -226,8 +232,8 @@ cdef class PythonIntegrand(Trampoline):
                 *self.args_for(part_of(batch, 0, 1), False),
             )
         except Exception as error:
-            return not marks_singularity(error)
-        return False
+            refuses = not marks_singularity(error)
+        return refuses
 
     cdef bint passes_checks(self, Batch batch, int64_t count, bint strict) except -1:
         """Checks evenly spaced points, as far as the spare evaluations go."""

@@ -97,13 +97,12 @@ cdef class ManyRun(Run):
             self.first_raised,
         )
 
-    cdef int note_error(self, error, Batch batch) noexcept:
+    cdef void note_error(self, error, Batch batch) noexcept:
         """An ordinary exception ends only its element, and any other the whole call."""
         if not isinstance(error, Exception):
             self.error = error
         elif not is_shared(batch):
             self.raised[batch.elements[0]] = error
-        return 1
 
     cdef int note_message(self, int64_t element, const singint_result *result) except -1:
         message = result.message.decode(errors="replace")
@@ -144,7 +143,8 @@ cdef int evaluate_many(
     try:
         return (<ManyRun>data).integrand.evaluate(batch)
     except BaseException as error:
-        return (<ManyRun>data).note_error(error, batch)
+        (<ManyRun>data).note_error(error, batch)
+    return 1
 
 
 cdef int give_many_limits(
@@ -155,7 +155,8 @@ cdef int give_many_limits(
     try:
         return (<ManyRun>data).evaluate_limits(axis, batch, lower, upper)
     except BaseException as error:
-        return (<ManyRun>data).note_error(error, batch)
+        (<ManyRun>data).note_error(error, batch)
+    return 1
 
 
 cdef int check_many_signals(void *data) noexcept with gil:

@@ -38,9 +38,9 @@ cdef class Nest:
 cdef set marks_of(error):
     """Two exceptions are the same fault if they share a type, and their words or place."""
     kind = type(error)
-    if kind is RecursionError:  # it strikes anywhere
-        return {kind}
     last = error.__traceback__
+    if kind is RecursionError or last is None:  # it strikes anywhere
+        return {kind}
     while last.tb_next is not None:
         last = last.tb_next
     words = tuple([word for word in error.args if type(word) is str])

@@ -297,6 +297,8 @@ cdef object solve_quietly = np.errstate(all="ignore")(_attempt_until_settled)
 
 
 # The functions that the core calls. An exception is kept on the Run and ends the integration.
+# No `except` block may return: Cython's code for that crashes on an exception without a traceback,
+# which is what the recursion limit leaves.
 
 cdef int evaluate_native(
     int ndim, int64_t npoints, const double *x, int ncomp, double *values, void *data
@@ -324,7 +326,7 @@ cdef int evaluate_batch(
         return 0
     except BaseException as error:
         run.error = error
-        return 1
+    return 1
 
 
 cdef int give_limits(
@@ -336,7 +338,7 @@ cdef int give_limits(
         return 0
     except BaseException as error:
         run.error = error
-        return 1
+    return 1
 
 
 cdef int check_signals(void *data) noexcept with gil:
@@ -345,7 +347,7 @@ cdef int check_signals(void *data) noexcept with gil:
         return PyErr_CheckSignals()
     except BaseException as error:
         (<Run>data).error = error
-        return 1
+    return 1
 
 
 cdef int show_progress(
@@ -361,7 +363,7 @@ cdef int show_progress(
         return 1
     except BaseException as error:
         run.error = error
-        return 1
+    return 1
 
 
 cdef int show_cell(
@@ -373,4 +375,4 @@ cdef int show_cell(
         return 0
     except BaseException as error:
         run.error = error
-        return 1
+    return 1
