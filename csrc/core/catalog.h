@@ -10,7 +10,8 @@ typedef struct method_entry {
     int max_dimensions;
     bool samples;                     /* converges slowly, so its default tolerance is loose */
     int64_t (*least_evals)(int ndim); /* a smaller budget is misuse; NULL for any */
-    /* It searches before it believes a zero, and in 1-D it covers all scales without a map. */
+    /* It samples whole lines: it takes a resolution and principal values, searches before it
+     * believes a zero, and in 1-D covers all scales without a map. */
     bool searches_range;
     const stepper *stepper; /* NULL if it cannot be paused */
 } method_entry;

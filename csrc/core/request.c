@@ -84,8 +84,7 @@ static singint_status check_options(const singint_options *options, const method
         return message_refuse(result, SINGINT_BAD_OPTION,
                               "resolution is a share of the range, above 0 and at most 1, not %g.",
                               options->resolution);
-    if ((options->resolution > 0 || options->principal_value) && options->method != SINGINT_AUTO &&
-        options->method != SINGINT_LOCATE)
+    if ((options->resolution > 0 || options->principal_value) && !method->searches_range)
         return message_refuse(result, SINGINT_BAD_OPTION, "%s needs method auto or locate, not %s.",
                               options->principal_value ? "principal_value" : "resolution",
                               method->name);

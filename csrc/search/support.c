@@ -6,6 +6,7 @@
 #include "base/random.h"
 #include "base/vector.h"
 #include "numerics/numbers.h"
+#include "search/climb.h"
 
 /* On an infinite axis, all but one in so many of the points that are crowded towards the ends go
  * out to 2^FAR_HALVINGS. */
@@ -26,7 +27,10 @@ static const double CROWDED_HALVINGS = 32;
 
 /* Below this size, the differences of values come close to underflow. */
 static const double FAINTEST = 1e-250;
-enum { CLIMB_POINTS = 64, CLIMB_ROUNDS = 8 };
+/* The steps of a climb to that size shrink through CROWDED_HALVINGS in so many sweeps. */
+static const climb_rule FLANK_CLIMB = {
+    .trials = 32, .least_gain = 1, .growth = 2, .shrinkage = 0.125};
+enum { FLANK_SWEEPS = 12 };
 /* A batch is larger than the first by this share of the points so far. */
 static const double BATCH_GROWTH = 0.25;
 
@@ -113,41 +117,46 @@ static void keep_hits(const run *run, search *search, int64_t npoints, const dou
     }
 }
 
-static double height_of_trial(const run *run, const double *values, int i) {
-    const double size = run_size_at(run, CLIMB_POINTS, values + i);
-    return isfinite(size) ? size : 0;
+typedef struct flank {
+    run *run;
+    double *numbers; /* room for the trials and their values */
+} flank;
+
+static singint_status score_by_size(void *data, int count, scored_point *points) {
+    const flank *flank = data;
+    const int ndim = flank->run->ndim;
+    double *x = flank->numbers, *values = x + ndim * count;
+    for (int i = 0; i < count; i++)
+        for (int axis = 0; axis < ndim; axis++)
+            x[axis * count + i] = points[i].at[axis];
+    const singint_status status = run_evaluate_unjudged(flank->run, count, x, values);
+    for (int i = 0; status == SINGINT_SUCCESS && i < count; i++)
+        points[i].score = run_size_at(flank->run, count, values + i);
+    return status;
 }
 
-/* A hit may lie so far down a flank that its value has no digits. Moves it up, by trying steps of
- * all sizes on each axis. The first trial is the hit itself. */
-static singint_status climb(run *run, random_stream *random, double *hit, double *x) {
-    double *values = x + run->ndim * CLIMB_POINTS;
-    for (int round = 0; round < CLIMB_ROUNDS; round++) {
-        for (int i = 0; i < CLIMB_POINTS; i++) {
-            for (int axis = 0; axis < run->ndim; axis++) {
-                const double share = i ? exp2(-CROWDED_HALVINGS * random_uniform(random)) : 0;
-                const double length = lesser(run->upper[axis] - run->lower[axis], fabs(hit[axis]));
-                x[axis * CLIMB_POINTS + i] =
-                    clamp(hit[axis] + share * length * (2 * random_uniform(random) - 1),
-                          run->lower[axis], run->upper[axis]);
-            }
-        }
-        const singint_status status = run_evaluate_unjudged(run, CLIMB_POINTS, x, values);
-        if (status != SINGINT_SUCCESS || !(height_of_trial(run, values, 0) < FAINTEST))
-            return status;
-        int best = 0;
-        for (int i = 1; i < CLIMB_POINTS; i++)
-            best = height_of_trial(run, values, i) > height_of_trial(run, values, best) ? i : best;
-        for (int axis = 0; axis < run->ndim; axis++)
-            hit[axis] = x[axis * CLIMB_POINTS + best];
+/* A hit may lie so far down a flank that its value has no digits. Moves it up until it has. */
+static singint_status climb_flank(run *run, double *hit, double *numbers) {
+    flank flank = {run, numbers};
+    objective size = objective_in_box(score_by_size, &flank, run->ndim, run->lower, run->upper);
+    scored_point start = {0};
+    for (int axis = 0; axis < run->ndim; axis++) {
+        start.at[axis] = hit[axis];
+        size.units[axis] = lesser(size.units[axis], fabs(hit[axis]));
     }
-    return SINGINT_SUCCESS;
+    singint_status status = score_by_size(&flank, 1, &start);
+    climb climb = climb_from(&start, 1);
+    for (int i = 0; status == SINGINT_SUCCESS && climb.top.score < FAINTEST && i < FLANK_SWEEPS;
+         i++)
+        status = climb_sweep(&size, &FLANK_CLIMB, &climb, 1);
+    memcpy(hit, climb.top.at, (size_t)run->ndim * sizeof *hit);
+    return status;
 }
 
 singint_status support_search(run *run, support *found) {
     const bool is_infinite = run->infinite_lower || run->infinite_upper;
     const int64_t larger_part = BY_DIMENSION(EVEN_POINTS, run->ndim);
-    const int64_t widest = CLIMB_POINTS + BATCH_NUMBERS / (run->ndim + run->ncomp);
+    const int64_t widest = 2 * FLANK_CLIMB.trials + BATCH_NUMBERS / (run->ndim + run->ncomp);
     double limit = is_infinite && run->options.atol > 0 && run->options.resolution > 0
                        ? 0
                        : 2 * (double)larger_part;
@@ -175,7 +184,7 @@ singint_status support_search(run *run, support *found) {
     }
     found->count = search.hits < MOST_SUPPORT_POINTS ? (int)search.hits : MOST_SUPPORT_POINTS;
     for (int i = 0; status == SINGINT_SUCCESS && i < found->count; i++)
-        status = climb(run, &search.random, found->points + i * run->ndim, batch.data);
+        status = climb_flank(run, found->points + i * run->ndim, batch.data);
     free(batch.data);
     return status == SINGINT_BUDGET ? run_fail_unbounded(run, status, NULL, NULL) : status;
 }

@@ -36,6 +36,9 @@ def test_one_true_zero_does_not_end_the_searches_that_all_others_need():
 
 
 def test_a_fruitless_search_is_forgotten_after_its_outer_call():
-    assert abs(quad(lambda x: quad(lambda y: float(x) * np.exp(-y), 0, np.inf)[0], 0, 1)[0] - 0.5) < 1e-8
+    assert (
+        abs(quad(lambda x: quad(lambda y: float(x) * np.exp(-y), 0, np.inf)[0], 0, 1)[0] - 0.5)
+        < 1e-8
+    )
     value, _ = quad(lambda y: np.exp(-((y - 4321) ** 2) / 2), 0, np.inf)
     assert abs(value - math.sqrt(2 * math.pi)) < 1e-7

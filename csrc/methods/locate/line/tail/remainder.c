@@ -363,7 +363,8 @@ verdict remainder_sum(segment *tail, const setting *setting, store *store) {
         return CONVERGES;
 
     const shells all = {state->deepest, state->nshells};
-    const shells clean = overflows ? unspoilt_shells(tail, setting) : uncut_shells(all, setting->ncomp);
+    const shells clean =
+        overflows ? unspoilt_shells(tail, setting) : uncut_shells(all, setting->ncomp);
     int nshells;
     if (bridge(tail, setting, clean, &nshells) == DIVERGES)
         return if_ended <= 1 ? CONVERGES : DIVERGES;
