@@ -165,3 +165,10 @@ singint_status run_fail_blank(run *run) {
         "scale it up.",
         NULL);
 }
+
+singint_status run_fail_unsearched(run *run) {
+    return run_fail_unbounded(run, SINGINT_BUDGET,
+                              "Every value was zero, but the budget is too small to believe that "
+                              "of the whole box. Raise max_evals.",
+                              NULL);
+}

@@ -133,4 +133,7 @@ singint_status run_fail_cancelled(run *run);
 /* Ends a run that has seen only zeros, and too few of them. */
 singint_status run_fail_blank(run *run);
 
+/* Likewise, where a larger budget would have been enough. */
+singint_status run_fail_unsearched(run *run);
+
 #endif

@@ -5,9 +5,9 @@
 #include "numerics/numbers.h"
 #include "search/support.h"
 
-/* In 1-D, and above. With less, a search would miss an island of a thousandth of a line, or a
- * hundredth of a square's side. */
-static const int64_t LEAST_ZERO_BUDGET[] = {2048, 10000};
+/* For a method with no search: with less, it would miss an island of a hundredth of a square's
+ * side. */
+enum { LEAST_ZERO_BUDGET = 10000 };
 
 static bool is_blank(const run *run) {
     for (int c = 0; c < run->ncomp; c++)
@@ -19,11 +19,9 @@ static bool is_blank(const run *run) {
 /* For a success that rests on zeros alone. */
 static singint_status review_blank(run *run) {
     const bool is_infinite = run->infinite_lower || run->infinite_upper;
-    if (run->options.max_evals < BY_DIMENSION(LEAST_ZERO_BUDGET, run->ndim))
-        return run_fail_unbounded(run, SINGINT_BUDGET,
-                                  "Every value was zero, but the budget is too small to believe "
-                                  "that of the whole box. Raise max_evals.",
-                                  NULL);
+    const bool has_searched = catalog_find(run->method)->searches_range;
+    if (!has_searched && run->options.max_evals < LEAST_ZERO_BUDGET)
+        return run_fail_unsearched(run);
     if (is_infinite && run->options.atol == 0)
         return run_fail_unbounded(
             run, SINGINT_BUDGET,
@@ -31,7 +29,7 @@ static singint_status review_blank(run *run) {
             "zero everywhere, say where with points, or give finite limits. If its values "
             "underflow, scale it up.",
             NULL);
-    if (is_infinite && !catalog_find(run->method)->searches_range) {
+    if (is_infinite && !has_searched) {
         support support;
         const singint_status status = support_search(run, &support);
         if (status != SINGINT_SUCCESS || support.count)

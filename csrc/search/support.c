@@ -14,6 +14,7 @@ enum { NEAR_ODDS = 8, FAR_HALVINGS = 24 };
 /* Even points, by dimension: islands down to about a 30,000th, a 400th and an 80th of the box's
  * width are found. */
 static const int64_t EVEN_POINTS[] = {1 << 15, 1 << 18, 1 << 20};
+static const double LEAST_SEARCH = 1.0 / 64; /* of that: a smaller one proves nothing */
 /* So many times fewer are crowded towards the ends. On an infinite range they are the larger part.
  */
 enum { LESSER_PART = 4 };
@@ -157,10 +158,10 @@ singint_status support_search(run *run, support *found) {
     const bool is_infinite = run->infinite_lower || run->infinite_upper;
     const int64_t larger_part = BY_DIMENSION(EVEN_POINTS, run->ndim);
     const int64_t widest = 2 * FLANK_CLIMB.trials + BATCH_NUMBERS / (run->ndim + run->ncomp);
-    double limit = is_infinite && run->options.atol > 0 && run->options.resolution > 0
-                       ? 0
-                       : 2 * (double)larger_part;
-    limit = lesser(limit, (double)(run_evals_left(run) / 2));
+    const double wanted = is_infinite && run->options.atol > 0 && run->options.resolution > 0
+                              ? 0
+                              : 2 * (double)larger_part;
+    double limit = lesser(wanted, (double)(run_evals_left(run) / 2));
     search search = {.random = random_start(run->options.seed, SEARCH_STREAM)};
     find_steps(run->ndim, search.step);
     for (int axis = 0; axis < run->ndim; axis++)
@@ -186,5 +187,7 @@ singint_status support_search(run *run, support *found) {
     for (int i = 0; status == SINGINT_SUCCESS && i < found->count; i++)
         status = climb_flank(run, found->points + i * run->ndim, batch.data);
     free(batch.data);
+    if (status == SINGINT_SUCCESS && !found->count && done < LEAST_SEARCH * wanted)
+        return run_fail_unsearched(run);
     return status == SINGINT_BUDGET ? run_fail_unbounded(run, status, NULL, NULL) : status;
 }

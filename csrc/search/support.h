@@ -11,7 +11,8 @@ typedef struct support {
     double points[MOST_SUPPORT_POINTS * SINGINT_MAX_DIMENSIONS]; /* rows of ndim coordinates */
 } support;
 
-/* Takes at most half of the budget that is left. No search covers an infinite range, so there a
+/* Takes at most half of the budget that is left, and fails if it finds nothing and that was too
+ * little. No search covers an infinite range, so there a
  * caller who has named an absolute tolerance and a resolution gets none. */
 singint_status support_search(run *run, support *found);
 
