@@ -17,6 +17,8 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import TypeVar
 
+from tests.support import mechanisms
+
 from .. import ROOT
 from ..markdown import row, table
 from .outcomes import MANNERS, Outcome, Verdict, run_all
@@ -78,10 +80,19 @@ def describe(outcome: Outcome) -> str:
     return f"{outcome.verdict.name.lower()}: {value}, {outcome.status}, {outcome.nfev:,}"
 
 
-def compare(commit: str, suite: str, trials: list[Trial], manner: str) -> list[str]:
+def run_checkout(trials: list[Trial], manner: str, without: str | None) -> list[Outcome]:
+    if without is None:
+        return run_all(trials, manner)
+    with mechanisms.watched_process(without) as process:
+        return process.submit(run_all, trials, manner).result()
+
+
+def compare(
+    commit: str, suite: str, trials: list[Trial], manner: str, without: str | None
+) -> list[str]:
     """Prints a row, and returns the losses."""
     before = cached((commit, trials, manner), lambda: run_release(commit, trials, manner))
-    now = run_all(trials, manner)
+    now = run_checkout(trials, manner, without)
     pairs = list(zip(before, now, strict=True))
     losses = [
         f"{trial.name}, {manner}; true {trial.case.exact}\n"
@@ -105,6 +116,12 @@ def main() -> None:
     parser.add_argument("--manners", nargs="+", choices=MANNERS, default=MANNERS)
     parser.add_argument("--members", type=int, default=40, help="of a 1-D family; fewer above")
     parser.add_argument("--first-seed", type=int, default=20_000)
+    parser.add_argument(
+        "--without",
+        choices=mechanisms.marked(),
+        metavar="MECHANISM",
+        help="switches it off in the checkout",
+    )
     arguments = parser.parse_args()
     commit = git("rev-parse", "--short", f"{arguments.revision}^{{commit}}").decode().strip()
     sources = sorted([*(ROOT / "tests" / "problems").glob("*.py"), ROOT / "tests/data/traps.toml"])
@@ -116,7 +133,7 @@ def main() -> None:
     for suite in arguments.suites:
         trials = cached((suite, draw, texts), lambda suite=suite: list(SUITES[suite](*draw)))
         for manner in arguments.manners:
-            losses += compare(commit, suite, trials, manner)
+            losses += compare(commit, suite, trials, manner, arguments.without)
     print("", *losses, f"{len(losses)} losses against {commit}", sep="\n")
     sys.exit(bool(losses))
 

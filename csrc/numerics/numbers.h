@@ -6,6 +6,8 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "base/mechanism.h"
+
 /* Below this, a result may have passed through numbers that underflow had robbed of digits. */
 #define NEAR_UNDERFLOW (0x1p10 * DBL_MIN)
 

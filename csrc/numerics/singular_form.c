@@ -171,7 +171,7 @@ static double check_error(const model *m, const form_samples *sequence, double e
     const bool falls_short = !isfinite(far) || (f < far) == (far < near);
     /* A form that was fitted to noise says nothing of how soon the values collapse. */
     if (fabs(sequence->sample[0] - sequence->sample[1]) <= SAFETY * sequence->noise &&
-        fabs(f) < fabs(sequence->sample[0]) / SAFETY)
+        MECHANISM(collapse, fabs(f) < fabs(sequence->sample[0]) / SAFETY))
         return SAFETY * excess;
     /* Only a form that grows by more than the mismatch can blame it on the deepest part. */
     if (!falls_short)

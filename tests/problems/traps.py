@@ -10,6 +10,7 @@ from tests.problems.cases import DATA, Case
 @dataclass(frozen=True)
 class Trap(Case):
     rtol: float  # at which the difficulty arises
+    mechanism: str  # that meets it
 
 
 def expand(expr, parts):
@@ -26,6 +27,8 @@ def kinds():
 def load(kind):
     def trap(row):
         expr = expand(row["expr"], row.get("let", {}))
-        return Trap(row["id"], kind, expr, row["limits"], row["exact"], row["rtol"])
+        return Trap(
+            row["id"], kind, expr, row["limits"], row["exact"], row["rtol"], row["mechanism"]
+        )
 
     return [trap(row) for row in tomllib.loads((DATA / "traps.toml").read_text())[kind]]

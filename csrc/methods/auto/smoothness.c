@@ -3,6 +3,7 @@
  * high differences, however faint it is beside a smooth background, and is followed from there. */
 #include "methods/auto/smoothness.h"
 
+#include "base/mechanism.h"
 #include "base/random.h"
 #include "numerics/differences.h"
 #include "sampling/sampler.h"
@@ -259,7 +260,7 @@ static singint_status examine(chord_sample *self, traits *traits) {
         length *= (SPIKE_ORDER + 1.0) / CHORD_NODES;
     }
     run_to_box(self->run, self->spot, traits->spike);
-    traits->suits_rule = !traits->has_spike && !is_concentrated(self);
+    traits->suits_rule = !MECHANISM(concentrated, traits->has_spike || is_concentrated(self));
     return SINGINT_SUCCESS;
 }
 

@@ -5,6 +5,7 @@
  *   explains its terms.
  * - nest/ runs many lines at once, so that their samples make wide batches. */
 
+#include "base/mechanism.h"
 #include "methods/locate/nest/lockstep.h"
 #include "methods/methods.h"
 #include "search/support.h"
@@ -13,7 +14,7 @@ singint_status locate_integrate(run *run) {
     bool saw_only_zeros;
     run->method = SINGINT_LOCATE;
     singint_status status = lockstep_integrate(run, NULL, 0, &saw_only_zeros);
-    if (!saw_only_zeros)
+    if (!MECHANISM(doubted_zeros, saw_only_zeros))
         return status;
 
     /* Zero is believed only after a wider search. */

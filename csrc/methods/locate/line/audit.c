@@ -81,7 +81,8 @@ double audit_segment(witness_list *witnesses, const segment *segment, const sett
     }
     for (int64_t i = first; i < witnesses->count && witnesses->items[i].x < segment->b; i++) {
         witness *witness = &witnesses->items[i];
-        if (witness->component != HEARD && contradicts(witness, segment, setting)) {
+        if (witness->component != HEARD &&
+            MECHANISM(witness, contradicts(witness, segment, setting))) {
             witness->component = HEARD;
             return witness->x;
         }

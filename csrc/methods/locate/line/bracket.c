@@ -303,8 +303,9 @@ static bracket_finding found_non_finite(segment *segment, const setting *setting
     segment_clear_accounts(segment, setting->ncomp);
     /* Within the rounding of a singular point, every inner line seems to diverge. */
     const double plateau = PLATEAU_ROUNDINGS * rounding_at(setting, segment->bracket.found.centre);
-    if (setting->is_outer && step < PLATEAU_ROUNDINGS * plateau &&
-        segment->a < segment->bracket.found.centre && segment->bracket.found.centre < segment->b)
+    if (MECHANISM(plateau, setting->is_outer && step < PLATEAU_ROUNDINGS * plateau &&
+                               segment->a < segment->bracket.found.centre &&
+                               segment->bracket.found.centre < segment->b))
         segment->bracket.found.radius = lesser(step, plateau);
     return BRACKET_SINGULAR;
 }
@@ -544,8 +545,11 @@ static bool is_close_enough(const segment *segment, const reading *read) {
     const bracket_state *bracket = &segment->bracket;
     const bool is_even = !bracket->is_stretched || !bracket->mattered ||
                          segment->weight[2 * FAINT_ORDER] < NEARLY_PLAIN * segment->weight[0];
-    return read->mass <= 1 && !read->is_lone && is_even &&
-           CONVINCING_FALL * read->mass < bracket->most_mass;
+    return read->mass <= 1 && !read->is_lone &&
+           !MECHANISM_IF(uneven_window, !is_even,
+                         CONVINCING_FALL * read->mass < bracket->most_mass) &&
+           !MECHANISM_IF(unconvincing_fall, !(CONVINCING_FALL * read->mass < bracket->most_mass),
+                         segment->map.roots == PEAK_ROOTS);
 }
 
 /* For a window that is smooth, or close enough. */
@@ -559,7 +563,8 @@ static window_kind classify_calm(const segment *segment, const setting *setting,
         return WINDOW_INCONCLUSIVE;
     if (!read->is_smooth)
         return WINDOW_CLOSE_ENOUGH;
-    if (bracket->mattered && read->step < rounding_at(setting, segment->x[view->node]))
+    if (MECHANISM(rounded_window,
+                  bracket->mattered && read->step < rounding_at(setting, segment->x[view->node])))
         return WINDOW_ROUNDED;
     /* Even samples of a staircase can lie on a straight line. */
     if (view->score == 0 && bracket->order == FAINT_ORDER && !bracket->level && bracket->mattered)
@@ -590,7 +595,7 @@ static window_kind classify(const segment *segment, const setting *setting, cons
         return WINDOW_NOT_FINITE;
     if (bracket->is_predicted && bracket->level == 0 &&
         (read->is_smooth || lies_beyond(segment, &read->view) ||
-         is_rounded_slope(segment, setting, &read->view, read->step)))
+         MECHANISM(rounded_slope, is_rounded_slope(segment, setting, &read->view, read->step))))
         return WINDOW_EMPTY;
     if (fabs(last - first) <= bracket->order * spacing(first) + DBL_MIN)
         return WINDOW_LAST_DIGIT;

@@ -129,7 +129,7 @@ void profile_draw(profile *profile, const setting *setting, int component) {
     }
     add_blind_end(profile, setting, component, 1);
     for (int side = 0; side < 2; side++)
-        profile->is_blind[side] |= vanishes_at_end(profile, side);
+        profile->is_blind[side] |= MECHANISM(vanishing_end, vanishes_at_end(profile, side));
 }
 
 /* The samples from `first` to `last` lie within `half` of the summit. */

@@ -153,10 +153,10 @@ static bool add_chords(line *line) {
 static bool holds_footprint(const footprint_list *footprints, const bump *bump) {
     for (int64_t i = 0; i < footprints->footprints.count; i++) {
         const extent *other = footprint_extents(footprints, i);
-        if (footprints->footprints.items[i].mass > 0 &&
-            fabs(other->centre - bump->centre) + other->half <= 2 * bump->reach &&
+        if (fabs(other->centre - bump->centre) + other->half <= 2 * bump->reach &&
             fabs(other->centre - bump->centre) < other->half + bump->half &&
-            RESOLVED_RADII * other->half > bump->half)
+            RESOLVED_RADII * other->half > bump->half &&
+            !MECHANISM(bump_in_soft_chord, !(footprints->footprints.items[i].mass > 0)))
             return true;
     }
     return false;
@@ -183,7 +183,7 @@ static const extent *find_inner_extents(const tracks *tracks, bump *bump) {
          i++) {
         const footprint *inner = &tracks->footprints.footprints.items[i];
         if (inner->is_narrow && !inner->has_tails && inner->mass > record->sum.mass / 2 &&
-            record->position - bump->centre < bump->half) {
+            MECHANISM(inner_extents, record->position - bump->centre < bump->half)) {
             bump->centre = record->position;
             return footprint_extents(&tracks->footprints, i);
         }
@@ -225,7 +225,11 @@ static bool carry_told_footprints(line *line) {
         footprint carried = {.is_narrow = true, .has_tails = told->has_tails};
         weigh(line, UNBOUNDED, UNBOUNDED, &sought, &carried);
         /* A feature may have shrunk, and still be all that the line has. */
-        const double expected = lesser(told->mass, line->ledger.total[told->component].mass);
+        const double all = line->ledger.total[told->component].mass;
+        const bool has_shrunk = MECHANISM_IF(shrunk_footprint, !(told->mass < all),
+                                             CARRIED_SHARE * all < carried.mass &&
+                                                 carried.mass <= CARRIED_SHARE * told->mass);
+        const double expected = has_shrunk ? all : told->mass;
         if (carried.mass <= CARRIED_SHARE * expected || carried.component != told->component)
             continue;
         carried.mass = expected;

@@ -34,7 +34,7 @@ static double target_of(const line *line, int component) {
         return FIRST_ACCURACY * mass + NEAR_UNDERFLOW;
     /* An error with no mass is a spike that has been seen, and not yet measured. */
     if (!line->input.run)
-        return mass > 0 || line->ledger.total[component].error > 0
+        return mass > 0 || MECHANISM(unmeasured_spike, line->ledger.total[component].error > 0)
                    ? lesser(allowed, LEAST_ACCURACY * mass + NEAR_UNDERFLOW)
                    : allowed;
     const double tolerance = run_tolerance(line->input.run, line->ledger.integral, component) +

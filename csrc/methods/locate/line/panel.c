@@ -280,7 +280,10 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
     const double far = larger(fabs(segment->a), fabs(segment->b));
     double jitter = 0;
     if (is_whole && spectrum_tail(&s) > SUM_ULPS * spacing(s.mass)) {
-        const double rounding = larger(segment->map.rounding, setting->rounding);
+        const double rounding =
+            MECHANISM(misfit_as_rounding, segment->map.rounding > setting->rounding)
+                ? segment->map.rounding
+                : setting->rounding;
         jitter = node_noise(segment, values, rounding);
         if (rounding < NOISE_ULPS * spacing(far) &&
             jitter > ROUNDED_NODE_SHARE * larger(goal, spectrum_tail(&s)) &&
@@ -292,7 +295,7 @@ static uint64_t read_component(segment *segment, const setting *setting, int com
 
     account *account = &segment->accounts[component];
     *account = (struct account){.integral = s.mean, .mass = s.mass};
-    if (setting->is_outer && carry_errors(segment, setting, component, account))
+    if (setting->is_outer && MECHANISM(outlier, carry_errors(segment, setting, component, account)))
         account->stuck = 0;
     const double own = is_whole || setting_is_mapped(setting)
                            ? spectrum_error(&s)
@@ -359,7 +362,7 @@ static int find_faint_hump(const segment *segment, int component, const double *
         const double rise = (fabs(values[i]) - larger(fabs(values[i - 1]), fabs(values[i + 1]))) *
                             segment->weight[i];
         if (rise > INNER_NOISE * (noise[i - 1] + noise[i] + noise[i + 1]) &&
-            fabs(values[i]) * segment->weight[i] < resolved)
+            MECHANISM(faint_hump, fabs(values[i]) * segment->weight[i] < resolved))
             return i;
     }
     return -1;
@@ -400,7 +403,9 @@ panel_advice panel_advise(const segment *segment, const setting *setting, int co
     rounded_samples(segment, setting, component, samples);
     const spectrum s = chebyshev_analyse(rule, samples);
     const bool is_coarse = rule->degree == COARSE_DEGREE;
-    if (is_coarse && spectrum_tail(&s) <= PROMISING_RATIO * s.middle)
+    if (MECHANISM_IF(promising_panel, is_coarse && spectrum_tail(&s) <= PROMISING_RATIO * s.middle,
+                     setting->is_outer && spectrum_is_rough(&s) &&
+                         chebyshev_find_spike(rule, samples).is_confined))
         return PANEL_RAISE;
     const struct spike found = chebyshev_find_spike(rule, samples);
     /* Seventeen samples of noise or waves often have few rivals. A lone line can afford more. */

@@ -75,8 +75,9 @@ static double shortest_core(const edge *place) {
 static double deepest_check(const segment *segment, const setting *setting, int side) {
     const point_side *state = &segment->point.side[side];
     const bool is_noisy =
-        setting->is_outer && segment->point.place.is_final &&
-        segment->point.place.radius > FLOOR_ULPS * spacing(segment->point.place.centre);
+        MECHANISM(noisy_check, setting->is_outer && segment->point.place.is_final &&
+                                   segment->point.place.radius >
+                                       FLOOR_ULPS * spacing(segment->point.place.centre));
     /* Its ratio to the sequence must not underflow either. */
     const double least = DEEPEST * larger(state->depth, 1);
     return larger((is_noisy ? NOISY_RADII : CHECK_RADII) * segment->point.place.radius,
@@ -172,7 +173,8 @@ static void open_side(segment *segment, const setting *setting, int side) {
     double share = setting->first_depth;
     const double noise_cubed = NOISE_DEPTH * NOISE_DEPTH * NOISE_DEPTH *
                                larger(spacing(segment->point.place.centre), setting->least_spacing);
-    if (share * share * share * reach < noise_cubed)
+    if (MECHANISM_IF(shallow_first_sequence, share * share * share * reach < noise_cubed,
+                     setting->length < fabs(segment->point.place.centre)))
         share = lesser(cbrt(noise_cubed / reach), 1.0 / (2 * SEQUENCE_SPAN));
     ask_sequence(segment, side, lesser(larger(share * reach, shortest), longest));
     if (segment->point.place.radius > 0)
@@ -214,7 +216,8 @@ static void keep_if_best(segment *segment, const setting *setting, int side,
     for (int component = 0; component < setting->ncomp; component++)
         *side_account(segment, side, component) = setting->scratch[component];
     /* A side that is regular only deep down has something to stretch about after all. */
-    const bool hides_scale = reading->roots == PLAIN_ROOTS && state->attempts > 2;
+    const bool hides_scale =
+        MECHANISM(hidden_scale, reading->roots == PLAIN_ROOTS && state->attempts > 2);
     state->roots = hides_scale ? STRONG_ROOTS : reading->roots;
     state->core = state->depth;
     state->seen = reading->seen;
@@ -288,12 +291,17 @@ static point_finding read_side(segment *segment, const setting *setting, int sid
     keep_if_best(segment, setting, side, &reading);
 
     const edge *place = &segment->point.place;
-    const double shortest = larger(shortest_core(place), FLOOR_ROUNDINGS * setting->rounding);
+    const double shortest =
+        MECHANISM_IF(rounded_tangent, FLOOR_ROUNDINGS * setting->rounding > shortest_core(place),
+                     reading.score > 1)
+            ? FLOOR_ROUNDINGS * setting->rounding
+            : shortest_core(place);
     const bool is_spent = state->setbacks >= MOST_SETBACKS || state->depth < 2 * shortest;
     const bool fails = short_cut_fails(segment, setting, side, &reading, is_spent);
     if (reading.score > 1 && fails && !place->is_final)
         return POINT_TOO_VAGUE;
-    if (reading.score > 1 && !reading.diverges && fails && leave_to_tail(segment, setting, side))
+    if (MECHANISM(form_to_tail, reading.score > 1 && !reading.diverges && fails) &&
+        leave_to_tail(segment, setting, side))
         return POINT_GOES_ON;
     if (reading.score <= 1 || is_spent) {
         state->is_open = false;
@@ -356,7 +364,7 @@ static bool recentre(segment *segment, const setting *setting) {
     const double shift = -midway(early, late);
     if (!segment->point.place.is_final || segment->point.is_recentred ||
         !(fabs(early - late) < fabs(shift)) || fabs(shift) < spacing(segment->point.place.centre) ||
-        fabs(shift) > 2 * segment->point.place.radius)
+        !MECHANISM(recentring, fabs(shift) <= 2 * segment->point.place.radius))
         return false;
     segment->point.place.centre += shift;
     segment->point.is_recentred = true;

@@ -120,7 +120,7 @@ static void read_component(const segment *segment, const setting *setting, int s
     probe probes[PROBES];
     form_samples sequence = {.goal = goal / depth,
                              .is_integral = setting->is_outer,
-                             .check_slack = is_rounded ? ROUNDED_SLACK : CHECK_SLACK,
+                             .check_slack = CHECK_SLACK,
                              .nprobes = gather_probes(segment, setting, side, component, probes),
                              .probes = probes};
     if (state->check > 0 && check_is_below(state->check, depth)) {
@@ -133,6 +133,10 @@ static void read_component(const segment *segment, const setting *setting, int s
     }
     if (!reading->is_finite)
         return;
+    if (MECHANISM_IF(rounded_check, is_rounded,
+                     has_check(&sequence) &&
+                         form_check_distance(&sequence) > CHECK_SLACK * sequence.check_depth))
+        sequence.check_slack = ROUNDED_SLACK;
     const bool is_stuck =
         setting->is_outer &&
         gather_noise(segment_errors(segment, component) + side * SIDE_SLOTS,
@@ -140,7 +144,8 @@ static void read_component(const segment *segment, const setting *setting, int s
 
     reading->is_check_spoilt |=
         setting->is_outer &&
-        is_drowned(&sequence, segment_stuck(segment, component) + side * SIDE_SLOTS);
+        MECHANISM(drowned_check,
+                  is_drowned(&sequence, segment_stuck(segment, component) + side * SIDE_SLOTS));
     const form_fit fit = form_fit_best(&sequence);
     const bool sees_layer =
         has_check(&sequence) && may_be_layer(segment, &sequence, sequence.check);

@@ -106,7 +106,8 @@ static void read_shells(segment *tail, const setting *setting, store *store) {
                     heading->is_outward ? 1 : -1, shell->panel.degree + 1);
         for (int component = 0; component < setting->ncomp; component++) {
             shell->states[component].shell.is_residue = floor_is_residue(shell, component);
-            if (floor_ends_band(shell, component) || shell_of(shell, component)->is_residue)
+            if (MECHANISM(noise_band, floor_ends_band(shell, component)) ||
+                shell_of(shell, component)->is_residue)
                 tail->obstacle = CANCELLATION;
         }
         const double undefined = floor_undefined_from(shell, heading);

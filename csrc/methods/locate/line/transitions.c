@@ -616,7 +616,7 @@ static void read_bracket(line *line, segment *segment) {
         break;
     case BRACKET_HARMLESS:
         /* Far out on a peak's flank, samples are too sparse to clear the tails of another. */
-        if (segment->map.roots == PEAK_ROOTS) {
+        if (MECHANISM(spike_on_flank, segment->map.roots == PEAK_ROOTS)) {
             bisect(line, segment);
         } else {
             segment->kind = SETTLED;
@@ -705,7 +705,7 @@ static void follow_advice(line *line, segment *panel, panel_advice advice, int s
         break;
     case PANEL_AVOID:
         /* An end cannot be avoided by a split, but a point is never sampled. */
-        if (spike > 0 && spike < panel->panel.degree)
+        if (!MECHANISM(outlier_at_end, spike == 0 || spike == panel->panel.degree))
             split(line, panel, place_at_share(panel, UNEVEN_SHARE));
         else
             start_point_at_slot(line, panel, spike);
@@ -843,8 +843,8 @@ static bool renew_if_stale(line *line, segment *segment) {
 /* Where rounding smears a singular point, the values jump without end, so a crowded line gives up
  * on its tiny segments. Segments that come from its breaks do not count as crowding. */
 static bool give_up_in_smear(line *line, segment *segment) {
-    if (line->tiling.count < CROWDED_SEGMENTS + line->input.breaks.count ||
-        !setting_is_smear(&line->setting, segment->b - segment->a))
+    if (!MECHANISM(smear, line->tiling.count >= CROWDED_SEGMENTS + line->input.breaks.count &&
+                              setting_is_smear(&line->setting, segment->b - segment->a)))
         return false;
     give_up(line, segment);
     return true;

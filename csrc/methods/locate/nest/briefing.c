@@ -154,6 +154,7 @@ static bool tell(line *line, const job *job) {
     for (int64_t i = 0; i < errands->footprints.count; i++)
         if (errands->footprints.items[i].position == job->position &&
             !is_told(line, footprint_extents(errands, i)) &&
+            (i == job->errand || MECHANISM(shared_errand, true)) &&
             !footprint_add(&line->input.told, errands->footprints.items[i],
                            footprint_extents(errands, i)))
             return false;

@@ -224,7 +224,9 @@ static singint_status conclude(sweep *sweep, const line *line) {
         line->report.end.state == LINE_CONVERGED || line->report.end.state == LINE_STALLED;
     for (int component = 0; component < run->ncomp; component++)
         sweep->saw_only_zeros &=
-            line->ledger.total[component].mass <= (line->setting.is_lone ? 0 : NEAR_UNDERFLOW);
+            line->ledger.total[component].mass == 0 ||
+            MECHANISM(underflow_as_zero, !line->setting.is_lone &&
+                                             line->ledger.total[component].mass <= NEAR_UNDERFLOW);
     return diagnose(run, line, place, &sweep->faults);
 }
 

@@ -241,7 +241,7 @@ static int find_continuation(const tracks *tracks, int from, const record *recor
                           ? chain_match(tracks, &outlook, record)
                           : NO_LINK;
     if (found == NO_LINK || (!outlook.is_sure && !is_in_same_place(tracks, from, record, found)) ||
-        divides_chord(tracks, from, record, found))
+        MECHANISM(divided_chord, divides_chord(tracks, from, record, found)))
         return NO_LINK;
     return footprint_at(tracks, found)->link[!side] == NO_LINK ? found : NO_LINK;
 }
@@ -249,8 +249,10 @@ static int find_continuation(const tracks *tracks, int from, const record *recor
 static void attach(tracks *tracks, int from, int found, int side) {
     chain_join(&tracks->footprints, side ? from : found, side ? found : from);
     /* The track is now longer and forecasts more, so its far ends are judged again. */
-    tracks->footprints.footprints.items[found].is_settled[side] = false;
-    tracks->footprints.footprints.items[from].is_settled[!side] = false;
+    bool *ends[] = {&tracks->footprints.footprints.items[found].is_settled[side],
+                    &tracks->footprints.footprints.items[from].is_settled[!side]};
+    if (MECHANISM(end_judged_again, *ends[0] || *ends[1]))
+        *ends[0] = *ends[1] = false;
 }
 
 /* The footprint of the record on the straight line through two others, or NO_LINK. */
@@ -285,7 +287,8 @@ static bool start_steep_track(tracks *tracks, int from, const record *next, int 
     chain_foresee(tracks, from, next->position, &outlook);
     const int third =
         outlook.is_sure ? find_in_line(tracks, from, second, side ? next + 1 : next - 1) : NO_LINK;
-    if (third == NO_LINK || footprint_at(tracks, third)->link[!side] != NO_LINK)
+    if (third == NO_LINK ||
+        !MECHANISM(steep_track, footprint_at(tracks, third)->link[!side] == NO_LINK))
         return false;
     attach(tracks, from, second, side);
     attach(tracks, second, third, side);

@@ -81,7 +81,8 @@ static forecast find_event(const tracks *tracks, int64_t rich, int64_t poor) {
             const double noise =
                 clearance(tracks, guides.breakpoints[0], count, i, is_tangent).error;
             forecast root = find_root(&guides.stencil, track, noise);
-            if (lost > 1 && is_inner && has_closing_neighbour(tracks, &guides, count, i))
+            if (lost > 1 && is_inner &&
+                MECHANISM(closing_neighbour, has_closing_neighbour(tracks, &guides, count, i)))
                 root.error = larger(root.error, fabs(root.value - guides.stencil.offset[0]));
             if (fabs(root.value) <= fabs(gap) / 2 + MERGED_REACH * tracks_length(tracks, 0) &&
                 root.error < best.error)
@@ -124,7 +125,8 @@ forecast event_locate(const tracks *tracks, double lower, double upper) {
     }
     /* Where two breakpoints vanish, that tangent is preferred: a crossing may lie too close to it
      * for the samples around a singular point to tell them apart. */
-    return !has_loss && crossing.error < best.error ? crossing : best;
+    return crossing.error < best.error && !MECHANISM(tangent_before_crossing, has_loss) ? crossing
+                                                                                        : best;
 }
 
 static int count_singular(const tracks *tracks, const record *record) {

@@ -48,7 +48,7 @@ static bool covers(const extent *sought, const extent *wanted, int depth) {
                      doubt = SOUGHT_ERRORS * wanted->error;
         if (!(sought->half <= (1 + SEARCH_SLACK) * wanted->half &&
               offset + doubt <= SOUGHT_ERRORS * sought->error + SEARCH_SLACK * wanted->half) ||
-            (depth > 1 && !isnan(wanted[1].centre) && offset > doubt))
+            MECHANISM(tilted_search, depth > 1 && !isnan(wanted[1].centre) && offset > doubt))
             return false;
     }
     return true;
@@ -218,7 +218,7 @@ static fate judge_end(const tracks *tracks, const footprint *footprint, end *end
     /* What no step can follow is as thin as the rounding of the box. On a line through a tip, the
      * chord seems to have closed for good. */
     if (end->outlook.has_ended || !end->outlook.is_sure)
-        return ends_in_tip(tracks, end) ? FATE_TIP : FATE_ENDED;
+        return MECHANISM(line_through_tip, ends_in_tip(tracks, end)) ? FATE_TIP : FATE_ENDED;
     if (*step == gap)
         return judge_next_line(tracks, footprint, end);
     if (fabs(chain_find_closure(tracks, end->footprint, end->side, TANGENT) - start) < fabs(gap))
@@ -263,13 +263,15 @@ static bool is_open(const tracks *tracks, int index, int side, bool counts_tips)
     const footprint *footprint = &tracks->footprints.footprints.items[index];
     return footprint->link[side] == NO_LINK && !footprint->is_settled[side] &&
            (chain_matters(tracks, footprint) ||
-            (counts_tips && (footprint->is_chord || footprint->link[!side] != NO_LINK)));
+            (counts_tips &&
+             (footprint->is_chord || MECHANISM(thin_tip, footprint->link[!side] != NO_LINK))));
 }
 
 /* Counts a visit to a line that has been done. A scout, too, may be sent to one place again. */
 static bool may_go_to(tracks *tracks, const end *end) {
     record *done = tracks_record_at(tracks, end->position);
-    return !done || (!has_searched(tracks, done, &end->outlook) && done->repeats++ < MOST_REPEATS);
+    return !done || !MECHANISM(bounded_repeats, has_searched(tracks, done, &end->outlook) ||
+                                                    done->repeats++ >= MOST_REPEATS);
 }
 
 /* Plans at most one errand between two records. That serves all the open ends there, as its line is

@@ -134,7 +134,7 @@ static bool add_track(const tracks *tracks, int first, const breakpoint_list *ow
     const bool is_narrow =
         !runs_into_plain_sight(tracks, &course, 0) && !runs_into_plain_sight(tracks, &course, 1) &&
         course.wide_length < tracks->frame.resolution * tracks_length(tracks, 0) &&
-        !is_piece_of_wide_body(tracks, &course, span);
+        !MECHANISM(piece_of_body, is_piece_of_wide_body(tracks, &course, span));
     return !(extents->half > 0 && outlook.extents->half > 0) ||
            footprint_add(summaries,
                          (footprint){.mass = course.mass,

@@ -260,7 +260,7 @@ void tracks_add_failure(tracks *tracks, double position) {
         return;
     }
     /* A line that found nothing, and then could not look, must not pass for the end of a track. */
-    if (done) {
+    if (MECHANISM(failed_repeat, done)) {
         chain_bypass(tracks, done);
         memmove(done, done + 1, (size_t)(--tracks->records.count - index) * sizeof *done);
     }

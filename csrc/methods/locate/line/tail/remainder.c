@@ -183,7 +183,8 @@ static int count_to_last_feature(const tail_state *state, const setting *setting
             const double roughness = relative_noise(state, at.deepest, component);
             const bool matters = FEATURE_RATIO * shell_of(at.deepest, component)->error >
                                  setting_goal(setting, component);
-            if (at.deepest->panel.non_finite || (matters && roughness > FEATURE_RATIO * smoothest))
+            if (at.deepest->panel.non_finite ||
+                MECHANISM(feature_in_tail, matters && roughness > FEATURE_RATIO * smoothest))
                 count = at.count;
             smoothest = lesser(roughness, smoothest);
         }
