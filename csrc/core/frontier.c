@@ -30,6 +30,7 @@ void frontier_start(frontier *frontier, int ndim, double horizon) {
 
 void frontier_free(frontier *frontier) {
     free(frontier->edge.data);
+    free(frontier->distances.data);
     free(frontier->part.data);
 }
 
@@ -48,11 +49,17 @@ static double offset_of(const run *run, const points *all, int64_t i, int axis) 
     return is_infinite(run, axis) ? all->x[axis * all->count + i] - origin_of(run, axis) : 0;
 }
 
-static double distance_of(const run *run, const points *all, int64_t i) {
-    double distance = 0;
+/* Readies a batch to be called in parts. Returns false if memory ran out. */
+static bool measure_distances(run *run, const points *all) {
+    buffer *distances = &run->evaluator->frontier.distances;
+    if (!buffer_reserve(distances, all->count))
+        return false;
+    memset(distances->data, 0, (size_t)all->count * sizeof *distances->data);
     for (int axis = 0; axis < run->ndim; axis++)
-        distance = larger(fabs(offset_of(run, all, i, axis)), distance);
-    return distance;
+        for (int64_t i = 0; i < all->count; i++)
+            distances->data[i] = larger(fabs(offset_of(run, all, i, axis)), distances->data[i]);
+    memset(all->values, 0, (size_t)(all->count * run->ncomp) * sizeof *all->values);
+    return true;
 }
 
 /* How far a point has come towards the nearest limit: above 1 if it is beyond. */
@@ -109,8 +116,8 @@ typedef struct stage {
     double nearest, farthest;
 } stage;
 
-static bool is_due(const run *run, const points *all, int64_t i, stage stage) {
-    const double distance = distance_of(run, all, i);
+static inline bool is_due(const run *run, const points *all, int64_t i, stage stage) {
+    const double distance = run->evaluator->frontier.distances.data[i];
     return distance > stage.nearest && distance <= stage.farthest &&
            share_of_limit(run, all, i) <= 1;
 }
@@ -204,10 +211,6 @@ static singint_status recover(run *run, const points *all, stage stage, singint_
     return status;
 }
 
-static void clear_values(const run *run, const points *all) {
-    memset(all->values, 0, (size_t)(all->count * run->ncomp) * sizeof *all->values);
-}
-
 singint_status frontier_evaluate(run *run, int64_t npoints, const double *x, double *values) {
     const points all = {npoints, x, values};
     const stage whole = {-1, INFINITY};
@@ -215,7 +218,8 @@ singint_status frontier_evaluate(run *run, int64_t npoints, const double *x, dou
     const singint_status status = has_limits ? SINGINT_SUCCESS : call(run, &all);
     if (!has_limits && status != SINGINT_INTEGRAND_FAILED)
         return status;
-    clear_values(run, &all);
+    if (!measure_distances(run, &all))
+        return SINGINT_NO_MEMORY;
     return recover(run, &all, whole, has_limits ? call_stage(run, &all, whole) : status);
 }
 
@@ -228,12 +232,13 @@ static bool is_dearer(timing now, timing before) {
 singint_status frontier_search(run *run, int64_t npoints, const double *x, double *values) {
     frontier *frontier = &run->evaluator->frontier;
     const points all = {npoints, x, values};
+    if (!measure_distances(run, &all))
+        return SINGINT_NO_MEMORY;
     double reach = INFINITY, end = 0, ratio = SLOW_RATIO;
     for (int64_t i = 0; i < npoints; i++) {
-        reach = lesser(larger(distance_of(run, &all, i), 1), reach);
-        end = larger(distance_of(run, &all, i), end);
+        reach = lesser(larger(frontier->distances.data[i], 1), reach);
+        end = larger(frontier->distances.data[i], end);
     }
-    clear_values(run, &all);
     timing before = {0};
     singint_status status = SINGINT_SUCCESS;
     for (stage stage = {.farthest = -1};

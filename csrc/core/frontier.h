@@ -15,12 +15,13 @@ typedef struct timing {
 typedef struct frontier {
     /* Below and above the origin of each axis, the distance beyond which the integrand fails. */
     double limit[SINGINT_MAX_DIMENSIONS][2];
-    double horizon;  /* beyond which nothing is searched for */
-    bool has_failed; /* some limit is finite */
-    bool was_slow;   /* the horizon was drawn in for that reason */
-    timing slowest;  /* of the calls since the latest stage of a search began */
-    buffer edge;     /* by component, the largest mass that a sample near a limit stood for */
-    buffer part;     /* some points of a batch, then their values */
+    double horizon;   /* beyond which nothing is searched for */
+    bool has_failed;  /* some limit is finite */
+    bool was_slow;    /* the horizon was drawn in for that reason */
+    timing slowest;   /* of the calls since the latest stage of a search began */
+    buffer edge;      /* by component, the largest mass that a sample near a limit stood for */
+    buffer distances; /* of the points of a batch */
+    buffer part;      /* some points of a batch, then their values */
 } frontier;
 
 void frontier_start(frontier *frontier, int ndim, double horizon);
