@@ -1,1 +1,1 @@
-"""What each method gets right, at what cost, and what it says when it fails."""
+"""What all methods share. Each has a folder for the rest."""

@@ -1,1 +1,1 @@
-"""Pure Python parts, each on its own. Those in C are tested in native/."""
+"""Pure Python parts, each on its own. The programs beside them do the same for csrc/."""

@@ -1,12 +1,13 @@
-# Each test_*.c and test_*.f90 is a program, run in tests/, that exits nonzero on failure. Any
-# other source here is shared among them.
+# Each test_*.c and test_*.f90 in native/ and unit/ is a program, run in this folder, that exits
+# nonzero on failure. Any other source there is shared among them.
 
-file(GLOB programs CONFIGURE_DEPENDS test_*.c test_*.f90)
-file(GLOB shared CONFIGURE_DEPENDS *.c *.f90)
+file(GLOB programs CONFIGURE_DEPENDS native/test_*.c native/test_*.f90 unit/test_*.c)
+file(GLOB shared CONFIGURE_DEPENDS native/*.c native/*.f90 unit/*.c)
 list(REMOVE_ITEM shared ${programs})
 
 add_library(test_support STATIC ${shared} $<TARGET_OBJECTS:singint_objects>)
 target_link_libraries(test_support PUBLIC singint_objects)
+target_include_directories(test_support PUBLIC native)
 
 add_custom_target(native_tests)
 foreach(source IN LISTS programs)
@@ -27,3 +28,5 @@ endforeach()
 foreach(function malloc calloc realloc aligned_alloc free pthread_create)
   target_link_options(test_allocation PRIVATE LINKER:--wrap=${function})
 endforeach()
+
+add_subdirectory(support/watch)

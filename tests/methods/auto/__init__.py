@@ -1,0 +1,1 @@
+"""The method auto: its choice among the others."""

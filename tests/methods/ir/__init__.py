@@ -1,0 +1,1 @@
+"""The method ir, and its classic entry DCUHRE."""

@@ -1,0 +1,1 @@
+"""The method locate, and auto where that leads to it."""

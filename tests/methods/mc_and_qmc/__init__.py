@@ -1,0 +1,1 @@
+"""The sampling methods, mc and qmc."""
