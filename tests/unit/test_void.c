@@ -51,8 +51,8 @@ static void test_edges_are_found(void) {
         if (trial % 2) /* its nodes descend */
             panel->map = (stretch){1.5, 0, -1, HALF_POWER_ROOTS, 0};
         CHECK(run_void(panel, (curve){hole, c, half}) == VOID_BOUNDED);
-        CHECK_CLOSE(panel->hole.finite[0], c - half - 1e-9, 1e-9);
-        CHECK_CLOSE(panel->hole.finite[1], c + half + 1e-9, 1e-9);
+        CHECK_CLOSE(panel->hole.edges[0].finite, c - half - 1e-9, 1e-9);
+        CHECK_CLOSE(panel->hole.edges[1].finite, c + half + 1e-9, 1e-9);
         CHECK(panel->hole.is_nan && isnan(hole(void_place(panel), c, half)));
         CHECK_CLOSE(void_place(panel), c - half, 1e-3);
 
@@ -68,8 +68,8 @@ static void test_an_overflow_is_told_from_the_end_of_a_domain(void) {
         const double edge = draw(&random, 0.1, 0.9), power = draw(&random, 0.2, 2.8);
         segment *panel = rig_segment(&lone, 0, 1);
         CHECK(run_void(panel, (curve){overflow, edge, 0}) == VOID_BOUNDED);
-        CHECK_CLOSE(panel->hole.finite[0], edge, 1e-9);
-        CHECK(panel->hole.finite[1] == 1 && !panel->hole.is_nan);
+        CHECK_CLOSE(panel->hole.edges[0].finite, edge, 1e-9);
+        CHECK(panel->hole.edges[1].finite == 1 && !panel->hole.is_nan);
         panel = rig_segment(&lone, 0, 1);
         CHECK(run_void(panel, (curve){root, edge, power}) == VOID_UNDEFINED);
         CHECK_CLOSE(void_place(panel), edge + 1e-4, 1e-4);
@@ -80,7 +80,7 @@ static void test_poles_on_neighbouring_nodes_make_no_void(void) {
     const double *node = lone.setting.fine->node;
     segment *panel = rig_segment(&lone, 0, 1);
     CHECK(run_void(panel, (curve){two_poles, node[7], node[8]}) == VOID_BROKEN);
-    CHECK(node[7] < panel->hole.finite[0] && panel->hole.finite[0] < node[8]);
+    CHECK(node[7] < panel->hole.edges[0].finite && panel->hole.edges[0].finite < node[8]);
 }
 
 static void test_inner_lines_that_diverge(void) {
