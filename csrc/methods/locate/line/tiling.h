@@ -1,5 +1,5 @@
-/* The segments that cover a line, and what they have come across. Only tiling.c and
- * transitions.c write it. */
+/* The segments that cover a line, and what they have come across. Only transitions.c
+ * changes a segment, and only tiling.c and audit.c the lists. */
 #ifndef SINGINT_LOCATE_TILING_H
 #define SINGINT_LOCATE_TILING_H
 
