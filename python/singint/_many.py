@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +23,8 @@ from ._result import Results, Status, warn
 # A stretch holds copies of its limits and args, and starts again if the values turn out complex.
 _LONGEST_STRETCH = 1 << 15
 _STRETCHES_PER_SLOT = 8  # evens out integrals of unequal cost
+
+_Quorum = Callable[[NDArray[np.bool_]], Any]
 
 
 def integrate_many(
@@ -83,7 +85,7 @@ def integrate_many(
         "principal_value": principal_value, "horizon": horizon,
         "rng": None if rng is None else _options.seed(rng),
     }  # fmt: skip
-    results = solve_many(f, bounds, args, workers, options)
+    results = solve_many(f, bounds, args, workers, options, raises_if=np.all)
     warn_of_failures(results.status, results.message)
     return results
 
@@ -98,8 +100,13 @@ def warn_of_failures(status: NDArray[np.int8], message: NDArray[np.object_]) -> 
         )
 
 
-def solve_many(f: Any, bounds: Any, args: Any, workers: Any, options: dict[str, Any]) -> Results:
-    """Do what `integrate_many` does, but leave the warning to the caller."""
+def solve_many(
+    f: Any, bounds: Any, args: Any, workers: Any, options: dict[str, Any], raises_if: _Quorum
+) -> Results:
+    """Do what `integrate_many` does, but leave the warning to the caller.
+
+    The first exception of `f` is raised if all, or any, of the integrals ended in one.
+    """
     limits = [_read_limit(limit) for pair in _read_pairs(bounds) for limit in pair]
     args = [_read_arg(arg) for arg in (args if isinstance(args, tuple) else (args,))]
     shape = _broadcast_shape(limits + args)
@@ -123,7 +130,7 @@ def solve_many(f: Any, bounds: Any, args: Any, workers: Any, options: dict[str, 
         for start in range(0, max(count, 1), length)
     )
     with contextlib.closing(in_order(job, stretches, workers)) as outcomes:
-        return _join(outcomes, shape)
+        return _join(outcomes, shape, raises_if)
 
 
 def _read_pairs(bounds: Any) -> list[Any]:
@@ -222,7 +229,7 @@ class _Job:
         return _Outcome(integral, errors, status, nfev, messages, error)
 
 
-def _join(outcomes: Iterator[_Outcome], shape: tuple[int, ...]) -> Results:
+def _join(outcomes: Iterator[_Outcome], shape: tuple[int, ...], raises_if: _Quorum) -> Results:
     count, start, exception = math.prod(shape), 0, None
     status, nfev = np.empty(count, np.int8), np.empty(count, np.int64)
     message = np.empty(count, object)
@@ -236,7 +243,7 @@ def _join(outcomes: Iterator[_Outcome], shape: tuple[int, ...]) -> Results:
         for element, text in outcome.messages.items():
             message[start + element] = text
         start, exception = here.stop, exception or outcome.exception
-    if exception is not None and np.all(status == Status.INTEGRAND_FAILED):
+    if exception is not None and raises_if(status == Status.INTEGRAND_FAILED):
         raise exception
     arrays: list[NDArray[Any]] = [integral, error, status, message, nfev]
     return Results(*(array.reshape(shape + array.shape[1:]) for array in arrays))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import singint
+import singint.scipy
 
 HALF_LINE = (0, np.inf)
 
@@ -89,6 +90,24 @@ def test_each_of_many_integrals_has_its_own_frontier():
     assert results.success.tolist() == [True, False, True]
     assert np.allclose(results.integral[::2], 1, rtol=1e-8)
     assert "far part" in results.message[0] and "TableEndError" in results.message[1]
+
+
+@pytest.mark.parametrize(
+    "value_of",
+    [
+        lambda f: singint.scipy.quad(f, *HALF_LINE)[0],
+        lambda f: 2 * singint.scipy.quad(f, *HALF_LINE, weight="cos", wvar=1)[0],
+        lambda f: singint.scipy.quad_vec(f, *HALF_LINE)[0],
+        lambda f: singint.scipy.tanhsinh(f, [0, 1], np.inf).integral[0],
+        lambda f: singint.scipy.cubature(lambda x: f(x[:, 0]), [0], [np.inf]).estimate,
+        lambda f: singint.scipy.dblquad(lambda y, x: f(x) * f(y), *HALF_LINE, *HALF_LINE)[0],
+    ],
+    ids=["quad", "cos", "quad_vec", "tanhsinh", "cubature", "dblquad"],
+)
+def test_scipys_names_excuse_only_the_end_of_a_dead_table(value_of):
+    assert value_of(lambda x: within(1e3, x) * np.exp(-x)) == pytest.approx(1, rel=1e-8)
+    with pytest.raises(TableEndError):
+        value_of(lambda x: within(5, x) * np.exp(-x))
 
 
 def test_the_search_ends_where_the_integrand_grows_slow():

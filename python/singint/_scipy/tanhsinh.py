@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._integrand.foreign import plain
 from .._integrand.integers import as_array
-from .._integrand.values import marks_singularity
 from .._many import solve_many, warn_of_failures
 from .._result import Results, Status
 from .conventions import LEAST_CEILING
@@ -205,28 +204,11 @@ def _mark_undefined_points(results: Results, f: Elementwise, low: Array, high: A
     results.message[empty] = "The integral is undefined: the integrand is NaN."
 
 
-class _Raised(BaseException):
-    """Carries an exception past integrate_many, which would end only one integral for it."""
-
-
 def _solve(f: Elementwise, low: Array, high: Array, index: Array, options: Any) -> Results:
-    def guarded(x: Array, index: Array) -> Any:
-        try:
-            return f(x, index)
-        except Exception as error:
-            if marks_singularity(error) or not x.size:
-                raise
-            raise _Raised(error) from None
-
-    try:
-        results = solve_many(guarded, (low, high), (index,), 1, options)
-    except _Raised as carrier:
-        error = carrier.args[0]
-    else:
-        if results.integral.ndim > 1:
-            raise ValueError("f must return one number for each entry of x, unless preserve_shape")
-        return results
-    raise error
+    results = solve_many(f, (low, high), (index,), 1, options, raises_if=np.any)
+    if results.integral.ndim > 1:
+        raise ValueError("f must return one number for each entry of x, unless preserve_shape")
+    return results
 
 
 def _in_logarithms(
