@@ -32,6 +32,8 @@ typedef struct table {
     double reciprocal[COPIES][SUMS]; /* the odd column of Wynn's table before this one */
     int first;                       /* entry */
     bool converges[SUMS];            /* in every column so far */
+    /* That of the first column to predict a rest. A later one has less only by chance. */
+    double least_noise[SUMS];
 } table;
 
 typedef struct estimate {
@@ -59,6 +61,7 @@ static void start_columns(table *table) {
     table->first = 0;
     for (int n = 0; n <= table->terms->count; n++) {
         table->converges[n] = true;
+        table->least_noise[n] = 0;
         for (int copy = 0; copy < COPIES; copy++) {
             table->column[copy][n] = table->sums[copy][n];
             table->reciprocal[copy][n] = 0;
@@ -117,7 +120,10 @@ static void judge_column(table *table, estimate *best) {
         if (!table->converges[n])
             continue;
         const double step = fabs(entry[n] - entry[n - 1]);
-        const double earlier = fabs(entry[n - 1] - entry[n - 2]), noise = entry_noise(table, n);
+        const double earlier = fabs(entry[n - 1] - entry[n - 2]);
+        const double noise = larger(entry_noise(table, n), table->least_noise[n]);
+        if (!table->least_noise[n])
+            table->least_noise[n] = noise;
         const bool is_noise = step <= noise + terms->noise[n - 1];
         const double ratio = larger(is_noise ? 0 : step / earlier, term_ratio(terms, n));
         table->converges[n] = ratio < 1;
