@@ -24,7 +24,7 @@ def test_the_mean_of_a_heavy_pareto_law():
 FACTORED = {
     "density": (lambda x, n, e: x**n * x ** (-n - 1 - e), (1, np.inf)),
     "denominator": (lambda x, n, e: x**n / x ** (n + 1 + e), (1, np.inf)),
-    "small constant": (lambda x, n, e: x**n * (1e-180 * x ** (-n - 1 - e)) * 1e180, (1, np.inf)),
+    "small constant": (lambda x, n, e: x**n * (1e-30 * x ** (-n - 1 - e)) * 1e30, (1, np.inf)),
     "inward": (lambda x, n, e: x ** (n + e) / x**n / x, (0, 1)),
 }
 
@@ -35,13 +35,57 @@ def test_a_factor_may_underflow_while_the_product_matters(form, rtol):
     f, bounds = FACTORED[form]
     rng = np.random.default_rng(21)
     for _ in range(40):
-        n, e = (
-            int(rng.integers(1, 5 if form == "small constant" else 9)),
-            10 ** rng.uniform(-2, -0.5),
-        )
+        n, e = int(rng.integers(1, 9)), 10 ** rng.uniform(-2, -0.5)
         e = round(e * 2**30) / 2**30  # so that the exponents are exact
         result = singint.integrate(f, bounds, args=(n, e), rtol=rtol)
         assert result.success and abs(result.integral - 1 / e) <= result.error, (n, e)
+
+
+# The densities at scale 1, and their nth moments.
+HEAVY_LAWS = {
+    "pareto": (lambda x, b: b * x ** (-b - 1) * (x >= 1), lambda n, b: b / (b - n)),
+    "inverse gamma": (
+        lambda x, b: np.exp(-(b + 1) * np.log(x) - 1 / x - math.lgamma(b)),
+        lambda n, b: math.gamma(b - n) / math.gamma(b),
+    ),
+}
+
+
+@pytest.mark.parametrize("law", HEAVY_LAWS)
+def test_a_density_may_underflow_long_before_its_weight_overflows(law):
+    density, moment = HEAVY_LAWS[law]
+    rng = np.random.default_rng(21)
+    right = 0
+    for _ in range(200):
+        n, scale = int(rng.integers(1, 11)), 10 ** rng.uniform(-12, -4)
+        b = n + 10 ** rng.uniform(-2, -0.5)
+        result = singint.integrate(
+            lambda x, n, b, scale: x**n * density(x / scale, b) / scale,
+            (scale * (law == "pareto"), np.inf), args=(n, b, scale), rtol=1e-4,
+        )  # fmt: skip
+        right += result.success and abs(result.integral / scale**n / moment(n, b) - 1) < 1e-4
+    assert right >= 190
+
+
+def test_the_error_of_a_long_extrapolation_covers_its_rounding():
+    for e in np.round(np.linspace(0.0205, 0.0207, 100) * 2**30) / 2**30:
+        result = singint.integrate(
+            lambda x, e: x**2 * (1e-180 * x ** (-3 - e)) * 1e180, (1, np.inf), args=(e,)
+        )
+        assert result.success and abs(result.integral - 1 / e) <= result.error / 2, e
+
+
+@pytest.mark.parametrize("ripple", [0, 1e-6, 0.5])
+def test_a_real_cut_off_is_not_taken_for_underflow(ripple):
+    for end in np.geomspace(20, 1e12, 40):
+        w = 200 / end
+        result = singint.integrate(
+            lambda x, w, end: (1 + ripple * np.sin(w * x)) / x * (x < end),
+            (1, np.inf), args=(w, end), rtol=1e-4,
+        )  # fmt: skip
+        exact = math.log(end) + ripple * float(mpmath.si(w * end) - mpmath.si(w))
+        assert result.status is not singint.Status.DIVERGENT, end
+        assert not result.success or abs(result.integral - exact) <= 1e-4 * exact, end
 
 
 @pytest.mark.parametrize("depth", [700, 715, 725, 735, 741])

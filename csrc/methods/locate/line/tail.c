@@ -155,12 +155,27 @@ static int shells_needed(const segment *tail, const setting *setting) {
     return needed > 0 ? (int)clamp(needed + 1, FEWEST_MORE_SHELLS, most) : 0;
 }
 
+static bool last_live_matters(const segment *tail, const setting *setting, int component) {
+    return tail->accounts[component].mass > depth_negligible(tail, setting, component, 0);
+}
+
+static void note_underflow(segment *tail, const setting *setting) {
+    tail_state *state = &tail->tail;
+    for (int component = 0; component < setting->ncomp; component++)
+        if (tail->obstacle != CANCELLATION && state->beyond &&
+            last_live_matters(tail, setting, component) &&
+            MECHANISM(underflow, floor_is_underflow(state, component))) {
+            state->undefined = state->beyond;
+            tail->obstacle = NOT_FINITE;
+        }
+}
+
 /* Whether the values may yet die out between the last live sample and the next. */
 static bool has_open_edge(const segment *tail, const setting *setting) {
     const tail_state *state = &tail->tail;
     bool matters = false;
     for (int component = 0; component < setting->ncomp; component++)
-        matters |= tail->accounts[component].mass > depth_negligible(tail, setting, component, 0);
+        matters |= last_live_matters(tail, setting, component);
     return matters && state->beyond && remainder_ends_in_overflow(tail, setting) &&
            fabs(state->beyond - state->live) >
                larger(SHARP_EDGE * state->live, depth_nearest(setting, state->heading.anchor, 0));
@@ -205,6 +220,7 @@ static tail_finding conclude(segment *tail, const setting *setting, store *store
             remainder_drop_shell(tail, store);
         return TAIL_OSCILLATES;
     }
+    note_underflow(tail, setting);
     if (has_open_edge(tail, setting)) {
         ask_edge(tail);
         return TAIL_GOES_ON;

@@ -16,6 +16,10 @@ static const double RESIDUE_SHARE = 1e-14, LEAST_RESIDUE = 1e-18;
 /* Noise fills its shell to this share of the peak. The flank of a far hump does not. */
 static const double LEAST_FILL = 0.15;
 enum { RESIDUE_SHELLS = 3 }; /* in which an exponential decay passes from clean to residue */
+/* In its last octaves, the teeth of an underflow grow by TEETH_GROWTH to at least LAST_TOOTH, which
+ * those of cancellation before a real cut-off do not. Unlike a table's, they take many steps. */
+static const double TEETH_GROWTH = 1e7, LAST_TOOTH = 1e-3, TOOTH_STEP = 2;
+enum { TEETH_OCTAVES = 4, FEWEST_TOOTH_STEPS = 7 };
 
 static double flatness_of(const segment *shell, int component) {
     return shell_of(shell, component)->roughness.flatness;
@@ -87,6 +91,38 @@ bool floor_is_residue(const segment *shell, int component) {
     }
     /* Waves fall that low too, but slowly. */
     return is_faint && (is_constant ? !is_fainter : was_clean);
+}
+
+/* How far a sample lies off the power through its neighbours; not finite if one of them is zero. */
+static double bend_at(const segment *shell, const heading *heading, int component, int slot) {
+    const double *values = segment_values(shell, component) + slot;
+    const double distance = heading_distance(heading, shell->x[slot]);
+    const double before = log(heading_distance(heading, shell->x[slot - 1]) / distance);
+    const double after = log(heading_distance(heading, shell->x[slot + 1]) / distance);
+    return (after * log(values[-1] / *values) - before * log(values[1] / *values)) /
+           (after - before);
+}
+
+bool floor_is_underflow(const tail_state *state, int component) {
+    const heading *heading = &state->heading;
+    const double onset = ldexp(state->live, heading->is_outward ? -TEETH_OCTAVES : TEETH_OCTAVES);
+    double bend = NAN, largest = 0, smallest = INFINITY;
+    int steps = 0;
+    for (const segment *shell = state->deepest; shell; shell = shell->next)
+        for (int index = shell->panel.degree - 1; index > 0; index--) {
+            const int slot = shell_slot(shell, heading, index);
+            if (heading_is_deeper(heading, onset, heading_distance(heading, shell->x[slot])))
+                break;
+            const double deeper = bend;
+            bend = bend_at(shell, heading, component, slot);
+            const double size = larger(fabs(bend), fabs(deeper));
+            if (bend * deeper < 0 && size > RISING_NOISE && TOOTH_STEP * size < smallest) {
+                largest = larger(size, largest);
+                smallest = size;
+                steps++;
+            }
+        }
+    return steps >= FEWEST_TOOTH_STEPS && largest > larger(TEETH_GROWTH * smallest, LAST_TOOTH);
 }
 
 double floor_undefined_from(const segment *shell, const heading *heading) {

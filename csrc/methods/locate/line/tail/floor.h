@@ -18,6 +18,10 @@ bool floor_is_ahead(const segment *shell, int component);
  */
 bool floor_is_residue(const segment *shell, int component);
 
+/* Whether the shells end as they do when a factor underflows: in teeth that grow from rounding to
+ * the size of the values, and then in zeros. A real cut-off has no such teeth before it. */
+bool floor_is_underflow(const tail_state *state, int component);
+
 /* The distance from which the shell is not finite to its deep end, or 0. One such node is no run.
  */
 double floor_undefined_from(const segment *shell, const heading *heading);
